@@ -1,0 +1,90 @@
+//! Triangle meshes, and reading them from files.
+
+mod read;
+
+use glam::DVec3;
+
+use crate::error::{Error, Result};
+
+/// A triangle mesh whose indices are in range and whose used vertices are finite.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mesh {
+    vertices: Vec<[f64; 3]>,
+    triangles: Vec<[u32; 3]>,
+    bounds: [[f64; 3]; 2],
+}
+
+impl Mesh {
+    /// The most triangles, and the most vertices, that a mesh may have.
+    pub const MAX_ELEMENTS: usize = 1 << 30;
+
+    /// Makes a mesh from positions and zero-based index triples.
+    ///
+    /// Seen from outside, a triangle's corners run anticlockwise. Vertices that no triangle uses
+    /// are ignored, whatever they hold.
+    ///
+    /// # Errors
+    /// If there is no triangle, an index is out of range, or a used vertex is not finite.
+    pub fn new(vertices: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> Result<Self> {
+        if triangles.is_empty() {
+            return Err(Error::input(match vertices.len() {
+                0 => "the mesh is empty: it has no vertices and no faces".to_owned(),
+                count => format!(
+                    "the mesh has {count} vertices but no faces; \
+                     a point cloud needs a surface reconstructed first"
+                ),
+            }));
+        }
+        if vertices.len().max(triangles.len()) > Self::MAX_ELEMENTS {
+            return Err(Error::limit(format!(
+                "the mesh has {} vertices and {} triangles; the limit for each is {}",
+                vertices.len(),
+                triangles.len(),
+                Self::MAX_ELEMENTS
+            )));
+        }
+        let bounds = checked_bounds(&vertices, &triangles)?;
+        Ok(Self { vertices, triangles, bounds })
+    }
+
+    /// The positions.
+    pub fn vertices(&self) -> &[[f64; 3]] {
+        &self.vertices
+    }
+
+    /// Three indices into [`vertices`](Self::vertices) for each triangle.
+    pub fn triangles(&self) -> &[[u32; 3]] {
+        &self.triangles
+    }
+
+    /// The minimum and maximum corner of the box around the vertices that triangles use.
+    pub fn bounds(&self) -> [[f64; 3]; 2] {
+        self.bounds
+    }
+}
+
+fn checked_bounds(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> Result<[[f64; 3]; 2]> {
+    let mut used = vec![false; vertices.len()];
+    for (corner, &index) in triangles.as_flattened().iter().enumerate() {
+        *used.get_mut(index as usize).ok_or_else(|| {
+            Error::input(format!(
+                "triangle {} has vertex index {index}, out of range for {} vertices \
+                 (both counted from 0)",
+                corner / 3,
+                vertices.len()
+            ))
+        })? = true;
+    }
+    let (mut min, mut max) = (DVec3::INFINITY, DVec3::NEG_INFINITY);
+    for (index, vertex) in vertices.iter().enumerate().filter(|&(index, _)| used[index]) {
+        let position = DVec3::from(*vertex);
+        if !position.is_finite() {
+            return Err(Error::input(format!(
+                "vertex {index} (counted from 0) is at {vertex:?}, which is not finite; \
+                 remove or mend the faces that use it"
+            )));
+        }
+        (min, max) = (min.min(position), max.max(position));
+    }
+    Ok([min.into(), max.into()])
+}

@@ -1,0 +1,45 @@
+//! What a run measures about itself: stage times and buffer sizes.
+
+use std::time::{Duration, Instant};
+
+/// Measurements of one run. Stages and buffers keep the order in which they first appear.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Profile {
+    pub stages: Vec<(&'static str, Duration)>,
+    /// The largest size, in bytes, that each named device buffer had.
+    pub buffers: Vec<(&'static str, u64)>,
+    /// Tile-triangle pairs, for the variants that make them.
+    pub pairs: Option<u64>,
+    pub peak_device_bytes: u64,
+}
+
+impl Profile {
+    /// Opening a device and creating pipelines: the one stage that build time leaves out.
+    pub const SETUP: &'static str = "setup";
+
+    /// Adds to a stage's time; a stage that runs once per batch accumulates.
+    pub fn add(&mut self, stage: &'static str, time: Duration) {
+        *entry(&mut self.stages, stage) += time;
+    }
+
+    /// Runs `work` and adds its wall time to a stage.
+    pub fn time<T>(&mut self, stage: &'static str, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        self.add(stage, start.elapsed());
+        result
+    }
+
+    pub fn note_buffer(&mut self, name: &'static str, bytes: u64) {
+        let largest = entry(&mut self.buffers, name);
+        *largest = bytes.max(*largest);
+    }
+}
+
+fn entry<'a, T: Default>(list: &'a mut Vec<(&'static str, T)>, name: &'static str) -> &'a mut T {
+    let index = list.iter().position(|(known, _)| *known == name).unwrap_or_else(|| {
+        list.push((name, T::default()));
+        list.len() - 1
+    });
+    &mut list[index].1
+}
