@@ -1,0 +1,75 @@
+//! Telling a file's format from its content.
+
+use super::stl::binary::{HEADER_BYTES, size_matches_count};
+use super::text::{self, Cursor};
+use crate::error::{Error, Result};
+
+pub(super) enum Format {
+    Ply,
+    Obj,
+    AsciiStl,
+    BinaryStl,
+}
+
+/// Ends the message for a file in none of the formats.
+pub(super) const FORMATS_READ: &str = "the formats read are PLY, OBJ and STL";
+
+/// Enough to tell text from binary data, and to get past a long opening comment.
+const SAMPLE_BYTES: usize = 8192;
+
+/// How other files that get taken for meshes begin, and what to do with them.
+const BINARY_SIGNATURES: &[(&[u8], &str)] = &[
+    (b"\x1f\x8b", "gzip data; unpack it first"),
+    (b"PK\x03\x04", "a ZIP archive or a 3MF file; unpack or convert it first"),
+    (b"glTF", "a binary glTF file; convert it first"),
+    (b"Kaydara FBX", "an FBX file; convert it first"),
+    (b"\x00\x05\x16\x07", "macOS metadata; use the file without \"._\" in front of its name"),
+];
+const TEXT_SIGNATURES: &[(&[u8], &str)] = &[
+    (b"version https://git-lfs", "a Git LFS pointer; fetch the mesh itself with `git lfs pull`"),
+    (b"<", "a web page or XML; if it is a download, fetch the raw file"),
+    (b"{", "JSON, perhaps glTF; convert it first"),
+    (b"OFF", "an OFF file; convert it first"),
+    (b"COFF", "an OFF file; convert it first"),
+    (b"ISO-10303", "a STEP model; export it as a mesh first"),
+];
+
+pub(super) fn format(bytes: &[u8]) -> Result<Format> {
+    // The header of a binary STL file may say anything, "solid" and "ply" included.
+    if size_matches_count(bytes) {
+        return Ok(Format::BinaryStl);
+    }
+    refuse_known(bytes, BINARY_SIGNATURES)?;
+    let sample = text::decode(&bytes[..bytes.len().min(SAMPLE_BYTES)]);
+    let mut cursor = Cursor::new(&sample, 0..sample.len());
+    if !cursor.next_content() && bytes.len() <= SAMPLE_BYTES {
+        return Err(Error::input("the file is empty: it has no vertices and no faces"));
+    }
+    let start = &sample[cursor.offset()..];
+    let first_word = cursor.word().to_ascii_lowercase();
+    if first_word == b"ply" {
+        return Ok(Format::Ply);
+    }
+    if is_binary(&sample) {
+        return Ok(Format::BinaryStl);
+    }
+    refuse_known(start, TEXT_SIGNATURES)?;
+    // OBJ has no signature, so its reader has the last word on unknown text.
+    let is_stl = first_word.starts_with(b"solid") || first_word == b"facet";
+    Ok(if is_stl { Format::AsciiStl } else { Format::Obj })
+}
+
+fn refuse_known(start: &[u8], signatures: &[(&[u8], &str)]) -> Result<()> {
+    match signatures.iter().find(|(signature, _)| start.starts_with(signature)) {
+        Some((_, what)) => Err(Error::input(format!("this is {what} ({FORMATS_READ})"))),
+        None => Ok(()),
+    }
+}
+
+/// A tenth of random bytes are control codes, and more of round floats. Text has a stray one at
+/// most, apart from the padding of an STL name.
+fn is_binary(sample: &[u8]) -> bool {
+    let body = if sample.len() > HEADER_BYTES { &sample[HEADER_BYTES..] } else { sample };
+    let controls = body.iter().filter(|&&byte| matches!(byte, 0..=8 | 14..=31)).count();
+    controls * 50 > body.len()
+}

@@ -1,0 +1,122 @@
+//! Wavefront OBJ: the `v` and `f` statements of all objects and groups.
+
+mod statement;
+
+use std::ops::Range;
+
+use self::statement::{Statement, join_continued_lines};
+use super::detect::FORMATS_READ;
+use super::fault::{Fault, Parsed, Places, quote};
+use super::part::{self, Part};
+use super::text::{self, Cursor, is_space};
+use crate::error::{Error, Result};
+use crate::mesh::Mesh;
+
+pub(super) fn read(bytes: &[u8]) -> Result<Mesh> {
+    let decoded = text::decode(bytes);
+    let places = Places::Lines(&decoded);
+    let text = join_continued_lines(&decoded);
+    let chunks = text::split_lines(&text, 0);
+
+    // Negative indices count back from their line, so a chunk must know how many vertices it follows.
+    let counts = text::map_in_order(&chunks, |_, chunk| count_vertices(Cursor::new(&text, chunk)));
+    let mut bases = vec![0];
+    counts.iter().for_each(|count| bases.push(bases[bases.len() - 1] + count));
+    let total = bases[counts.len()];
+    part::check_limit(total as u64, "vertices")?;
+    if total == 0 {
+        return Err(Error::input(format!(
+            "found no mesh: this text does not start with \"ply\" or \"solid\", \
+             and has no OBJ vertices ({FORMATS_READ})"
+        )));
+    }
+
+    let results = text::map_in_order(&chunks, |index, chunk| {
+        read_chunk(Cursor::new(&text, chunk), bases[index]..bases[index + 1], total)
+    });
+    let results: Vec<_> =
+        results.into_iter().collect::<Parsed<_>>().map_err(|fault| places.error(fault))?;
+    if let Some(offset) = results.iter().find_map(|chunk| chunk.first_unknown) {
+        let word = quote(Cursor::new(&text, offset..text.len()).word());
+        log::warn!("{}: skipped the unknown OBJ statement {word}", places.name(offset));
+    }
+    part::assemble(results.into_iter().map(|chunk| chunk.part).collect(), places)
+}
+
+fn count_vertices(mut cursor: Cursor) -> usize {
+    let mut count = 0;
+    while cursor.next_content() {
+        count += usize::from(matches!(cursor.word(), b"v" | b"V"));
+        cursor.skip_line();
+    }
+    count
+}
+
+struct Chunk {
+    part: Part,
+    /// The offset of the first statement that is not part of the format.
+    first_unknown: Option<usize>,
+}
+
+/// `own` numbers this chunk's vertices among the `total` of the file.
+fn read_chunk(mut cursor: Cursor, own: Range<usize>, total: usize) -> Parsed<Chunk> {
+    let mut part = Part::new(Vec::with_capacity(own.len()), Vec::new());
+    let mut first_unknown = None;
+    let mut corners = Vec::new();
+    while cursor.next_content() {
+        let offset = cursor.offset();
+        let keyword = cursor.word();
+        match Statement::of(keyword) {
+            Statement::Vertex => {
+                part.push_vertex([cursor.real()?, cursor.real()?, cursor.real()?], offset);
+                // A weight or a colour. Anything else could be a statement that lost its line end.
+                while cursor.more_on_line() {
+                    cursor.real()?;
+                }
+            }
+            Statement::Face => {
+                corners.clear();
+                while cursor.more_on_line() {
+                    corners.push(read_corner(&mut cursor, own.start + part.vertices.len(), total)?);
+                }
+                if corners.len() < 3 && cursor.at_end() {
+                    return Err(cursor.unexpected(b"", "the third corner of a face"));
+                }
+                part.push_face(&corners, offset)?;
+            }
+            Statement::NoSurface => cursor.skip_line(),
+            Statement::Unknown => {
+                first_unknown.get_or_insert(offset);
+                cursor.skip_line();
+            }
+            Statement::Unsupported(cause) => return Err(Fault::new(offset, cause)),
+            Statement::Malformed => {
+                return Err(cursor.unexpected(keyword, "an OBJ statement such as \"v\" or \"f\""));
+            }
+        }
+    }
+    Ok(Chunk { part, first_unknown })
+}
+
+/// Reads `v`, `v/t`, `v//n` or `v/t/n`, on a line that follows `seen` vertices.
+#[inline]
+fn read_corner(cursor: &mut Cursor, seen: usize, total: usize) -> Parsed<u32> {
+    let written = cursor.integer_before(b'/')?;
+    if cursor.peek() == b'/' {
+        cursor.skip_while(|byte| matches!(byte, b'/' | b'0'..=b'9' | b'-' | b'+' | b'.'));
+        if !is_space(cursor.peek()) && cursor.peek() != b'#' {
+            let word = cursor.word();
+            return Err(cursor.unexpected(word, "a texture or normal index"));
+        }
+    }
+    let index = if written < 0 { seen as i64 + written } else { written - 1 };
+    if (0..total as i64).contains(&index) {
+        return Ok(index as u32);
+    }
+    let reason = match written {
+        0 => "OBJ counts vertices from 1".to_owned(),
+        ..0 => format!("{seen} vertices come before this line"),
+        _ => format!("the file has {total} vertices"),
+    };
+    Err(Fault::new(cursor.offset(), format!("vertex index {written} is out of range: {reason}")))
+}

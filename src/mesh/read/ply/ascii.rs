@@ -1,0 +1,163 @@
+//! The body of an ASCII PLY file.
+//!
+//! Nearly every file has one record on each line. Line numbers then say which element a chunk
+//! holds, so chunks are read in parallel. Other files are read as one stream of words.
+
+use std::ops::Range;
+
+use super::header::Header;
+use super::record::{Records, Values};
+use super::scalar::Scalar;
+use crate::error::Result;
+use crate::mesh::read::fault::{Fault, Parsed, Places};
+use crate::mesh::read::part::Part;
+use crate::mesh::read::text::{self, Cursor};
+
+const EXCESS: &str = "there is more data than the header declares; check its element counts";
+
+pub fn read(text: &[u8], header: &Header) -> Result<Vec<Part>> {
+    header.check_counts(text, |_| 1)?;
+    read_by_lines(text, header)
+        .or_else(|fault| read_as_stream(text, header).map(|part| vec![part]).ok_or(fault))
+        .map_err(|fault| Places::Lines(text).error(fault))
+}
+
+fn read_by_lines(text: &[u8], header: &Header) -> Parsed<Vec<Part>> {
+    let chunks = text::split_lines(text, header.body_offset);
+    let counts = text::map_in_order(&chunks, |_, chunk| text::count_content_lines(&text[chunk]));
+    let mut bases = vec![0];
+    counts.iter().for_each(|&count| bases.push(bases[bases.len() - 1] + count as u64));
+    let parts = text::map_in_order(&chunks, |index, chunk| {
+        read_lines(Cursor::new(text, chunk), header, bases[index]..bases[index + 1])
+    });
+    let parts = parts.into_iter().collect::<Parsed<_>>()?;
+
+    let mut lines = bases[counts.len()];
+    for element in &header.elements {
+        if lines < element.count {
+            let cause =
+                format!("the file is truncated: it ends before {}", element.describe(lines));
+            return Err(Fault::new(text.len(), cause));
+        }
+        lines -= element.count;
+    }
+    Ok(parts)
+}
+
+/// Reads a chunk that holds the records `lines`, counted over all elements.
+fn read_lines(cursor: Cursor, header: &Header, lines: Range<u64>) -> Parsed<Part> {
+    let mut line = Line(cursor);
+    let mut records = Records::new(header.vertex_count);
+    let mut first = 0;
+    for element in &header.elements {
+        let own = lines.start.max(first)..lines.end.min(first + element.count);
+        records.reserve(element, own.end.saturating_sub(own.start) as usize);
+        for index in own {
+            line.0.next_content();
+            records
+                .read(element, &mut line)
+                .and_then(|()| line.finish())
+                .map_err(|fault| fault.within(&element.describe(index - first)))?;
+        }
+        first += element.count;
+    }
+    if line.0.next_content() {
+        return Err(Fault::new(line.0.offset(), EXCESS));
+    }
+    Ok(records.part)
+}
+
+/// Reads records that are wrapped over lines, or share a line.
+fn read_as_stream(text: &[u8], header: &Header) -> Option<Part> {
+    let cursor = Cursor::new(text, header.body_offset..text.len());
+    let mut stream = Stream { cursor, wrapped: false };
+    let mut records = Records::new(header.vertex_count);
+    let mut starts_line = true;
+    for element in &header.elements {
+        for _ in 0..element.count {
+            stream.cursor.next_content();
+            stream.wrapped = false;
+            records.read(element, &mut stream).ok()?;
+            let ends_line = !stream.cursor.more_on_line();
+            // A lost value makes every later record straddle lines like this.
+            if stream.wrapped && !(starts_line && ends_line) {
+                return None;
+            }
+            starts_line = ends_line;
+        }
+    }
+    (!stream.cursor.next_content()).then_some(records.part)
+}
+
+/// The values up to the end of a line.
+struct Line<'a>(Cursor<'a>);
+
+impl Line<'_> {
+    #[inline]
+    fn finish(&mut self) -> Parsed<()> {
+        if self.0.more_on_line() {
+            let cause = "the line has more values than the header declares; \
+                         check its properties and element counts";
+            return Err(Fault::new(self.0.offset(), cause));
+        }
+        Ok(())
+    }
+}
+
+impl Values for Line<'_> {
+    #[inline(always)]
+    fn offset(&self) -> usize {
+        self.0.offset()
+    }
+
+    #[inline(always)]
+    fn real(&mut self, _: Scalar) -> Parsed<f64> {
+        self.0.real()
+    }
+
+    #[inline(always)]
+    fn integer(&mut self, _: Scalar) -> Parsed<i64> {
+        self.0.integer()
+    }
+
+    #[inline]
+    fn skip(&mut self, _: Scalar, count: u64) -> Parsed<()> {
+        (0..count).try_for_each(|_| match self.0.word() {
+            [] => Err(self.0.unexpected(b"", "another value")),
+            _ => Ok(()),
+        })
+    }
+}
+
+/// The values of all lines.
+struct Stream<'a> {
+    cursor: Cursor<'a>,
+    /// Whether a line end has been crossed.
+    wrapped: bool,
+}
+
+impl<'a> Stream<'a> {
+    fn at_value(&mut self) -> &mut Cursor<'a> {
+        self.wrapped |= !self.cursor.more_on_line();
+        self.cursor.next_content();
+        &mut self.cursor
+    }
+}
+
+impl Values for Stream<'_> {
+    fn offset(&self) -> usize {
+        self.cursor.offset()
+    }
+
+    fn real(&mut self, _: Scalar) -> Parsed<f64> {
+        self.at_value().real()
+    }
+
+    fn integer(&mut self, _: Scalar) -> Parsed<i64> {
+        self.at_value().integer()
+    }
+
+    fn skip(&mut self, _: Scalar, count: u64) -> Parsed<()> {
+        (0..count).try_for_each(|_| self.at_value().real().map(drop))
+    }
+}

@@ -1,0 +1,33 @@
+//! PLY: the positions of the `vertex` element, and the `face` and `tristrips` elements.
+
+mod ascii;
+mod binary;
+mod header;
+mod record;
+mod scalar;
+
+use self::header::Header;
+use super::fault::Places;
+use super::{part, text};
+use crate::error::{Error, Result};
+use crate::mesh::Mesh;
+
+pub(super) fn read(bytes: &[u8]) -> Result<Mesh> {
+    // Decoding would spoil a binary body, so the header is first tried as it stands.
+    let start = if bytes.starts_with(text::UTF8_BOM) { text::UTF8_BOM.len() } else { 0 };
+    if let Ok(header) = Header::parse(bytes, start)
+        && let Some(order) = header.byte_order
+    {
+        return part::assemble(binary::read(bytes, &header, order)?, Places::Bytes);
+    }
+    let text = text::decode(bytes);
+    let places = Places::Lines(&text);
+    let header = Header::parse(&text, 0).map_err(|fault| places.error(fault))?;
+    if header.byte_order.is_some() {
+        return Err(Error::input(
+            "this binary PLY file has been saved again as text, which destroys its data; \
+             use the original",
+        ));
+    }
+    part::assemble(ascii::read(&text, &header)?, places)
+}

@@ -1,0 +1,165 @@
+//! ASCII STL, with any number of solids. Line ends matter only after names.
+
+use crate::error::Result;
+use crate::mesh::Mesh;
+use crate::mesh::read::fault::{Fault, Parsed, Places};
+use crate::mesh::read::part::{self, Part};
+use crate::mesh::read::text::{self, Cursor, is_line_end};
+
+pub fn read(bytes: &[u8]) -> Result<Mesh> {
+    let text = text::decode(bytes);
+    let places = Places::Lines(&text);
+    let chunks = text::split(&text, 0, after_facet);
+    let results = text::map_in_order(&chunks, |_, chunk| read_chunk(Cursor::new(&text, chunk)));
+
+    let mut parts = Vec::new();
+    let mut base = 0;
+    let mut ended = false;
+    for result in results {
+        let (mut part, last) = result.map_err(|fault| places.error(fault))?;
+        part::check_limit((base + part.vertices.len()) as u64, "vertices")?;
+        part.triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner += base as u32);
+        base += part.vertices.len();
+        ended = last.map_or(ended, |keyword| keyword == Keyword::EndSolid);
+        parts.push(part);
+    }
+    let mesh = part::assemble(parts, places)?;
+    if !ended && !super::is_closed(&mesh) {
+        let cause = "the file is truncated: it has no \"endsolid\" and its surface is open; \
+                     if it is complete, add that line";
+        return Err(places.error(Fault::new(text.len(), cause)));
+    }
+    Ok(mesh)
+}
+
+/// Finds the end of the next line that says "endfacet" and no more.
+fn after_facet(text: &[u8]) -> Option<usize> {
+    let mut cursor = Cursor::new(text, 0..text.len());
+    loop {
+        cursor.skip_line();
+        if !cursor.next_content() {
+            return None;
+        }
+        if cursor.word().eq_ignore_ascii_case(b"endfacet") && is_line_end(cursor.peek()) {
+            return Some(cursor.offset());
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Keyword {
+    Solid,
+    Facet,
+    Normal,
+    Loop,
+    Vertex,
+    EndLoop,
+    EndFacet,
+    EndSolid,
+    Colour,
+    Other,
+}
+
+/// Reads the next keyword, whether its two words are written apart or together.
+fn next_keyword<'a>(cursor: &mut Cursor<'a>) -> (Keyword, &'a [u8]) {
+    cursor.next_content();
+    let word = cursor.word();
+    let is = |keyword: &str| word.eq_ignore_ascii_case(keyword.as_bytes());
+    // A name may be glued to these.
+    let starts = |keyword: &str| {
+        word.get(..keyword.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(keyword.as_bytes()))
+    };
+    let keyword = match word.len() {
+        6 if is("vertex") => Keyword::Vertex,
+        5 if is("facet") => Keyword::Facet,
+        6 if is("normal") => Keyword::Normal,
+        7 if is("endloop") => Keyword::EndLoop,
+        8 if is("endfacet") => Keyword::EndFacet,
+        5 if is("outer") => {
+            cursor.next_content();
+            if cursor.word().eq_ignore_ascii_case(b"loop") { Keyword::Loop } else { Keyword::Other }
+        }
+        3 if is("end") => match cursor.word().to_ascii_lowercase().as_slice() {
+            b"loop" => Keyword::EndLoop,
+            b"facet" => Keyword::EndFacet,
+            b"solid" => Keyword::EndSolid,
+            _ => Keyword::Other,
+        },
+        _ if is("outerloop") => Keyword::Loop,
+        _ if is("color") => Keyword::Colour,
+        _ if starts("solid") => Keyword::Solid,
+        _ if starts("endsolid") => Keyword::EndSolid,
+        _ => Keyword::Other,
+    };
+    (keyword, word)
+}
+
+/// Returns the facets, with indices that count from this chunk, and its last statement.
+fn read_chunk(mut cursor: Cursor) -> Parsed<(Part, Option<Keyword>)> {
+    let mut part = Part::default();
+    let mut corners = Vec::new();
+    let mut last = None;
+    while cursor.next_content() {
+        let (keyword, word) = next_keyword(&mut cursor);
+        match keyword {
+            Keyword::Facet => read_facet(&mut cursor, &mut part, &mut corners)?,
+            Keyword::Solid | Keyword::EndSolid | Keyword::Colour => skip_name(&mut cursor),
+            _ => return Err(cursor.unexpected(word, "\"facet\", \"solid\" or \"endsolid\"")),
+        }
+        last = Some(keyword);
+    }
+    Ok((part, last))
+}
+
+/// A name runs to the end of the line, unless facets follow on the same line.
+fn skip_name(cursor: &mut Cursor) {
+    while cursor.more_on_line() {
+        let before = cursor.clone();
+        if cursor.word().eq_ignore_ascii_case(b"facet")
+            && cursor.clone().word().eq_ignore_ascii_case(b"normal")
+        {
+            *cursor = before;
+            return;
+        }
+    }
+}
+
+fn read_facet(cursor: &mut Cursor, part: &mut Part, corners: &mut Vec<u32>) -> Parsed<()> {
+    let offset = cursor.offset();
+    let mut next = next_keyword(cursor);
+    if next.0 == Keyword::Normal {
+        // Writers print all sorts of things for the normal of a facet without area.
+        next = next_keyword(cursor);
+        for _ in 0..3 {
+            if next.0 == Keyword::Other {
+                next = next_keyword(cursor);
+            }
+        }
+    }
+    if next.0 == Keyword::Loop {
+        next = next_keyword(cursor);
+    }
+    corners.clear();
+    while next.0 == Keyword::Vertex {
+        let offset = cursor.offset();
+        let mut position = [0.0; 3];
+        for value in &mut position {
+            cursor.next_content();
+            *value = cursor.real()?;
+        }
+        corners.push(part.vertices.len() as u32);
+        part.push_vertex(position, offset);
+        next = next_keyword(cursor);
+    }
+    if corners.len() < 3 {
+        return Err(cursor.unexpected(next.1, "\"vertex\""));
+    }
+    if next.0 == Keyword::EndLoop {
+        next = next_keyword(cursor);
+    }
+    if next.0 != Keyword::EndFacet {
+        return Err(cursor.unexpected(next.1, "the end of the facet"));
+    }
+    part.push_face(corners, offset)
+}

@@ -1,0 +1,10 @@
+//! What the text formats share: encodings, words, numbers, and cutting text up for threads.
+
+mod chunks;
+mod cursor;
+mod encoding;
+mod number;
+
+pub(super) use chunks::{count_content_lines, map_in_order, split, split_lines};
+pub(super) use cursor::{Cursor, is_line_end, is_space};
+pub(super) use encoding::{UTF8_BOM, decode};
