@@ -3,7 +3,10 @@
 mod error;
 mod grid;
 mod mesh;
+mod octree;
+mod parallel;
 mod profile;
+mod solid;
 
 pub use error::{Error, ErrorKind, Result};
 pub use grid::Grid;

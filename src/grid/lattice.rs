@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use super::Grid;
@@ -23,7 +24,8 @@ pub(crate) const NEAR_LIMIT: i32 = 1 << 25;
 pub(crate) struct SnappedMesh<'a> {
     /// The grid's size in voxels.
     pub dims: [u32; 3],
-    /// Every coordinate is within `NEAR_LIMIT`; those of unused vertices mean nothing.
+    /// Every coordinate is within `NEAR_LIMIT`; those of unused vertices mean nothing. An unused
+    /// vertex comes last, so that a four-lane load may start at any other.
     pub vertices: Vec<[i32; 3]>,
     /// The triangles whose corners are all near. There may be none, and they may miss the grid.
     pub triangles: Cow<'a, [[u32; 3]]>,
@@ -36,7 +38,11 @@ pub(crate) struct SnappedMesh<'a> {
 
 impl<'a> SnappedMesh<'a> {
     pub fn new(mesh: &'a Mesh, grid: &Grid) -> Result<Self> {
-        let snap = snapper(grid);
+        let snap = |position: &[f64; 3]| {
+            [0, 1, 2].map(|axis| {
+                to_steps(position[axis], grid.origin()[axis], grid.voxel_size()).round_ties_even()
+            })
+        };
         // Snapping keeps order, so the corners of the bounds speak for every used vertex.
         let [low, high] = mesh.bounds().map(|corner| snap(&corner));
         if !low.iter().chain(&high).all(|coordinate| coordinate.is_finite()) {
@@ -46,9 +52,7 @@ impl<'a> SnappedMesh<'a> {
         }
         let is_near = |point: &[f64; 3]| point.iter().all(|c| c.abs() <= f64::from(NEAR_LIMIT));
 
-        let vertices = (mesh.vertices().par_iter().with_min_len(1 << 14))
-            .map(|vertex| snap(vertex).map(|c| (c as i32).clamp(-NEAR_LIMIT, NEAR_LIMIT)))
-            .collect();
+        let vertices = snap_near(mesh.vertices(), grid);
         let (triangles, far_triangles) = if is_near(&low) && is_near(&high) {
             (Cow::Borrowed(mesh.triangles()), Vec::new())
         } else {
@@ -69,18 +73,53 @@ impl<'a> SnappedMesh<'a> {
     }
 
     #[inline(always)]
+    pub fn padded_coordinates(&self) -> &[i32] {
+        self.vertices.as_flattened()
+    }
+
+    #[inline(always)]
+    pub fn corners_of(&self, index: u32) -> [[i32; 3]; 3] {
+        self.corners(self.triangles[index as usize])
+    }
+
+    #[inline(always)]
     pub fn corners(&self, triangle: [u32; 3]) -> [[i32; 3]; 3] {
         let [a, b, c] = triangle;
         [self.vertices[a as usize], self.vertices[b as usize], self.vertices[c as usize]]
     }
 }
 
-/// `round((position - origin) / voxel_size * 256)`, with halves going to the even neighbour.
-fn snapper(grid: &Grid) -> impl Fn(&[f64; 3]) -> [f64; 3] + Sync {
-    let (origin, voxel_size) = (grid.origin(), grid.voxel_size());
-    move |position| {
-        [0, 1, 2].map(|axis| {
-            ((position[axis] - origin[axis]) / voxel_size * f64::from(VOXEL)).round_ties_even()
-        })
+/// A coordinate in lattice steps from the grid's origin, before rounding.
+#[inline(always)]
+fn to_steps(coordinate: f64, origin: f64, voxel_size: f64) -> f64 {
+    (coordinate - origin) / voxel_size * f64::from(VOXEL)
+}
+
+/// Snaps every vertex, clamping those that are far, and adds the unused last one.
+fn snap_near(positions: &[[f64; 3]], grid: &Grid) -> Vec<[i32; 3]> {
+    const VERTICES_PER_JOB: usize = 1 << 13;
+    let level = Level::new();
+    let mut vertices = bytemuck::zeroed_vec::<[i32; 3]>(positions.len() + 1);
+    let jobs =
+        vertices.par_chunks_mut(VERTICES_PER_JOB).zip(positions.par_chunks(VERTICES_PER_JOB));
+    jobs.for_each(|(vertices, positions)| {
+        dispatch!(level, _ => snap_run(positions.as_flattened(), grid, vertices.as_flattened_mut()));
+    });
+    vertices
+}
+
+#[inline(always)]
+fn snap_run(coordinates: &[f64], grid: &Grid, snapped: &mut [i32]) {
+    // Adding this leaves the nearest whole number, ties to even, in the low bits of the sum.
+    // Unlike a cast, that vectorizes.
+    const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+    // Eight vertices are a whole number of vectors at any SIMD width.
+    let origins: [f64; 24] = std::array::from_fn(|index| grid.origin()[index % 3]);
+    let (voxel_size, limit) = (grid.voxel_size(), f64::from(NEAR_LIMIT));
+    for (snapped, coordinates) in snapped.chunks_mut(24).zip(coordinates.chunks(24)) {
+        for ((snapped, &coordinate), &origin) in snapped.iter_mut().zip(coordinates).zip(&origins) {
+            let steps = to_steps(coordinate, origin, voxel_size).max(-limit).min(limit);
+            *snapped = (steps + ROUNDER).to_bits() as i32;
+        }
     }
 }

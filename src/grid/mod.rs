@@ -1,6 +1,9 @@
 //! Where the voxels lie in the mesh's space, and the mesh moved into theirs.
 
+pub(crate) mod bins;
+pub(crate) mod lanes;
 pub(crate) mod lattice;
+pub(crate) mod tile;
 
 use crate::error::{Error, Result};
 

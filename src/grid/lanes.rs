@@ -1,0 +1,92 @@
+//! Eight triangles' corners, a triangle to each SIMD lane.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{i32x4, i32x8, mask32x8};
+
+use super::lattice::SnappedMesh;
+
+pub(crate) const LANES: usize = 8;
+
+/// Coordinates by corner, then by axis.
+#[derive(Clone, Copy)]
+pub(crate) struct Corners<S: Simd>(pub [[i32x8<S>; 3]; 3]);
+
+impl<S: Simd> Corners<S> {
+    #[inline(always)]
+    pub fn gather(simd: S, mesh: &SnappedMesh, triangles: &[[u32; 3]; LANES]) -> Self {
+        Self([
+            gather_corner(simd, mesh, triangles, 0),
+            gather_corner(simd, mesh, triangles, 1),
+            gather_corner(simd, mesh, triangles, 2),
+        ])
+    }
+
+    /// The minimum and the maximum corner of each bounding box.
+    #[inline(always)]
+    pub fn bounds(&self) -> [[i32x8<S>; 3]; 2] {
+        let [a, b, c] = self.0;
+        [
+            [a[0].min(b[0]).min(c[0]), a[1].min(b[1]).min(c[1]), a[2].min(b[2]).min(c[2])],
+            [a[0].max(b[0]).max(c[0]), a[1].max(b[1]).max(c[1]), a[2].max(b[2]).max(c[2])],
+        ]
+    }
+}
+
+/// Whole vertices are loaded and then transposed, which beats a gather for each axis.
+#[inline(always)]
+fn gather_corner<S: Simd>(
+    simd: S,
+    mesh: &SnappedMesh,
+    triangles: &[[u32; 3]; LANES],
+    corner: usize,
+) -> [i32x8<S>; 3] {
+    let coordinates = mesh.padded_coordinates();
+    let mut rows = [i32x8::splat(simd, 0); 4];
+    for (pair, row) in rows.iter_mut().enumerate() {
+        let [first, second] =
+            [2 * pair, 2 * pair + 1].map(|lane| triangles[lane][corner] as usize * 3);
+        *row = i32x4::from_slice(simd, &coordinates[first..first + 4])
+            .combine(i32x4::from_slice(simd, &coordinates[second..second + 4]));
+    }
+    let (xz_low, yw_low) = rows[0].deinterleave(rows[1]);
+    let (xz_high, yw_high) = rows[2].deinterleave(rows[3]);
+    let (x, z) = xz_low.deinterleave(xz_high);
+    [x, yw_low.unzip_low(yw_high), z]
+}
+
+/// 0, 1, … 7.
+#[inline(always)]
+pub(crate) fn lane_numbers<S: Simd>(simd: S) -> i32x8<S> {
+    i32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7])
+}
+
+/// Values from chosen lanes, packed together without a branch.
+pub(crate) struct Packed<const CAPACITY: usize> {
+    values: [u32; CAPACITY],
+    len: usize,
+}
+
+impl<const CAPACITY: usize> Packed<CAPACITY> {
+    pub fn new() -> Self {
+        Self { values: [0; CAPACITY], len: 0 }
+    }
+
+    /// There must be room for all eight lanes.
+    #[inline(always)]
+    pub fn push<S: Simd>(&mut self, values: i32x8<S>, chosen: mask32x8<S>) {
+        let free = bytemuck::cast_slice_mut(&mut self.values[self.len..][..LANES]);
+        values.compress(chosen).store_slice(free);
+        self.len += chosen.to_bitmask().count_ones() as usize;
+    }
+
+    #[inline(always)]
+    pub fn has_room_for(&self, count: usize) -> bool {
+        self.len + count <= CAPACITY
+    }
+
+    /// Returns the values and forgets them.
+    #[inline(always)]
+    pub fn drain(&mut self) -> &[u32] {
+        &self.values[..std::mem::take(&mut self.len)]
+    }
+}

@@ -1,0 +1,78 @@
+//! Tiles: the 64×64-column pieces in which the grid is voxelized, each at full depth.
+
+use std::ops::Range;
+
+/// A tile's side is `1 << TILE_BITS` columns. Its working set then fits a core's L2 cache.
+pub(crate) const TILE_BITS: u32 = 6;
+pub(crate) const TILE_SIDE: u32 = 1 << TILE_BITS;
+
+/// The columns from `[x, y] * TILE_SIDE` on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Tile {
+    pub x: u32,
+    pub y: u32,
+}
+
+/// A rectangle of columns.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Columns {
+    pub x: Range<i32>,
+    pub y: Range<i32>,
+}
+
+impl Tile {
+    pub fn columns(self) -> Columns {
+        let along = |tile: u32| (tile * TILE_SIDE) as i32..((tile + 1) * TILE_SIDE) as i32;
+        Columns { x: along(self.x), y: along(self.y) }
+    }
+}
+
+impl Columns {
+    /// All the columns of a box of voxels at the origin.
+    pub fn of(dims: [u32; 3]) -> Self {
+        Self { x: 0..dims[0] as i32, y: 0..dims[1] as i32 }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.x.is_empty() || self.y.is_empty()
+    }
+
+    #[inline]
+    pub fn intersect(&self, other: &Self) -> Self {
+        let both = |a: &Range<i32>, b: &Range<i32>| a.start.max(b.start)..a.end.min(b.end);
+        Self { x: both(&self.x, &other.x), y: both(&self.y, &other.y) }
+    }
+}
+
+/// The tiles that a range of columns, not empty and inside the grid, touches along one axis.
+#[inline]
+pub(crate) fn tile_range(columns: &Range<i32>) -> Range<u32> {
+    (columns.start >> TILE_BITS) as u32..((columns.end - 1) >> TILE_BITS) as u32 + 1
+}
+
+/// Numbers, row by row, the tiles that cover a box of voxels.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tiling {
+    pub width: u32,
+    pub height: u32,
+}
+
+impl Tiling {
+    pub fn covering(dims: [u32; 3]) -> Self {
+        Self { width: dims[0].div_ceil(TILE_SIDE), height: dims[1].div_ceil(TILE_SIDE) }
+    }
+
+    pub fn len(self) -> usize {
+        (self.width * self.height) as usize
+    }
+
+    #[inline]
+    pub fn index(self, tile: Tile) -> usize {
+        (tile.y * self.width + tile.x) as usize
+    }
+
+    pub fn tiles(self) -> Vec<Tile> {
+        (0..self.height).flat_map(|y| (0..self.width).map(move |x| Tile { x, y })).collect()
+    }
+}

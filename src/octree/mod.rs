@@ -1,0 +1,42 @@
+//! The sparse voxel octree: one canonical array of 64-bit words, the same in memory as on disk.
+
+pub(crate) mod address;
+mod assemble;
+pub(crate) mod block;
+mod check;
+pub(crate) mod node;
+pub(crate) mod walk;
+
+pub(crate) use block::TileTree;
+
+/// A set of voxels. Words are in breadth-first order, root first and leaves last; apart from the
+/// root, only cubes that are partly set are stored.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Octree {
+    /// The root's side in voxels.
+    side: u32,
+    voxels: u64,
+    words: Vec<u64>,
+}
+
+impl Octree {
+    /// How many voxels are set.
+    pub fn voxels(&self) -> u64 {
+        self.voxels
+    }
+
+    pub fn words(&self) -> &[u64] {
+        &self.words
+    }
+}
+
+impl std::fmt::Debug for Octree {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Octree({} voxels in {} words)", self.voxels, self.words.len())
+    }
+}
+
+/// The side of the root for a grid: a power of two, and at least one block.
+fn root_side(dims: [u32; 3]) -> u32 {
+    dims.into_iter().fold(block::BLOCK_SIDE, u32::max).next_power_of_two()
+}

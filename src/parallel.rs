@@ -1,0 +1,30 @@
+//! Handing out numbered jobs to threads that each keep their own scratch memory.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+/// Runs jobs `0..count` on the current thread pool and returns every worker's state.
+///
+/// Unlike rayon's `fold`, this makes at most one state per thread, which matters when a state
+/// holds megabytes. Which worker gets which job varies from run to run.
+pub(crate) fn share_jobs<W: Send>(
+    count: usize,
+    new_worker: impl Fn() -> W + Sync,
+    run: impl Fn(&mut W, usize) + Sync,
+) -> Vec<W> {
+    let next = AtomicUsize::new(0);
+    let take = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&job| job < count);
+    (0..rayon::current_num_threads().min(count))
+        .into_par_iter()
+        .with_max_len(1)
+        .filter_map(|_| {
+            let first = take()?;
+            let mut worker = new_worker();
+            std::iter::once(first)
+                .chain(std::iter::from_fn(take))
+                .for_each(|job| run(&mut worker, job));
+            Some(worker)
+        })
+        .collect()
+}

@@ -1,0 +1,118 @@
+//! The pass over the triangles.
+//!
+//! A tiny triangle has about one crossing, which is cheaper to file under its tile than the
+//! triangle is to fetch again. So tiny triangles are rasterized here, eight at a time.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, i32x8, mask32x8};
+
+use super::lanes::{Boxes, Triangles};
+use crate::grid::lanes::{Corners, LANES, Packed, lane_numbers};
+use crate::grid::lattice::SnappedMesh;
+use crate::grid::tile::{Columns, TILE_BITS};
+use crate::octree::block::set_bits;
+use crate::parallel::share_jobs;
+use crate::solid::binned::Binned;
+
+/// The most columns along each side of a tiny triangle's box.
+const TINY_SIDE: usize = 4;
+const TRIANGLES_PER_JOB: usize = 4096;
+
+/// Crossings and their tiles, gathered so that filing them is one tight loop.
+struct Found {
+    tiles: Packed<1024>,
+    crossings: Packed<1024>,
+}
+
+impl Found {
+    #[inline(always)]
+    fn file(&mut self, binned: &mut Binned) {
+        for (&tile, &crossing) in self.tiles.drain().iter().zip(self.crossings.drain()) {
+            binned.crossings.push(tile as usize, crossing);
+        }
+    }
+}
+
+pub(super) fn bin_triangles(level: Level, mesh: &SnappedMesh) -> Vec<Binned> {
+    let count = mesh.triangles.len();
+    share_jobs(
+        count.div_ceil(TRIANGLES_PER_JOB),
+        || Binned::new(mesh),
+        |binned, job| {
+            let range = job * TRIANGLES_PER_JOB..count.min((job + 1) * TRIANGLES_PER_JOB);
+            dispatch!(level, simd => bin_range(simd, mesh, range, binned));
+        },
+    )
+}
+
+#[inline(always)]
+fn bin_range<S: Simd>(
+    simd: S,
+    mesh: &SnappedMesh,
+    range: std::ops::Range<usize>,
+    binned: &mut Binned,
+) {
+    let end = [mesh.reach[0] as i32, mesh.reach[1] as i32];
+    let mut found = Found { tiles: Packed::new(), crossings: Packed::new() };
+    let mut padded = [[0; 3]; LANES];
+    for (first, batch) in range.clone().step_by(LANES).zip(mesh.triangles[range].chunks(LANES)) {
+        let indices = batch.first_chunk().unwrap_or_else(|| {
+            padded[..batch.len()].copy_from_slice(batch);
+            &padded
+        });
+        let corners = Corners::gather(simd, mesh, indices);
+        let boxes = Boxes::new(&corners, [0, 0], end);
+        let occupied = boxes.occupied & lane_numbers(simd).simd_lt(batch.len() as i32);
+        let tiny = boxes.small & boxes.size[0].max(boxes.size[1]).simd_le(TINY_SIDE as i32);
+
+        if (occupied & tiny).any_true() {
+            if !found.tiles.has_room_for(TINY_SIDE * TINY_SIDE * LANES) {
+                found.file(binned);
+            }
+            let triangles = Triangles::new(simd, &corners, &boxes);
+            let limits = (binned.tiling.width as i32, mesh.dims[2] as i32);
+            rasterize_tiny(simd, &triangles, &boxes, occupied & tiny, limits, &mut found);
+        }
+        for lane in set_bits((occupied & !tiny).to_bitmask()) {
+            let along = |axis: usize| {
+                boxes.start[axis][lane]..boxes.start[axis][lane] + boxes.size[axis][lane]
+            };
+            binned.defer(mesh, (first + lane) as u32, &Columns { x: along(0), y: along(1) });
+        }
+    }
+    found.file(binned);
+}
+
+/// Each lane walks its own box, so the loop runs as long as the largest has columns.
+#[inline(always)]
+fn rasterize_tiny<S: Simd>(
+    simd: S,
+    triangles: &Triangles<S>,
+    boxes: &Boxes<S>,
+    chosen: mask32x8<S>,
+    (tiles_per_row, depth): (i32, i32),
+    found: &mut Found,
+) {
+    let [mut x, mut y] = boxes.start;
+    let end = [x + boxes.size[0], y + chosen.select(boxes.size[1], i32x8::splat(simd, 0))];
+    let mut weights = triangles.weights;
+    let back = boxes.size[0] - 1;
+    let next_row = [
+        triangles.per_y[0] - triangles.per_x[0] * back,
+        triangles.per_y[1] - triangles.per_x[1] * back,
+    ];
+    let mut active = chosen;
+    while active.any_true() {
+        let (crossings, in_grid) = triangles.crossings(weights, [x, y], depth);
+        let hit = active & triangles.covers(weights) & in_grid;
+        found.crossings.push(crossings, hit);
+        found.tiles.push((y >> TILE_BITS) * tiles_per_row + (x >> TILE_BITS), hit);
+
+        let wraps = (x + 1).simd_eq(end[0]);
+        x = wraps.select(boxes.start[0], x + 1);
+        y -= wraps.to_vector();
+        weights[0] += wraps.select(next_row[0], triangles.per_x[0]);
+        weights[1] += wraps.select(next_row[1], triangles.per_x[1]);
+        active = y.simd_lt(end[1]);
+    }
+}

@@ -1,0 +1,162 @@
+//! The rule of `solid::triangle` for eight small triangles at once, in 32-bit lanes.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, i32x8, mask32x8};
+
+use crate::grid::lanes::Corners;
+use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, VOXEL};
+use crate::octree::address::addresses;
+use crate::solid::crossing::DOWNWARD_SHIFT;
+
+/// The largest extent of a small triangle on any axis, in lattice steps. Its edge functions then
+/// stay below 2³⁰, and an f32 finds its crossings to well within one step.
+pub(crate) const SMALL_EXTENT: i32 = 1 << 14;
+
+/// The columns in eight triangles' bounding boxes, within some rectangle.
+#[derive(Clone, Copy)]
+pub(super) struct Boxes<S: Simd> {
+    pub start: [i32x8<S>; 2],
+    pub size: [i32x8<S>; 2],
+    /// Lanes whose box holds a column and is not below every centre.
+    pub occupied: mask32x8<S>,
+    pub small: mask32x8<S>,
+}
+
+impl<S: Simd> Boxes<S> {
+    #[inline(always)]
+    pub fn new(corners: &Corners<S>, start: [i32; 2], end: [i32; 2]) -> Self {
+        let [low, high] = corners.bounds();
+        let first = [centres_below(low[0]).max(start[0]), centres_below(low[1]).max(start[1])];
+        let size = [
+            centres_below(high[0]).min(end[0]) - first[0],
+            centres_below(high[1]).min(end[1]) - first[1],
+        ];
+        let extent = (high[0] - low[0]).max(high[1] - low[1]).max(high[2] - low[2]);
+        Self {
+            start: first,
+            size,
+            occupied: size[0].min(size[1]).simd_gt(0) & high[2].simd_ge(HALF_VOXEL),
+            small: extent.simd_le(SMALL_EXTENT),
+        }
+    }
+}
+
+/// Eight triangles, ready for probing. Weights are those of the second and third corner.
+#[derive(Clone, Copy)]
+pub(super) struct Triangles<S: Simd> {
+    /// The weights at the box's first column, and their change per column along x and y.
+    pub weights: [i32x8<S>; 2],
+    pub per_x: [i32x8<S>; 2],
+    pub per_y: [i32x8<S>; 2],
+    /// Twice the area; 0 for a triangle seen edge on, which then covers nothing.
+    area: i32x8<S>,
+    /// What each weight must exceed: -1 where its edge wins ties, else 0.
+    thresholds: [i32x8<S>; 3],
+    base: i32x8<S>,
+    rises: [i32x8<S>; 2],
+    rises_per_area: [f32x8<S>; 2],
+    height_threshold: i32x8<S>,
+    /// The crossing's sign bit, in place.
+    sign: i32x8<S>,
+}
+
+impl<S: Simd> Triangles<S> {
+    #[inline(always)]
+    pub fn new(simd: S, corners: &Corners<S>, boxes: &Boxes<S>) -> Self {
+        let [a, b, c] = corners.0;
+        let b = [b[0] - a[0], b[1] - a[1], b[2] - a[2]];
+        let c = [c[0] - a[0], c[1] - a[1], c[2] - a[2]];
+        let signed_area = b[0] * c[1] - b[1] * c[0];
+        // Negating the weights of a clockwise triangle does the work of swapping two corners.
+        let flip = signed_area >> 31;
+        let along_x = [(c[1] ^ flip) - flip, flip - (b[1] ^ flip)];
+        let along_y = [flip - (c[0] ^ flip), (b[0] ^ flip) - flip];
+        let x = (boxes.start[0] << LATTICE_BITS) + HALF_VOXEL - a[0];
+        let y = (boxes.start[1] << LATTICE_BITS) + HALF_VOXEL - a[1];
+        let area = signed_area.abs();
+        let per_area = f32x8::splat(simd, 1.0) / area.to_float::<f32x8<S>>();
+        Self {
+            weights: [along_x[0] * x + along_y[0] * y, along_x[1] * x + along_y[1] * y],
+            per_x: [along_x[0] << LATTICE_BITS, along_x[1] << LATTICE_BITS],
+            per_y: [along_y[0] << LATTICE_BITS, along_y[1] << LATTICE_BITS],
+            area,
+            thresholds: [
+                threshold(-along_x[0] - along_x[1], -along_y[0] - along_y[1]),
+                threshold(along_x[0], along_y[0]),
+                threshold(along_x[1], along_y[1]),
+            ],
+            base: a[2],
+            rises: [b[2], c[2]],
+            rises_per_area: [
+                b[2].to_float::<f32x8<S>>() * per_area,
+                c[2].to_float::<f32x8<S>>() * per_area,
+            ],
+            height_threshold: threshold(
+                along_x[0] * b[2] + along_x[1] * c[2],
+                along_y[0] * b[2] + along_y[1] * c[2],
+            ),
+            sign: flip & (1 << DOWNWARD_SHIFT),
+        }
+    }
+
+    /// One of the triangles in all lanes.
+    #[inline(always)]
+    pub fn broadcast(&self, simd: S, lane: usize) -> Self {
+        macro_rules! all {
+            ($($vector:expr),+) => { [$(SimdBase::splat(simd, $vector[lane])),+] };
+        }
+        let [area, base, height_threshold, sign] =
+            all![self.area, self.base, self.height_threshold, self.sign];
+        Self {
+            weights: all![self.weights[0], self.weights[1]],
+            per_x: all![self.per_x[0], self.per_x[1]],
+            per_y: all![self.per_y[0], self.per_y[1]],
+            area,
+            thresholds: all![self.thresholds[0], self.thresholds[1], self.thresholds[2]],
+            base,
+            rises: all![self.rises[0], self.rises[1]],
+            rises_per_area: all![self.rises_per_area[0], self.rises_per_area[1]],
+            height_threshold,
+            sign,
+        }
+    }
+
+    /// The lanes whose triangle covers the column that has these weights.
+    #[inline(always)]
+    pub fn covers(&self, [b, c]: [i32x8<S>; 2]) -> mask32x8<S> {
+        (self.area - b - c).simd_gt(self.thresholds[0])
+            & b.simd_gt(self.thresholds[1])
+            & c.simd_gt(self.thresholds[2])
+    }
+
+    /// The crossings of covered columns, and which of them are above some centre.
+    #[inline(always)]
+    pub fn crossings(
+        &self,
+        [b, c]: [i32x8<S>; 2],
+        [x, y]: [i32x8<S>; 2],
+        depth: i32,
+    ) -> (i32x8<S>, mask32x8<S>) {
+        // The offset makes truncation round to the nearest step.
+        const OFFSET: i32 = 2 * SMALL_EXTENT;
+        let estimate = b.to_float::<f32x8<S>>() * self.rises_per_area[0]
+            + c.to_float::<f32x8<S>>() * self.rises_per_area[1]
+            + (OFFSET as f32 + 0.5);
+        let rise = estimate.to_int::<i32x8<S>>() - OFFSET;
+        let residual = b * self.rises[0] + c * self.rises[1] - rise * self.area;
+        let height = self.base + rise - residual.simd_gt(self.height_threshold).to_vector();
+        let z = ((height - (HALF_VOXEL + 1)) >> LATTICE_BITS).min(depth - 1);
+        (addresses(x, y, z) | self.sign, z.simd_ge(0))
+    }
+}
+
+/// -1 where a linear value grows on moving by (ε, ε²), else 0.
+#[inline(always)]
+fn threshold<S: Simd>(along_x: i32x8<S>, along_y: i32x8<S>) -> i32x8<S> {
+    along_x.simd_eq(0).select(along_y, along_x).simd_gt(0).to_vector()
+}
+
+#[inline(always)]
+fn centres_below<S: Simd>(coordinate: i32x8<S>) -> i32x8<S> {
+    (coordinate + (VOXEL - HALF_VOXEL - 1)) >> LATTICE_BITS
+}

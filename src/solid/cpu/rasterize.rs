@@ -1,0 +1,97 @@
+//! Finding one tile's crossings.
+
+use fearless_simd::i32x8;
+use fearless_simd::prelude::*;
+
+use super::lanes::{Boxes, Triangles};
+use crate::grid::lanes::{Corners, LANES, Packed, lane_numbers};
+use crate::grid::lattice::SnappedMesh;
+use crate::grid::tile::{Columns, TILE_SIDE, Tile};
+use crate::octree::block::set_bits;
+use crate::solid::Crossings;
+use crate::solid::binned::Binned;
+use crate::solid::triangle::Triangle;
+
+/// Columns probed at once, along x and y.
+const STAMP: [i32; 2] = [4, 2];
+/// Room for one row of stamps across a tile.
+const ROW_ROOM: usize = (TILE_SIDE as i32 * STAMP[1]) as usize;
+
+type Found = Packed<{ 4 * ROW_ROOM }>;
+
+#[inline(always)]
+pub(super) fn collect_tile<S: Simd>(
+    simd: S,
+    mesh: &SnappedMesh,
+    binned: &[Binned],
+    tile: Tile,
+    crossings: &mut Crossings,
+) {
+    let within = tile.columns().intersect(&Columns::of(mesh.reach));
+    let (start, end) = ([within.x.start, within.y.start], [within.x.end, within.y.end]);
+    let depth = mesh.dims[2];
+    let mut found = Found::new();
+    for share in binned {
+        let bin = share.tiling.index(tile);
+        for page in share.crossings.pages(bin) {
+            crossings.extend(page);
+        }
+        for batch in share.triangles.pages(bin).flat_map(|page| page.chunks(LANES)) {
+            let mut indices = [[0; 3]; LANES];
+            for (slot, &index) in indices.iter_mut().zip(batch) {
+                *slot = mesh.triangles[index as usize];
+            }
+            let corners = Corners::gather(simd, mesh, &indices);
+            let boxes = Boxes::new(&corners, start, end);
+            let triangles = Triangles::new(simd, &corners, &boxes);
+            let occupied = boxes.occupied & lane_numbers(simd).simd_lt(batch.len() as i32);
+            for lane in set_bits((occupied & boxes.small).to_bitmask()) {
+                let triangle = triangles.broadcast(simd, lane);
+                let start = [boxes.start[0][lane], boxes.start[1][lane]];
+                let end = [start[0] + boxes.size[0][lane], start[1] + boxes.size[1][lane]];
+                stamp_box(simd, &triangle, [start, end], depth, &mut found, crossings);
+            }
+            for lane in set_bits((occupied & !boxes.small).to_bitmask()) {
+                if let Some(triangle) = Triangle::near(mesh.corners(indices[lane]), mesh.reach) {
+                    triangle.rasterize(tile, depth, |row| crossings.extend(row));
+                }
+            }
+        }
+    }
+    crossings.extend(found.drain());
+}
+
+/// Probes all of a box for the one triangle that is in every lane.
+#[inline(always)]
+fn stamp_box<S: Simd>(
+    simd: S,
+    triangle: &Triangles<S>,
+    [start, end]: [[i32; 2]; 2],
+    depth: u32,
+    found: &mut Found,
+    crossings: &mut Crossings,
+) {
+    let (dx, dy): (i32x8<S>, i32x8<S>) = (lane_numbers(simd) & 3, lane_numbers(simd) >> 2);
+    let Triangles { per_x, per_y, .. } = *triangle;
+    let mut row_weights = [
+        triangle.weights[0] + per_x[0] * dx + per_y[0] * dy,
+        triangle.weights[1] + per_x[1] * dx + per_y[1] * dy,
+    ];
+    for row in (start[1]..end[1]).step_by(STAMP[1] as usize) {
+        if !found.has_room_for(ROW_ROOM) {
+            crossings.extend(found.drain());
+        }
+        let y = dy + row;
+        let mut weights = row_weights;
+        for column in (start[0]..end[0]).step_by(STAMP[0] as usize) {
+            let x = dx + column;
+            let covered = triangle.covers(weights) & x.simd_lt(end[0]) & y.simd_lt(end[1]);
+            if covered.any_true() {
+                let (values, in_grid) = triangle.crossings(weights, [x, y], depth as i32);
+                found.push(values, covered & in_grid);
+            }
+            weights = [weights[0] + per_x[0] * STAMP[0], weights[1] + per_x[1] * STAMP[0]];
+        }
+        row_weights = [row_weights[0] + per_y[0] * STAMP[1], row_weights[1] + per_y[1] * STAMP[1]];
+    }
+}

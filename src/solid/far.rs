@@ -1,0 +1,86 @@
+//! Triangles that reach too far from the grid for 64-bit arithmetic.
+//!
+//! They arise only when the bounds are a tiny part of the mesh. Every variant leaves them to this
+//! code, which applies the same rule with unbounded integers.
+
+use std::ops::Range;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::FromPrimitive;
+use rayon::prelude::*;
+
+use super::crossing::crossing;
+use super::crossings::Crossings;
+use super::triangle::{Linear, Triangle, centres_below};
+use crate::grid::bins::Bins;
+use crate::grid::lattice::{SnappedMesh, VOXEL};
+use crate::grid::tile::{Tile, Tiling};
+
+/// The far triangles that lie over the grid, by tile.
+pub(super) struct FarTriangles {
+    triangles: Vec<FarTriangle>,
+    tiling: Tiling,
+    bins: Bins,
+    depth: u32,
+}
+
+struct FarTriangle {
+    triangle: Triangle<BigInt>,
+    /// The crossing's height times the triangle's `area`, plus 1 if it wins ties.
+    height: Linear<BigInt>,
+}
+
+impl FarTriangles {
+    pub fn new(mesh: &SnappedMesh) -> Self {
+        let triangles: Vec<_> = (mesh.far_triangles.par_iter())
+            .filter_map(|corners| FarTriangle::new(corners, mesh.reach))
+            .collect();
+        let tiling = Tiling::covering(mesh.reach);
+        let mut bins = Bins::new(tiling.len());
+        for (index, far) in triangles.iter().enumerate() {
+            far.triangle.for_each_tile(|tile| bins.push(tiling.index(tile), index as u32));
+        }
+        Self { triangles, tiling, bins, depth: mesh.dims[2] }
+    }
+
+    pub fn add_crossings(&self, tile: Tile, crossings: &mut Crossings) {
+        for index in self.bins.values(self.tiling.index(tile)) {
+            let far = &self.triangles[index as usize];
+            far.triangle.for_each_row(tile, |y, span| far.add_span(span, y, self.depth, crossings));
+        }
+    }
+}
+
+impl FarTriangle {
+    fn new(corners: &[[f64; 3]; 3], reach: [u32; 3]) -> Option<Self> {
+        let beside = |axis: usize| {
+            let end = f64::from(reach[axis]) * f64::from(VOXEL);
+            corners.iter().all(|c| c[axis] < 0.0) || corners.iter().all(|c| c[axis] > end)
+        };
+        if beside(0) || beside(1) {
+            return None;
+        }
+        let exact = corners.map(|corner| corner.map(|c| BigInt::from_f64(c).unwrap_or_default()));
+        let triangle = Triangle::new(exact, reach)?;
+        let slope = triangle.slope();
+        let at_zero: BigInt =
+            triangle.weights.iter().zip(&triangle.heights).map(|(w, z)| &w.at_zero * z).sum();
+        let height = Linear { at_zero: at_zero + i32::from(slope.wins_ties()), ..slope };
+        Some(Self { triangle, height })
+    }
+
+    /// Heights along a row only rise or only fall, so a span with equal ends needs no more divisions.
+    fn add_span(&self, span: Range<i32>, y: i32, depth: u32, crossings: &mut Crossings) {
+        let below =
+            |x: i32| centres_below(&self.height.at(x, y).div_ceil(&self.triangle.area), depth);
+        let mut add = |x: i32, below: i32| {
+            if let Ok(z) = u32::try_from(below - 1) {
+                crossings.extend(&[crossing(x as u32, y as u32, z, self.triangle.downward)]);
+            }
+        };
+        let first = below(span.start);
+        let level = first == below(span.end - 1);
+        span.for_each(|x| add(x, if level { first } else { below(x) }));
+    }
+}

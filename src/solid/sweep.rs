@@ -1,0 +1,232 @@
+//! From a tile's crossings to its octree blocks, in one pass from the top down.
+//!
+//! Only bricks with a crossing, and those along a vertical wall, are visited. Nearly everywhere
+//! the winding number is 0 or 1, so a running XOR settles 512 voxels at once; a brick where the
+//! signs say otherwise is counted voxel by voxel.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, u8x64, u64x4};
+
+use super::Rule;
+use super::crossings::{BRICK_VOXELS, Crossings, Planes};
+use crate::grid::tile::Tile;
+use crate::octree::TileTree;
+use crate::octree::block::{Block, Brick, TileWriter, set_bits};
+
+/// The bits of a leaf's lowest layer.
+const LAYER: u64 = 0xffff;
+
+/// What is known about the tile's columns at the sweep's current height. A shaft is the 8×8
+/// columns under one brick; masks over shafts use bit x + 8y.
+struct Front {
+    /// For each shaft, the columns that are inside: four leaves with all layers alike.
+    inside: [[u64; 4]; 64],
+    /// Shafts with some column inside, and with all inside.
+    some: u64,
+    all: u64,
+    /// Shafts whose inside columns have winding number -1 and not 1.
+    negative: u64,
+    /// Shafts for which neither holds, and whose winding numbers are in `windings`.
+    counted: u64,
+    /// By shaft, then by leaf and column within the leaf.
+    windings: [[[i32; 16]; 4]; 64],
+}
+
+pub(super) struct Sweeper {
+    front: Box<Front>,
+    block: Box<Block>,
+    writer: TileWriter,
+}
+
+impl Sweeper {
+    pub fn new() -> Self {
+        let front = Box::new(Front {
+            inside: [[0; 4]; 64],
+            some: 0,
+            all: 0,
+            negative: 0,
+            counted: 0,
+            windings: [[[0; 16]; 4]; 64],
+        });
+        Self { front, block: Block::new(), writer: TileWriter::default() }
+    }
+
+    /// Empties `crossings` into the tile's tree.
+    pub fn sweep(
+        &mut self,
+        level: Level,
+        tile: Tile,
+        crossings: &mut Crossings,
+    ) -> Option<TileTree> {
+        if crossings.in_use.is_empty() {
+            return None;
+        }
+        let front = &mut *self.front;
+        (front.inside, front.some, front.all, front.counted) = ([[0; 4]; 64], 0, 0, 0);
+        crossings.in_use.sort_unstable();
+        while let Some(z) = crossings.in_use.pop() {
+            if let Some(mut planes) = crossings.blocks[z as usize].take() {
+                dispatch!(level, simd => self.sweep_block(simd, z, &mut planes, crossings.rule));
+                crossings.spare.push(planes);
+            }
+            self.extrude(crossings.in_use.last().map_or(0, |below| below + 1)..z);
+        }
+        self.writer.finish(tile)
+    }
+
+    /// Continues the front through blocks that have no crossing.
+    fn extrude(&mut self, blocks: std::ops::Range<u32>) {
+        if self.front.all == u64::MAX {
+            self.writer.push_full(blocks);
+        } else if self.front.some != 0 && !blocks.is_empty() {
+            (0..8).for_each(|layer| self.extrude_layer(layer, u64::MAX));
+            blocks.rev().for_each(|z| self.writer.push_block(z, &self.block));
+        }
+    }
+
+    /// Starts a layer of the block afresh, with the given shafts as the front has them.
+    #[inline(always)]
+    fn extrude_layer(&mut self, layer: usize, shafts: u64) {
+        let front = &*self.front;
+        self.block.full[layer] = front.all & shafts;
+        self.block.mixed[layer] = front.some & !front.all & shafts;
+        for shaft in set_bits(self.block.mixed[layer]) {
+            self.block.bricks[layer * 64 + shaft] = join(front.inside[shaft], front.inside[shaft]);
+        }
+    }
+
+    /// Leaves `planes` cleared.
+    #[inline(always)]
+    fn sweep_block<S: Simd>(&mut self, simd: S, z: u32, planes: &mut Planes, rule: Rule) {
+        for layer in (0..8).rev() {
+            let flags = u8x64::from_slice(simd, &planes.touched[layer * 64..][..64]);
+            let touched = flags.simd_gt(0).to_bitmask();
+            self.extrude_layer(layer, !touched);
+            for shaft in set_bits(touched) {
+                let index = layer * 64 + shaft;
+                let signs = &planes.bricks[index];
+                let surplus = planes.surplus_slots[index].checked_sub(1);
+                let surplus = surplus.map(|slot| &planes.surplus[usize::from(slot)]);
+                let (mut brick, windings) = self.front.toggle(simd, shaft, signs);
+                if rule == Rule::Nonzero && !self.front.accept(shaft, windings, surplus.is_some()) {
+                    brick = self.front.count(shaft, signs, surplus);
+                }
+                planes.bricks[index] = [[0; 8]; 2];
+                self.front.advance(simd, shaft, &brick);
+                self.block.set(layer, shaft, brick);
+            }
+        }
+        planes.touched.fill(0);
+        if !planes.surplus.is_empty() {
+            planes.surplus.clear();
+            planes.surplus_slots.fill(0);
+        }
+        self.writer.push_block(z, &self.block);
+    }
+}
+
+/// Whether a brick's crossings, taken by parity, enter or leave regions of each sign.
+#[derive(Clone, Copy)]
+struct Windings {
+    positive: bool,
+    negative: bool,
+}
+
+impl Front {
+    /// The brick below the front, by parity.
+    #[inline(always)]
+    fn toggle<S: Simd>(&self, simd: S, shaft: usize, [up, down]: &[Brick; 2]) -> (Brick, Windings) {
+        let mut brick = [0; 8];
+        let mut above = u64x4::load_array(simd, self.inside[shaft]);
+        let (mut positive, mut negative) = (u64x4::splat(simd, 0), u64x4::splat(simd, 0));
+        for half in [4..8, 0..4] {
+            let down = u64x4::from_slice(simd, &down[half.clone()]);
+            let toggles = u64x4::from_slice(simd, &up[half.clone()]) ^ down;
+            let pairs = toggles ^ toggles >> 16;
+            let inside = pairs ^ pairs >> 32 ^ above;
+            // Going down, a positive region starts at an upward face and ends at a downward one.
+            positive |= toggles & (inside ^ down);
+            negative |= toggles & !(inside ^ down);
+            inside.store_slice(&mut brick[half]);
+            above = spread_lowest_layer(inside);
+        }
+        let (positive, negative) =
+            (positive.simd_eq(0).any_false(), negative.simd_eq(0).any_false());
+        (brick, Windings { positive, negative })
+    }
+
+    /// Whether parity gave the nonzero rule's answer: all regions met have one and the same sign.
+    #[inline(always)]
+    fn accept(&mut self, shaft: usize, windings: Windings, has_surplus: bool) -> bool {
+        let bit = 1 << shaft;
+        let positive = windings.positive | (self.some & !self.negative & bit != 0);
+        let negative = windings.negative | (self.some & self.negative & bit != 0);
+        if has_surplus | (self.counted & bit != 0) | (positive & negative) {
+            return false;
+        }
+        put_bit(&mut self.negative, shaft, negative);
+        true
+    }
+
+    /// The brick below the front, by counting.
+    #[inline(never)]
+    fn count(
+        &mut self,
+        shaft: usize,
+        [up, down]: &[Brick; 2],
+        surplus: Option<&[i32; BRICK_VOXELS]>,
+    ) -> Brick {
+        let windings = &mut self.windings[shaft];
+        if self.counted >> shaft & 1 == 0 {
+            let sign = if self.negative >> shaft & 1 == 1 { -1 } else { 1 };
+            *windings = self.inside[shaft]
+                .map(|leaf| std::array::from_fn(|column| sign * (leaf >> column & 1) as i32));
+        }
+        let mut brick = [0; 8];
+        let mut layers = self.inside[shaft].map(|leaf| leaf & LAYER);
+        for leaf in (0..8).rev() {
+            let (layer, windings) = (&mut layers[leaf % 4], &mut windings[leaf % 4]);
+            for shift in [48, 32, 16, 0] {
+                for column in set_bits((up[leaf] | down[leaf]) >> shift & LAYER) {
+                    let bit = shift + column;
+                    windings[column] += (up[leaf] >> bit & 1) as i32
+                        - (down[leaf] >> bit & 1) as i32
+                        + surplus.map_or(0, |counts| counts[leaf * 64 + bit]);
+                    put_bit(layer, column, windings[column] != 0);
+                }
+                brick[leaf] |= *layer << shift;
+            }
+        }
+        let (least, most) = (windings.as_flattened().iter())
+            .fold((0, 0), |(least, most), &winding| (winding.min(least), winding.max(most)));
+        put_bit(&mut self.counted, shaft, most.abs_diff(least) > 1);
+        put_bit(&mut self.negative, shaft, least < 0);
+        brick
+    }
+
+    /// Moves the front to the bottom of a brick.
+    #[inline(always)]
+    fn advance<S: Simd>(&mut self, simd: S, shaft: usize, brick: &Brick) {
+        let inside = spread_lowest_layer(u64x4::from_slice(simd, &brick[..4]));
+        inside.store_array(&mut self.inside[shaft]);
+        put_bit(&mut self.some, shaft, inside.simd_eq(0).any_false());
+        put_bit(&mut self.all, shaft, inside.simd_eq(u64::MAX).all_true());
+    }
+}
+
+#[inline(always)]
+fn spread_lowest_layer<S: Simd>(leaves: u64x4<S>) -> u64x4<S> {
+    let one = leaves & LAYER;
+    let two = one | one << 16;
+    two | two << 32
+}
+
+#[inline(always)]
+fn join(lower: [u64; 4], upper: [u64; 4]) -> Brick {
+    bytemuck::cast([lower, upper])
+}
+
+#[inline(always)]
+fn put_bit(bits: &mut u64, position: usize, value: bool) {
+    *bits = *bits & !(1 << position) | u64::from(value) << position;
+}
