@@ -6,8 +6,11 @@ mod mesh;
 mod octree;
 mod parallel;
 mod profile;
+mod shaders;
 mod solid;
+mod vulkan;
 
 pub use error::{Error, ErrorKind, Result};
 pub use grid::Grid;
 pub use mesh::Mesh;
+pub use vulkan::{DeviceInfo, DeviceKind, VulkanSettings, vulkan_devices};

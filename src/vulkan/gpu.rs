@@ -1,0 +1,55 @@
+//! An open device with all that is reused from job to job.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::commands::Commands;
+use super::device::Device;
+use super::job::Job;
+use super::memory::Memory;
+use super::physical::DeviceInfo;
+use super::pipeline::Pipeline;
+use super::settings::VulkanSettings;
+use crate::error::Result;
+use crate::profile::Profile;
+
+pub(crate) struct Gpu {
+    pub(super) commands: Commands,
+    /// By shader name, each made on first use.
+    pub(super) pipelines: HashMap<&'static str, Pipeline>,
+    pub(super) memory: Arc<Memory>,
+    pub(super) device: Arc<Device>,
+}
+
+impl Gpu {
+    /// Opens the device with this index in [`vulkan_devices`](super::vulkan_devices).
+    pub fn open(index: usize, settings: &VulkanSettings) -> Result<Self> {
+        let device = Arc::new(Device::open(index, settings)?);
+        let gpu = Self {
+            commands: Commands::new(&device, settings.timestamps)?,
+            pipelines: HashMap::new(),
+            memory: Arc::new(Memory::new(&device, settings.force_staging)?),
+            device,
+        };
+        gpu.device.instance.messages.check()?;
+        log::debug!("opened {} with {:?}", gpu.info().name(), gpu.device.limits);
+        Ok(gpu)
+    }
+
+    pub fn info(&self) -> &DeviceInfo {
+        &self.device.physical.info
+    }
+
+    /// Runs a job to its end. After a failure other than a lost device, the next job starts clean.
+    pub fn run<T>(
+        &mut self,
+        profile: &mut Profile,
+        work: impl FnOnce(&mut Job<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let mut job = Job::new(self, profile);
+        let result = work(&mut job).and_then(|value| job.submit().map(|()| value));
+        let discarded = self.commands.discard();
+        let validated = self.device.instance.messages.check();
+        result.and_then(|value| discarded.and(validated).map(|()| value))
+    }
+}

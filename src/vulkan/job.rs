@@ -1,0 +1,70 @@
+//! One job's access to the device. `transfer` and `dispatch` add the commands it can record.
+
+use std::time::Duration;
+
+use ash::vk;
+use bytemuck::Pod;
+
+use super::buffer::{Bindable, Buffer};
+use super::gpu::Gpu;
+use super::limits::Limits;
+use super::memory::Purpose;
+use crate::error::Result;
+use crate::profile::Profile;
+
+/// Commands take effect in the order they are recorded. They are submitted when enough work has
+/// gathered, when the host needs a result, and at the end of the job.
+pub(crate) struct Job<'a> {
+    pub profile: &'a mut Profile,
+    pub(super) gpu: &'a mut Gpu,
+    pub(super) stage: &'static str,
+}
+
+impl<'a> Job<'a> {
+    pub(super) fn new(gpu: &'a mut Gpu, profile: &'a mut Profile) -> Self {
+        Self { profile, gpu, stage: "device" }
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.gpu.device.limits
+    }
+
+    /// Names the stage that the time of the following commands is booked under.
+    pub fn stage(&mut self, stage: &'static str) {
+        self.stage = stage;
+        // Times arrive only after a submission, but stages are listed in the order they start.
+        self.profile.add(stage, Duration::ZERO);
+    }
+
+    /// A device-local buffer with undefined contents.
+    pub fn buffer<T: Pod>(&mut self, name: &'static str, len: usize) -> Result<Buffer<T>> {
+        self.allocate(name, len, Purpose::Storage)
+    }
+
+    /// Runs all that has been recorded and waits for it.
+    pub fn submit(&mut self) -> Result<()> {
+        self.gpu.commands.submit(self.profile)
+    }
+
+    pub(super) fn allocate<T: Pod>(
+        &mut self,
+        name: &'static str,
+        len: usize,
+        purpose: Purpose,
+    ) -> Result<Buffer<T>> {
+        let buffer = Buffer::new(&self.gpu.memory, name, len, purpose)?;
+        self.profile.note_buffer(name, buffer.bytes());
+        let peak = &mut self.profile.peak_device_bytes;
+        *peak = self.gpu.memory.used_bytes().max(*peak);
+        Ok(buffer)
+    }
+
+    /// The command buffer, ready for one command that uses `buffers` and costs `steps`.
+    pub(super) fn next_command(
+        &mut self,
+        buffers: &[&dyn Bindable],
+        steps: u64,
+    ) -> Result<vk::CommandBuffer> {
+        self.gpu.commands.next(self.stage, buffers, steps, self.profile)
+    }
+}

@@ -1,0 +1,36 @@
+//! The limits that work is split by: the device's, lowered by the settings.
+
+use super::physical::Physical;
+use super::settings::VulkanSettings;
+
+/// Every device's `maxBufferSize` is at least this, and byte offsets below it fit an `int`.
+const LARGEST_BUFFER_BYTES: u64 = 1 << 30;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    /// The largest buffer that can be allocated and bound whole.
+    pub buffer_bytes: u64,
+    /// The most workgroups in one dispatch. [`Job::dispatch`](super::Job::dispatch) obeys it.
+    pub workgroups: u32,
+    /// The most work in one submission, in the steps of [`Launch::steps`](super::Launch::steps).
+    pub submission_steps: u64,
+}
+
+impl Limits {
+    pub(super) fn new(physical: &Physical, settings: &VulkanSettings) -> Self {
+        Self {
+            buffer_bytes: (settings.max_buffer_bytes)
+                .min(physical.limits.max_storage_buffer_range.into())
+                .min(physical.max_allocation_bytes)
+                .min(LARGEST_BUFFER_BYTES),
+            workgroups: physical.limits.max_compute_work_group_count[0]
+                .min(settings.max_workgroups),
+            submission_steps: settings.work_per_submission,
+        }
+    }
+
+    /// The most elements of type `T` in one buffer.
+    pub fn buffer_len<T>(&self) -> usize {
+        self.buffer_bytes as usize / size_of::<T>()
+    }
+}

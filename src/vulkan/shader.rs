@@ -1,0 +1,44 @@
+//! A compiled shader, with what `build.rs` read from its SPIR-V.
+
+use ash::vk;
+
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Shader {
+    pub name: &'static str,
+    pub spirv: &'static [u8],
+    /// One more than the highest binding in use. All are storage buffers in set 0.
+    pub bindings: u32,
+    pub push_bytes: u32,
+    pub shared_bytes: u32,
+    pub group_size: [u32; 3],
+}
+
+impl Shader {
+    pub fn group_threads(&self) -> u32 {
+        self.group_size.iter().product()
+    }
+
+    pub(super) fn check_fits(&self, limits: &vk::PhysicalDeviceLimits) -> Result<()> {
+        let [x, y, z] = self.group_size;
+        let [max_x, max_y, max_z] = limits.max_compute_work_group_size;
+        let needs = [
+            ("storage buffers", self.bindings, limits.max_per_stage_descriptor_storage_buffers),
+            ("bytes of push constants", self.push_bytes, limits.max_push_constants_size),
+            ("bytes of shared memory", self.shared_bytes, limits.max_compute_shared_memory_size),
+            ("threads per workgroup", x * y * z, limits.max_compute_work_group_invocations),
+            ("threads along x", x, max_x),
+            ("threads along y", y, max_y),
+            ("threads along z", z, max_z),
+        ];
+        match needs.into_iter().find(|(_, needed, allowed)| needed > allowed) {
+            None => Ok(()),
+            Some((what, needed, allowed)) => Err(Error::device(format!(
+                "the shader {} needs {needed} {what}, but the device allows {allowed}; \
+                 choose another device",
+                self.name
+            ))),
+        }
+    }
+}

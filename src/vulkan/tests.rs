@@ -1,0 +1,231 @@
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use ash::vk;
+
+use super::testing::{cramped, open, roomy_and_cramped};
+use super::*;
+use crate::error::{ErrorKind, Result};
+use crate::profile::Profile;
+use crate::shaders::testing::ADD;
+
+/// Adds 3 and then 4 to `0..len`; the second dispatch reads what the first wrote.
+fn add_twice(gpu: &mut Gpu, len: u32, profile: &mut Profile) -> Result<Vec<u32>> {
+    let numbers: Vec<u32> = (0..len).collect();
+    let launch = Launch::threads(numbers.len());
+    gpu.run(profile, |job| {
+        job.stage("upload");
+        let mut terms = job.upload("terms", &numbers)?;
+        let sums = job.buffer::<u32>("sums", numbers.len())?;
+        job.stage("first");
+        job.dispatch(&ADD, &[&terms, &sums], &[len, 3], launch)?;
+        job.stage("second");
+        job.dispatch(&ADD, &[&sums, &terms], &[len, 4], launch)?;
+        drop(sums);
+        job.stage("download");
+        Ok(job.download(&mut terms, 0..numbers.len())?.to_vec())
+    })
+}
+
+fn assert_works(gpu: &mut Gpu, len: u32) -> Profile {
+    let mut profile = Profile::default();
+    assert!(add_twice(gpu, len, &mut profile).unwrap().into_iter().eq(7..len + 7), "{len}");
+    profile
+}
+
+fn failure(gpu: &mut Gpu, work: impl FnOnce(&mut Job<'_>) -> Result<()>) -> crate::Error {
+    gpu.run(&mut Profile::default(), work).unwrap_err()
+}
+
+#[test]
+fn data_survives_the_round_trip() {
+    for mut gpu in roomy_and_cramped() {
+        for len in [0, 1, 63, 64, 65, 300_001] {
+            assert_works(&mut gpu, len);
+        }
+        assert_eq!(gpu.memory.used_bytes(), 0);
+    }
+}
+
+#[test]
+fn ranges_of_several_buffers_can_be_read_at_once() {
+    for mut gpu in roomy_and_cramped() {
+        let read = gpu.run(&mut Profile::default(), |job| {
+            let mut pairs = job.upload("pairs", &[[1_u32, 2], [3, 4], [5, 6], [7, 8]])?;
+            let mut nines = job.buffer::<u32>("nines", 5)?;
+            job.fill(&nines, 9)?;
+            let (pairs, nines) = (job.download(&mut pairs, 1..3)?, job.download(&mut nines, 3..5)?);
+            Ok((pairs.to_vec(), nines.to_vec()))
+        });
+        assert_eq!(read.unwrap(), (vec![[3, 4], [5, 6]], vec![9, 9]));
+    }
+}
+
+#[test]
+fn stages_are_timed_with_and_without_timestamps() {
+    for timestamps in [true, false] {
+        let mut gpu = open(cramped().timestamps(timestamps));
+        let first = assert_works(&mut gpu, 100_000);
+        assert!(first.stages.iter().any(|&(name, time)| name == Profile::SETUP && !time.is_zero()));
+
+        let again = assert_works(&mut gpu, 100_000);
+        let (names, times): (Vec<_>, Vec<_>) = again.stages.into_iter().unzip();
+        assert_eq!(names, ["upload", "first", "second", "download"], "the pipeline is cached");
+        assert!(times.iter().all(|time| !time.is_zero() && time.as_secs() < 60), "{times:?}");
+        for name in ["terms", "sums", "upload staging", "download staging"] {
+            assert!(again.buffers.contains(&(name, 400_000)), "{name}");
+        }
+        assert!((800_000..1_700_000).contains(&again.peak_device_bytes));
+    }
+}
+
+#[test]
+fn timestamps_wrap_and_scale() {
+    assert_eq!(timer::elapsed((1 << 36) - 3, 5, 36, 2.5), Duration::from_nanos(20));
+    assert_eq!(timer::elapsed(u64::MAX, 9, 64, 1.0), Duration::from_nanos(10));
+}
+
+#[test]
+fn work_is_cut_into_submissions() {
+    let submissions = |settings| {
+        let mut gpu = open(settings);
+        assert_works(&mut gpu, 6400);
+        gpu.commands.submissions = 0;
+        assert_works(&mut gpu, 6400);
+        gpu.commands.submissions
+    };
+    assert_eq!(submissions(VulkanSettings::default()), 1);
+    assert!(submissions(VulkanSettings::default().work_per_submission(640)) >= 20);
+    assert!(submissions(VulkanSettings::default().work_per_submission(0)) >= 200);
+}
+
+#[test]
+fn full_descriptor_and_query_pools_are_recycled() {
+    let mut gpu = open(VulkanSettings::default().max_workgroups(1));
+    assert_works(&mut gpu, 64 * 600);
+    assert!(gpu.commands.submissions > 3);
+    let last = gpu.run(&mut Profile::default(), |job| {
+        let mut word = job.buffer::<u32>("word", 1)?;
+        for round in 0..200 {
+            job.stage(["even", "odd"][round % 2]);
+            job.fill(&word, round as u32)?;
+        }
+        job.download_one(&mut word, 0)
+    });
+    assert_eq!(last.unwrap(), 199);
+}
+
+#[test]
+fn validation_catches_a_missing_barrier() {
+    let mut gpu = open(VulkanSettings::default());
+    assert_works(&mut gpu, 100);
+    gpu.commands.omit_barriers = true;
+    let error = add_twice(&mut gpu, 100, &mut Profile::default()).unwrap_err();
+    assert!(error.to_string().contains("SYNC-HAZARD"), "{error}");
+    gpu.commands.omit_barriers = false;
+    assert_works(&mut gpu, 100);
+}
+
+#[test]
+#[should_panic(expected = "VUID-vkDestroyDevice-device")]
+fn validation_catches_a_leak() {
+    let gpu = open(VulkanSettings::default());
+    // SAFETY: a fence needs no parameters, and leaking one only wastes memory.
+    unsafe { gpu.device.raw.create_fence(&Default::default(), None) }.unwrap();
+}
+
+#[test]
+fn a_call_that_does_not_match_its_shader_is_refused() {
+    assert_eq!((ADD.bindings, ADD.push_bytes, ADD.group_size), (2, 12, [64, 1, 1]));
+    let mut gpu = open(VulkanSettings::default());
+    let launch = Launch::threads(1);
+    let mut message = |work: &dyn Fn(&mut Job<'_>, &mut Buffer<u32>) -> Result<()>| {
+        let error = failure(&mut gpu, |job| {
+            let mut buffer = job.upload("word", &[0])?;
+            work(job, &mut buffer)
+        });
+        error.to_string()
+    };
+    let few_buffers = message(&|job, word| job.dispatch(&ADD, &[word], &[1_u32, 1], launch));
+    assert!(few_buffers.contains("given 1 and 12"), "{few_buffers}");
+    let short_push = message(&|job, word| job.dispatch(&ADD, &[word, word], &1_u32, launch));
+    assert!(short_push.contains("given 2 and 8"), "{short_push}");
+    let wide = Shader { group_size: [1 << 20, 1, 1], ..ADD };
+    let too_wide = message(&|job, word| job.dispatch(&wide, &[word, word], &[1_u32, 1], launch));
+    assert!(too_wide.contains("1048576 threads per workgroup"), "{too_wide}");
+    let past_end = message(&|job, word| job.download_one(word, 1).map(drop));
+    assert!(past_end.contains("outside `word`"), "{past_end}");
+}
+
+#[test]
+fn an_oversized_buffer_is_a_clear_error() {
+    let mut gpu = open(VulkanSettings::default().max_buffer_bytes(4000));
+    for len in [1001, usize::MAX] {
+        let error = failure(&mut gpu, |job| job.buffer::<u32>("giant", len).map(drop));
+        assert_eq!(error.kind(), ErrorKind::Limit);
+        assert!(error.to_string().contains("`giant`") && error.to_string().contains("is 4000"));
+    }
+    assert_works(&mut gpu, 1000);
+}
+
+#[test]
+fn a_failed_allocation_is_a_clear_error() {
+    let mut gpu = open(VulkanSettings::default());
+    let petabyte = vk::MemoryRequirements { size: 1 << 50, alignment: 16, memory_type_bits: !0 };
+    let error = gpu.memory.allocate("giant", petabyte, memory::Purpose::Storage).err().unwrap();
+    assert_eq!(error.kind(), ErrorKind::Device);
+    assert!(error.to_string().contains("cannot allocate 1125899906842624 bytes for `giant`"));
+    assert_works(&mut gpu, 1000);
+}
+
+#[test]
+fn a_lost_device_fails_every_later_job() {
+    let mut gpu = open(VulkanSettings::default());
+    gpu.device.instance.device_lost.store(true, Ordering::Relaxed);
+    let error = add_twice(&mut gpu, 1, &mut Profile::default()).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Device);
+    assert!(error.to_string().contains("device was lost"), "{error}");
+}
+
+#[test]
+fn devices_are_listed_and_opened_by_index() {
+    let devices = vulkan_devices().unwrap();
+    let gpu = open(VulkanSettings::default());
+    // Moving the device into the thread also shows that it is `Send`.
+    let info = std::thread::spawn(move || gpu.info().clone()).join().unwrap();
+    assert_eq!(devices[info.index()], info);
+    assert!(info.api_version() >= [1, 1, 0] && !info.name().is_empty());
+
+    let error = Gpu::open(devices.len(), &VulkanSettings::default()).err().unwrap();
+    assert_eq!(error.kind(), ErrorKind::Device);
+    assert!(error.to_string().contains(&format!("no Vulkan device {}", devices.len())));
+}
+
+#[test]
+fn what_a_device_lacks_is_named() {
+    use vk::QueueFlags as Flags;
+    let families = [Flags::TRANSFER, Flags::COMPUTE, Flags::COMPUTE | Flags::GRAPHICS]
+        .map(|flags| vk::QueueFamilyProperties::default().queue_flags(flags));
+    let best = |count: usize| physical::best_queue_family(&families[..count]);
+    assert_eq!([1, 2, 3].map(|count| best(count).map(|f| f.index)), [None, Some(1), Some(2)]);
+
+    let reason = |version, int64, family| {
+        let features = vk::PhysicalDeviceFeatures::default().shader_int64(int64);
+        physical::unusable_reason(version, &features, family)
+    };
+    assert_eq!(reason(vk::API_VERSION_1_1, true, best(2)), None);
+    assert!(reason(vk::API_VERSION_1_0, true, best(2)).unwrap().contains("Vulkan 1.1"));
+    assert!(reason(vk::API_VERSION_1_3, false, best(2)).unwrap().contains("shaderInt64"));
+    assert!(reason(vk::API_VERSION_1_3, true, best(1)).unwrap().contains("compute queue"));
+}
+
+#[test]
+fn only_cached_unified_memory_is_mapped() {
+    use vk::MemoryPropertyFlags as Flags;
+    let mappable = Flags::DEVICE_LOCAL | Flags::HOST_VISIBLE | Flags::HOST_COHERENT;
+    let types = [Flags::DEVICE_LOCAL, mappable, mappable | Flags::HOST_CACHED]
+        .map(|flags| vk::MemoryType::default().property_flags(flags));
+    assert_eq!(memory::unified_types(DeviceKind::Integrated, &types), 0b100);
+    assert_eq!(memory::unified_types(DeviceKind::Integrated, &types[..2]), 0);
+    assert_eq!(memory::unified_types(DeviceKind::Discrete, &types), 0);
+}

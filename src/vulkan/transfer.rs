@@ -1,0 +1,120 @@
+//! Moving data to and from buffers: in place where memory is unified, else through staging.
+
+use std::marker::PhantomData;
+use std::ops::{Deref, Range};
+use std::ptr::NonNull;
+
+use ash::vk;
+use bytemuck::Pod;
+
+use super::buffer::Buffer;
+use super::failure::misuse;
+use super::job::Job;
+use super::memory::Purpose;
+use crate::error::Result;
+
+/// A copy or fill moves about a cache line in the time that a shader takes for a step.
+const BYTES_PER_STEP: u64 = 64;
+
+/// Elements of a buffer, in host memory. The borrow keeps commands from using the buffer.
+pub(crate) struct Download<'a, T> {
+    elements: NonNull<[T]>,
+    _staging: Option<Buffer<T>>,
+    source: PhantomData<&'a mut Buffer<T>>,
+}
+
+impl<T> Deref for Download<'_, T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        // SAFETY: the memory is mapped while its buffer is borrowed or owned by `self`. All
+        // commands on that buffer have run, and no new one can name it.
+        unsafe { self.elements.as_ref() }
+    }
+}
+
+impl Job<'_> {
+    /// A buffer that holds a copy of `elements`.
+    pub fn upload<T: Pod>(&mut self, name: &'static str, elements: &[T]) -> Result<Buffer<T>> {
+        self.upload_with(name, elements.len(), |target| target.copy_from_slice(elements))
+    }
+
+    /// A buffer whose elements `write` sets. It should not read them: they start undefined, and
+    /// the memory may be uncached.
+    pub fn upload_with<T: Pod>(
+        &mut self,
+        name: &'static str,
+        len: usize,
+        write: impl FnOnce(&mut [T]),
+    ) -> Result<Buffer<T>> {
+        let buffer = self.buffer(name, len)?;
+        let staging = match buffer.mapped() {
+            Some(_) => None,
+            None => Some(self.allocate("upload staging", len, Purpose::Upload)?),
+        };
+        let mut target = host_memory(staging.as_ref().unwrap_or(&buffer))?;
+        // SAFETY: the buffer is new, so nothing else refers to its memory; any bits are a `T`.
+        self.profile.time(self.stage, || write(unsafe { target.as_mut() }));
+        if let Some(staging) = staging {
+            self.copy(&staging, 0, &buffer)?;
+        }
+        Ok(buffer)
+    }
+
+    /// Sets every 32-bit word of a buffer.
+    pub fn fill<T: Pod>(&mut self, buffer: &Buffer<T>, word: u32) -> Result<()> {
+        let commands = self.next_command(&[buffer], buffer.bytes() / BYTES_PER_STEP)?;
+        let raw = &self.gpu.device.raw;
+        // SAFETY: the command buffer is recording and holds the buffer, a transfer target.
+        unsafe { raw.cmd_fill_buffer(commands, *buffer.raw.handle, 0, vk::WHOLE_SIZE, word) };
+        Ok(())
+    }
+
+    /// Runs all that has been recorded, and lends a range of the buffer to the host.
+    pub fn download<'b, T: Pod>(
+        &mut self,
+        buffer: &'b mut Buffer<T>,
+        range: Range<usize>,
+    ) -> Result<Download<'b, T>> {
+        if range.start > range.end || range.end > buffer.len() {
+            let (name, len) = (buffer.name, buffer.len());
+            return Err(misuse(format!("{range:?} is outside `{name}`, which has {len} elements")));
+        }
+        let (elements, staging) = if let Some(all) = buffer.mapped() {
+            // SAFETY: the range was checked to lie inside the buffer.
+            let start = unsafe { all.cast::<T>().add(range.start) };
+            (NonNull::slice_from_raw_parts(start, range.len()), None)
+        } else {
+            let staging = self.allocate("download staging", range.len(), Purpose::Download)?;
+            self.copy(buffer, range.start, &staging)?;
+            (host_memory(&staging)?, Some(staging))
+        };
+        self.submit()?;
+        Ok(Download { elements, _staging: staging, source: PhantomData })
+    }
+
+    /// Runs all that has been recorded, and returns one element.
+    pub fn download_one<T: Pod>(&mut self, buffer: &mut Buffer<T>, index: usize) -> Result<T> {
+        Ok(self.download(buffer, index..index + 1)?[0])
+    }
+
+    /// Fills `target` from `source`, which has enough elements from `first` on.
+    fn copy<T: Pod>(&mut self, source: &Buffer<T>, first: usize, target: &Buffer<T>) -> Result<()> {
+        let size = target.bytes();
+        if size == 0 {
+            return Ok(());
+        }
+        let commands = self.next_command(&[source, target], size / BYTES_PER_STEP)?;
+        let region =
+            vk::BufferCopy { src_offset: (first * size_of::<T>()) as u64, dst_offset: 0, size };
+        let raw = &self.gpu.device.raw;
+        // SAFETY: the command buffer is recording and holds both buffers, which are distinct and
+        // contain the region.
+        unsafe { raw.cmd_copy_buffer(commands, *source.raw.handle, *target.raw.handle, &[region]) };
+        Ok(())
+    }
+}
+
+fn host_memory<T: Pod>(buffer: &Buffer<T>) -> Result<NonNull<[T]>> {
+    buffer.mapped().ok_or_else(|| misuse(format!("`{}` is not mapped", buffer.name)))
+}
