@@ -8,6 +8,7 @@ mod parallel;
 mod profile;
 mod shaders;
 mod solid;
+mod thesis;
 mod vulkan;
 
 pub use error::{Error, ErrorKind, Result};

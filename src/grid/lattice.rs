@@ -8,13 +8,14 @@ use rayon::prelude::*;
 use super::Grid;
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
+use crate::shaders;
 
 /// A voxel's edge is `1 << LATTICE_BITS` lattice steps.
-pub(crate) const LATTICE_BITS: u32 = 8;
+pub(crate) const LATTICE_BITS: u32 = shaders::LATTICE_BITS;
 /// Lattice steps along a voxel's edge.
-pub(crate) const VOXEL: i32 = 1 << LATTICE_BITS;
+pub(crate) const VOXEL: i32 = shaders::VOXEL;
 /// Voxel `i` has its centre at `i * VOXEL + HALF_VOXEL`.
-pub(crate) const HALF_VOXEL: i32 = VOXEL / 2;
+pub(crate) const HALF_VOXEL: i32 = shaders::HALF_VOXEL;
 /// The largest magnitude of a near coordinate: twice the largest grid. Differences then fit
 /// 27 bits and edge functions 54, which the depth test in `solid::triangle` relies on.
 pub(crate) const NEAR_LIMIT: i32 = 1 << 25;

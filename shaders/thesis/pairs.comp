@@ -1,0 +1,47 @@
+// A thread per triangle: writes a pair for each tile it overlaps, from its offset on.
+// variant naive BRANCHLESS=0
+// variant branchless BRANCHLESS=1
+#version 450
+#include "dispatch.glsl"
+#include "thesis/triangle.glsl"
+
+layout(local_size_x = GROUP_SIZE) in;
+
+layout(binding = 0) readonly buffer Triangles { Triangle triangles[]; };
+layout(binding = 1) readonly buffer Offsets { uint offsets[]; };
+layout(binding = 2) writeonly buffer Pairs { uint pairs[]; };
+
+layout(push_constant) uniform Push {
+    ivec2 window_columns;
+    uint tiles_per_row;
+    uint triangle_count;
+    uint first_group;
+} push;
+
+void main() {
+    uint index = THREAD_INDEX;
+    if (index >= push.triangle_count) {
+        return;
+    }
+    uint next = offsets[index];
+    uint end = offsets[index + 1];
+    Triangle t = triangles[index];
+    Columns bounds = bounding_columns(t, push.window_columns);
+    ivec2 first = bounds.first >> TILE_BITS;
+    ivec2 last = bounds.last >> TILE_BITS;
+
+    for (int y = first.y; y <= last.y && next < end; y++) {
+        for (int x = first.x; x <= last.x && next < end; x++) {
+            uint pair = (y * push.tiles_per_row + x) << PAIR_TRIANGLE_BITS | index;
+#if BRANCHLESS
+            // A later tile overwrites one that does not overlap; the last write is always a hit.
+            pairs[next] = pair;
+            next += overlaps(t, bounds, ivec2(x, y));
+#else
+            if (overlaps(t, bounds, ivec2(x, y)) != 0) {
+                pairs[next++] = pair;
+            }
+#endif
+        }
+    }
+}

@@ -1,0 +1,66 @@
+// The per-triangle constants that `count` leaves for the later stages, and the tile test.
+#ifndef THESIS_TRIANGLE_GLSL
+#define THESIS_TRIANGLE_GLSL
+
+#include "solid/triangle.glsl"
+#include "thesis/constants.glsl"
+
+// TRIANGLE_WORDS words. Anticlockwise from above; x and y count from the window's first column.
+struct Triangle {
+    ivec2 a, ab, ac;
+    ivec2 rises;
+    int base;
+    int plane_tie;
+};
+
+// Inclusive at both ends.
+struct Columns {
+    ivec2 first, last;
+};
+
+// The window's columns within the triangle's bounding box.
+Columns bounding_columns(Triangle t, ivec2 window_columns) {
+    ivec2 low = t.a + min(min(t.ab, t.ac), 0);
+    ivec2 high = t.a + max(max(t.ab, t.ac), 0);
+    return Columns(centres_below(low, window_columns), centres_below(high, window_columns) - 1);
+}
+
+// Whether any of the columns is on the inner side of an edge. One corner of them decides.
+bool edge_admits(ivec2 start, ivec2 edge, Columns columns) {
+#if BRANCHLESS
+    ivec2 innermost = columns.first + (columns.last - columns.first) * ivec2(edge.y < 0, edge.x > 0);
+#else
+    ivec2 innermost = columns.first;
+    if (edge.y < 0) {
+        innermost.x = columns.last.x;
+    }
+    if (edge.x > 0) {
+        innermost.y = columns.last.y;
+    }
+#endif
+    return cross2(edge, column_centre(innermost) - start) + int64_t(edge_tie(edge)) > 0;
+}
+
+// 1 if the triangle may cover a column of the tile, else 0. It never misses one that it covers.
+uint overlaps(Triangle t, Columns bounds, ivec2 tile) {
+    ivec2 corner = tile * TILE_SIDE;
+    Columns columns = Columns(max(corner, bounds.first), min(corner + TILE_SIDE - 1, bounds.last));
+#if BRANCHLESS
+    return uint(edge_admits(t.a, t.ab, columns))
+        * uint(edge_admits(t.a + t.ab, t.ac - t.ab, columns))
+        * uint(edge_admits(t.a + t.ac, -t.ac, columns));
+#else
+    if (!edge_admits(t.a, t.ab, columns)) {
+        return 0;
+    }
+    if (!edge_admits(t.a + t.ab, t.ac - t.ab, columns)) {
+        return 0;
+    }
+    if (!edge_admits(t.a + t.ac, -t.ac, columns)) {
+        return 0;
+    }
+    return 1;
+#endif
+}
+
+#endif

@@ -1,0 +1,57 @@
+//! Turns a window's dense grid into its part of the octree.
+
+use super::window::Window;
+use crate::grid::tile::{self as octree_tile, Tiling};
+use crate::octree::TileTree;
+use crate::shaders::thesis::{TILE_COLUMNS, TILE_SIDE, WORD_VOXELS};
+use crate::solid::crossing::crossing;
+use crate::solid::{Crossings, Filler};
+
+/// One word of each of a tile's columns.
+type Layer = [u32; TILE_COLUMNS as usize];
+
+const SIDE: u32 = TILE_SIDE as u32;
+const TILES_PER_OCTREE_TILE: u32 = octree_tile::TILE_SIDE / SIDE;
+
+pub(super) fn tile_trees(filler: &Filler, window: &Window, grid: &[u32]) -> Vec<TileTree> {
+    let [first_x, first_y] = window.origin.map(|column| column / octree_tile::TILE_SIDE);
+    let mut targets = Tiling::covering([window.columns[0], window.columns[1], 0]).tiles();
+    for target in &mut targets {
+        (target.x, target.y) = (target.x + first_x, target.y + first_y);
+    }
+    let [across, down] = window.tiles();
+    let tiles_of = |target: u32, end: u32| {
+        target * TILES_PER_OCTREE_TILE..end.min((target + 1) * TILES_PER_OCTREE_TILE)
+    };
+    filler.fill(&targets, |target, crossings| {
+        for y in tiles_of(target.y - first_y, down) {
+            for x in tiles_of(target.x - first_x, across) {
+                let start = (y * across + x) as usize * window.tile_words();
+                let layers = grid[start..][..window.tile_words()].as_chunks().0;
+                let corner = [window.origin[0] + x * SIDE, window.origin[1] + y * SIDE];
+                add_crossings(layers, corner, crossings);
+            }
+        }
+    })
+}
+
+/// A column has a crossing above each voxel that differs from the next.
+fn add_crossings(layers: &[Layer], corner: [u32; 2], crossings: &mut Crossings) {
+    for (word, layer) in layers.iter().enumerate() {
+        let above = layers.get(word + 1).unwrap_or(&[0; TILE_COLUMNS as usize]);
+        let changes: Layer = std::array::from_fn(|column| {
+            layer[column] ^ (layer[column] >> 1 | above[column] << 31)
+        });
+        if changes.iter().fold(0, |any, bits| any | bits) == 0 {
+            continue;
+        }
+        for (column, mut bits) in (0..).zip(changes) {
+            let (x, y) = (corner[0] + column % SIDE, corner[1] + column / SIDE);
+            while bits != 0 {
+                let z = word as u32 * WORD_VOXELS as u32 + bits.trailing_zeros();
+                crossings.extend(&[crossing(x, y, z, false)]);
+                bits &= bits - 1;
+            }
+        }
+    }
+}

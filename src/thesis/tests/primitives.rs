@@ -1,0 +1,105 @@
+//! Scan, sort, marking and compaction, each alone.
+
+use crate::error::Result;
+use crate::profile::Profile;
+use crate::shaders::thesis::{GROUP_SIZE, PAIR_TRIANGLE_BITS, SCAN_RUN, SORT_RUN};
+use crate::thesis::{compact, exclusive_scan, mark_unique_tiles, sort};
+use crate::vulkan::testing::roomy_and_cramped;
+use crate::vulkan::{Buffer, Job};
+
+/// Checks `on_device` against `on_host` on both test devices. Lengths lie around a thread's run, a
+/// workgroup's threads and a workgroup's runs, and go above a million.
+fn check(
+    element: fn(&mut fastrand::Rng) -> u32,
+    on_device: fn(&mut Job, &[u32]) -> Result<Vec<u32>>,
+    on_host: fn(&[u32]) -> Vec<u32>,
+) {
+    let edges = [1, SCAN_RUN, SCAN_RUN * SCAN_RUN, GROUP_SIZE, GROUP_SIZE * SORT_RUN];
+    let lengths = edges.into_iter().flat_map(|edge| edge - 1..=edge + 1).chain([70_001, 1_048_583]);
+    let (mut rng, mut gpus) = (fastrand::Rng::with_seed(7), roomy_and_cramped());
+    for len in lengths {
+        let input: Vec<u32> = (0..len).map(|_| element(&mut rng)).collect();
+        let expected = on_host(&input);
+        for (index, gpu) in gpus.iter_mut().enumerate() {
+            let output = gpu.run(&mut Profile::default(), |job| on_device(job, &input)).unwrap();
+            assert!(output == expected, "length {len} on device {index}");
+        }
+    }
+}
+
+fn with_spare(job: &mut Job, input: &[u32]) -> Result<Buffer<u32>> {
+    job.upload("input", &[input, &[0xdead_beef]].concat())
+}
+
+fn contents(job: &mut Job, mut buffer: Buffer<u32>) -> Result<Vec<u32>> {
+    let len = buffer.len();
+    Ok(job.download(&mut buffer, 0..len)?.to_vec())
+}
+
+#[test]
+fn scan_gives_prefix_sums_and_the_total() {
+    check(
+        |rng| rng.u32(..4000),
+        |job, input| {
+            let mut values = with_spare(job, input)?;
+            assert_eq!(exclusive_scan(job, &mut values)?, input.iter().sum::<u32>() as usize);
+            contents(job, values)
+        },
+        |input| {
+            let mut sums = vec![0];
+            input.iter().for_each(|value| sums.push(sums[sums.len() - 1] + value));
+            sums
+        },
+    );
+}
+
+#[test]
+fn sort_orders_keys_that_repeat_or_equal_the_padding() {
+    check(
+        |rng| [0, u32::MAX, rng.u32(..50), rng.u32(..), rng.u32(..), rng.u32(..)][rng.usize(..6)],
+        |job, input| {
+            let keys = job.upload("input", input)?;
+            sort(job, &keys)?;
+            contents(job, keys)
+        },
+        |input| {
+            let mut sorted = input.to_vec();
+            sorted.sort_unstable();
+            sorted
+        },
+    );
+}
+
+#[test]
+fn marks_show_where_the_tile_changes() {
+    check(
+        |rng| rng.u32(..2 << PAIR_TRIANGLE_BITS),
+        |job, input| {
+            let pairs = job.upload("input", input)?;
+            let mut marks = mark_unique_tiles(job, &pairs)?;
+            Ok(job.download(&mut marks, 0..input.len())?.to_vec())
+        },
+        |input| {
+            let tile = |index: usize| input[index] >> PAIR_TRIANGLE_BITS;
+            (0..input.len()).map(|i| u32::from(i == 0 || tile(i) != tile(i - 1))).collect()
+        },
+    );
+}
+
+#[test]
+fn compaction_lists_the_set_marks() {
+    for element in [|rng: &mut fastrand::Rng| rng.u32(..2), |_: &mut _| 0, |_: &mut _| 1] {
+        check(
+            element,
+            |job, input| {
+                let marks = with_spare(job, input)?;
+                let starts = compact(job, marks)?;
+                contents(job, starts)
+            },
+            |input| {
+                let len = input.len() as u32;
+                (0..len).filter(|&index| input[index as usize] == 1).chain([len]).collect()
+            },
+        );
+    }
+}

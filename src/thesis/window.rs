@@ -1,0 +1,59 @@
+//! Windows: the squares of columns that have a dense grid on the device, one at a time.
+
+use crate::grid::tile as octree_tile;
+use crate::shaders::thesis::{PAIR_TRIANGLE_BITS, TILE_COLUMNS, TILE_SIDE, WORD_VOXELS};
+use crate::vulkan::Limits;
+
+/// 512 columns: the widest window whose tiles a pair can number.
+const WIDEST: u32 = (TILE_SIDE as u32) << ((u32::BITS - PAIR_TRIANGLE_BITS) / 2);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Window {
+    /// The first column, at a corner of an octree tile.
+    pub origin: [u32; 2],
+    pub columns: [u32; 2],
+    /// Voxels per column.
+    pub depth: u32,
+}
+
+impl Window {
+    /// Covers a box of voxels with the widest windows whose grid fits a buffer.
+    pub fn covering(dims: [u32; 3], limits: &Limits) -> Vec<Self> {
+        let at = |x: u32, y: u32, side: u32| Self {
+            origin: [x, y],
+            columns: [side.min(dims[0] - x), side.min(dims[1] - y)],
+            depth: dims[2],
+        };
+        let mut side = WIDEST;
+        while side > octree_tile::TILE_SIDE
+            && at(0, 0, side).grid_words() > limits.buffer_len::<u32>()
+        {
+            side /= 2;
+        }
+        let starts = |axis: usize| (0..dims[axis]).step_by(side as usize);
+        starts(1).flat_map(|y| starts(0).map(move |x| at(x, y, side))).collect()
+    }
+
+    /// The first tile, counted from the grid's corner.
+    pub fn first_tile(&self) -> [u32; 2] {
+        self.origin.map(|column| column / TILE_SIDE as u32)
+    }
+
+    pub fn tiles(&self) -> [u32; 2] {
+        self.columns.map(|columns| columns.div_ceil(TILE_SIDE as u32))
+    }
+
+    /// At least one, so that a shader always has a word to flip nothing in.
+    pub fn column_words(&self) -> u32 {
+        self.depth.div_ceil(WORD_VOXELS as u32).max(1)
+    }
+
+    pub fn tile_words(&self) -> usize {
+        self.column_words() as usize * TILE_COLUMNS as usize
+    }
+
+    pub fn grid_words(&self) -> usize {
+        let [across, down] = self.tiles();
+        (across * down) as usize * self.tile_words()
+    }
+}
