@@ -42,9 +42,7 @@ pub(super) fn format(bytes: &[u8]) -> Result<Format> {
     refuse_known(bytes, BINARY_SIGNATURES)?;
     let sample = text::decode(&bytes[..bytes.len().min(SAMPLE_BYTES)]);
     let mut cursor = Cursor::new(&sample, 0..sample.len());
-    if !cursor.next_content() && bytes.len() <= SAMPLE_BYTES {
-        return Err(Error::input("the file is empty: it has no vertices and no faces"));
-    }
+    let has_content = cursor.next_content();
     let start = &sample[cursor.offset()..];
     let first_word = cursor.word().to_ascii_lowercase();
     if first_word == b"ply" {
@@ -52,6 +50,9 @@ pub(super) fn format(bytes: &[u8]) -> Result<Format> {
     }
     if is_binary(&sample) {
         return Ok(Format::BinaryStl);
+    }
+    if !has_content && bytes.len() <= SAMPLE_BYTES {
+        return Err(Error::input("the file is empty: it has no vertices and no faces"));
     }
     refuse_known(start, TEXT_SIGNATURES)?;
     // OBJ has no signature, so its reader has the last word on unknown text.

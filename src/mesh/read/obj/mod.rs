@@ -46,7 +46,9 @@ pub(super) fn read(bytes: &[u8]) -> Result<Mesh> {
 fn count_vertices(mut cursor: Cursor) -> usize {
     let mut count = 0;
     while cursor.next_content() {
-        count += usize::from(matches!(cursor.word(), b"v" | b"V"));
+        if cursor.peek().eq_ignore_ascii_case(&b'v') && cursor.word().len() == 1 {
+            count += 1;
+        }
         cursor.skip_line();
     }
     count
@@ -65,7 +67,11 @@ fn read_chunk(mut cursor: Cursor, own: Range<usize>, total: usize) -> Parsed<Chu
     let mut corners = Vec::new();
     while cursor.next_content() {
         let offset = cursor.offset();
-        let keyword = cursor.word();
+        let keyword: &[u8] = match cursor.peek() {
+            b'v' if cursor.take(b"v") => b"v",
+            b'f' if cursor.take(b"f") => b"f",
+            _ => cursor.word(),
+        };
         match Statement::of(keyword) {
             Statement::Vertex => {
                 part.push_vertex([cursor.real()?, cursor.real()?, cursor.real()?], offset);

@@ -60,9 +60,24 @@ enum Keyword {
     Other,
 }
 
-/// Reads the next keyword, whether its two words are written apart or together.
+/// Reads the next keyword, and gives the word for messages. The usual spellings are tried first.
+#[inline]
 fn next_keyword<'a>(cursor: &mut Cursor<'a>) -> (Keyword, &'a [u8]) {
     cursor.next_content();
+    match cursor.peek() {
+        b'v' if cursor.take(b"vertex") => (Keyword::Vertex, b"vertex"),
+        b'f' if cursor.take(b"facet") => (Keyword::Facet, b"facet"),
+        b'n' if cursor.take(b"normal") => (Keyword::Normal, b"normal"),
+        b'o' if cursor.take(b"outer loop") => (Keyword::Loop, b"outer"),
+        b'e' if cursor.take(b"endloop") => (Keyword::EndLoop, b"endloop"),
+        b'e' if cursor.take(b"endfacet") => (Keyword::EndFacet, b"endfacet"),
+        b'-' | b'0'..=b'9' => (Keyword::Other, cursor.word()),
+        _ => any_keyword(cursor),
+    }
+}
+
+/// Reads a keyword in any letter case, whether its two words are written apart or together.
+fn any_keyword<'a>(cursor: &mut Cursor<'a>) -> (Keyword, &'a [u8]) {
     let word = cursor.word();
     let is = |keyword: &str| word.eq_ignore_ascii_case(keyword.as_bytes());
     // A name may be glued to these.

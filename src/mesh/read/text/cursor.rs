@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::number;
+use super::{digits, number};
 use crate::mesh::read::fault::{Fault, Parsed};
 
 /// CR LF counts as two line ends, which does no harm: empty lines are always skipped.
@@ -86,6 +86,17 @@ impl<'a> Cursor<'a> {
         self.at += memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
     }
 
+    /// Moves past `literal` if it comes next, exactly so, and white space follows it.
+    #[inline(always)]
+    pub fn take(&mut self, literal: &[u8]) -> bool {
+        let rest = self.text[self.at..].strip_prefix(literal);
+        let found = rest.and_then(<[u8]>::first).is_some_and(|&byte| is_space(byte));
+        if found {
+            self.at += literal.len();
+        }
+        found
+    }
+
     /// The next word of this line, or nothing.
     #[inline]
     pub fn word(&mut self) -> &'a [u8] {
@@ -100,8 +111,26 @@ impl<'a> Cursor<'a> {
     }
 
     /// The next word of this line as the f64 nearest to it.
-    #[inline]
+    #[inline(always)]
     pub fn real(&mut self) -> Parsed<f64> {
+        let start = self.after_one_space();
+        if let Some(window) = self.text[start..].first_chunk()
+            && let Some((value, length)) = digits::short_decimal(window)
+        {
+            self.at = start + length;
+            return Ok(value);
+        }
+        self.any_real()
+    }
+
+    /// Where the next word starts in nearly all files.
+    #[inline(always)]
+    fn after_one_space(&self) -> usize {
+        if self.peek() == b' ' { self.at + 1 } else { self.at }
+    }
+
+    #[inline(never)]
+    fn any_real(&mut self) -> Parsed<f64> {
         self.skip_blanks();
         let rest = &self.text[self.at..];
         if let Ok((value, length)) = fast_float2::parse_partial(rest)
@@ -115,30 +144,40 @@ impl<'a> Cursor<'a> {
     }
 
     /// The next word of this line as an integer.
-    #[inline]
+    #[inline(always)]
     pub fn integer(&mut self) -> Parsed<i64> {
         self.integer_before(b' ')
     }
 
     /// Like [`integer`](Self::integer), but also stops in front of `separator`.
-    #[inline]
+    #[inline(always)]
     pub fn integer_before(&mut self, separator: u8) -> Parsed<i64> {
-        self.skip_blanks();
-        let negative = self.peek() == b'-';
-        let start = self.at + usize::from(negative);
-        if let Some(&bytes) = self.text[start..].first_chunk::<8>()
-            && let Some((value, digits)) = leading_digits(bytes)
-            && (is_space(bytes[digits]) || bytes[digits] == separator)
-        {
-            self.at = start + digits;
-            return Ok(if negative { -value } else { value });
+        match self.short_integer(self.after_one_space(), separator) {
+            Some(value) => Ok(value),
+            None => self.any_integer(separator),
         }
-        self.rare_integer(separator)
+    }
+
+    /// Reads up to eight digits, if they are all of the number at `start`.
+    #[inline(always)]
+    fn short_integer(&mut self, start: usize, separator: u8) -> Option<i64> {
+        let window = self.text[start..].first_chunk::<9>()?;
+        let (value, length) = digits::leading(window);
+        if length == 0 || !(is_space(window[length]) || window[length] == separator) {
+            return None;
+        }
+        self.at = start + length;
+        Some(value)
     }
 
     #[inline(never)]
-    fn rare_integer(&mut self, separator: u8) -> Parsed<i64> {
+    fn any_integer(&mut self, separator: u8) -> Parsed<i64> {
+        self.skip_blanks();
         let start = self.at;
+        let negative = self.peek() == b'-';
+        if let Some(value) = self.short_integer(start + usize::from(negative), separator) {
+            return Ok(if negative { -value } else { value });
+        }
         let mut word = self.word();
         if let Some(length @ 1..) = word.iter().position(|&byte| byte == separator) {
             (word, self.at) = (&word[..length], start + length);
@@ -172,24 +211,4 @@ impl<'a> Cursor<'a> {
         };
         Fault::new(self.at, cause)
     }
-}
-
-/// The value and length of the one to seven digits that `bytes` starts with.
-///
-/// Indices vary in length, so a loop over digits would mispredict its exit.
-#[inline]
-fn leading_digits(bytes: [u8; 8]) -> Option<(i64, usize)> {
-    const EACH: u64 = 0x0101_0101_0101_0101;
-    let values = u64::from_le_bytes(bytes) ^ (EACH * u64::from(b'0'));
-    // Adding 118 sets a byte's top bit from 10 on. Carries only spoil bytes after such a byte.
-    let not_digits = (values | values.wrapping_add(EACH * 118)) & (EACH * 0x80);
-    let digits = not_digits.trailing_zeros() as usize / 8;
-    if !(1..8).contains(&digits) {
-        return None;
-    }
-    // Pads with leading zeros, then merges neighbours into numbers of 2, 4 and 8 digits.
-    let ones = values << (64 - 8 * digits);
-    let twos = (ones * 10 + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let fours = (twos * 100 + (twos >> 16)) & 0x0000_ffff_0000_ffff;
-    Some((((fours & 0xffff) * 10_000 + (fours >> 32)) as i64, digits))
 }
