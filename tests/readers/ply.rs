@@ -75,7 +75,8 @@ fn strips_alternate_their_winding_and_restart() {
     for format in PLY_FORMATS {
         for (item, restart) in [("int", -1.0), ("uint", 4294967295.0), ("ushort", 65535.0)] {
             let header = format!(
-                "element vertex 6\n{XYZ}element tristrips 2\nproperty list int {item} vertex_indices\n"
+                "element vertex 6\n{XYZ}element tristrips 2\n\
+                 property list int {item} vertex_indices\n"
             );
             let strips = [
                 list("int", item, [0.0, 1.0, 2.0, 3.0, 4.0, restart, 5.0, 4.0, 3.0, restart]),

@@ -18,7 +18,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Mesh> {
     let text = join_continued_lines(&decoded);
     let chunks = text::split_lines(&text, 0);
 
-    // Negative indices count back from their line, so a chunk must know how many vertices it follows.
+    // Negative indices count back from their line, so a chunk needs the vertex count before it.
     let counts = text::map_in_order(&chunks, |_, chunk| count_vertices(Cursor::new(&text, chunk)));
     let mut bases = vec![0];
     counts.iter().for_each(|count| bases.push(bases[bases.len() - 1] + count));
