@@ -1,17 +1,51 @@
-//! Exact voxelization of triangle meshes into sparse voxel octrees.
+//! Exact voxelization of triangle meshes into sparse voxel octrees, on Vulkan or the CPU.
+//!
+//! A [`Voxelizer`] turns a [`Mesh`] and [`Options`] into [`Voxels`] and a [`Report`]:
+//!
+//! ```
+//! use voxvk::{Device, Mesh, Options, Voxelizer};
+//!
+//! let corners = vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+//! let tetrahedron = Mesh::new(corners, vec![[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]])?;
+//!
+//! let mut voxelizer = Voxelizer::new(Device::Auto);
+//! let voxels = voxelizer.voxelize(&tetrahedron, &Options::new().grid(64))?.voxels;
+//!
+//! assert_eq!(voxels.count(), 43_680);
+//! assert!(voxels.contains([0.1, 0.2, 0.3]));
+//! # Ok::<(), voxvk::Error>(())
+//! ```
+//!
+//! [`Mesh::read`] reads mesh files; [`Voxels::save`] and [`Voxels::load`] write and read voxel files.
+//!
+//! Positions are rounded once, to 1/256 of a voxel, and every later decision is exact. So the
+//! result does not depend on the device, the number of threads or the exact [`Variant`] chosen.
 
+mod device;
 mod error;
+mod formats;
 mod grid;
 mod mesh;
+mod named;
 mod octree;
+mod options;
 mod parallel;
 mod profile;
+mod report;
 mod shaders;
 mod solid;
 mod thesis;
+mod voxelizer;
+mod voxels;
 mod vulkan;
 
+pub use device::Device;
 pub use error::{Error, ErrorKind, Result};
+pub use formats::Format;
 pub use grid::Grid;
-pub use mesh::Mesh;
+pub use mesh::{Defects, Mesh};
+pub use options::{Fill, Mode, Options, Variant};
+pub use report::Report;
+pub use voxelizer::{Voxelization, Voxelizer};
+pub use voxels::Voxels;
 pub use vulkan::{DeviceInfo, DeviceKind, VulkanSettings, vulkan_devices};

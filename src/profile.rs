@@ -30,6 +30,11 @@ impl Profile {
         result
     }
 
+    /// A stage's time so far.
+    pub fn stage(&self, stage: &str) -> Duration {
+        self.stages.iter().find(|(name, _)| *name == stage).map_or(Duration::ZERO, |found| found.1)
+    }
+
     pub fn note_buffer(&mut self, name: &'static str, bytes: u64) {
         let largest = entry(&mut self.buffers, name);
         *largest = bytes.max(*largest);

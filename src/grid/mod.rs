@@ -3,6 +3,7 @@
 pub(crate) mod bins;
 pub(crate) mod lanes;
 pub(crate) mod lattice;
+pub(crate) mod placement;
 pub(crate) mod tile;
 
 use crate::error::{Error, Result};

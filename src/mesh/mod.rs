@@ -1,9 +1,11 @@
 //! Triangle meshes, and reading them from files.
 
+mod defects;
 mod read;
 
 use glam::DVec3;
 
+pub use self::defects::Defects;
 use crate::error::{Error, Result};
 
 /// A triangle mesh whose indices are in range and whose used vertices are finite.

@@ -4,6 +4,7 @@ pub(crate) mod address;
 mod assemble;
 pub(crate) mod block;
 mod check;
+mod dense;
 pub(crate) mod node;
 pub(crate) mod walk;
 

@@ -1,5 +1,6 @@
 //! What the pass over the triangles leaves for the pass over the tiles.
 
+use super::Crossings;
 use super::triangle::Triangle;
 use crate::grid::bins::Bins;
 use crate::grid::lattice::SnappedMesh;
@@ -18,6 +19,13 @@ impl Binned {
     pub fn new(mesh: &SnappedMesh) -> Self {
         let tiling = Tiling::covering(mesh.reach);
         Self { tiling, crossings: Bins::new(tiling.len()), triangles: Bins::new(tiling.len()) }
+    }
+
+    #[inline(always)]
+    pub fn add_crossings(&self, tile: Tile, crossings: &mut Crossings) {
+        for page in self.crossings.pages(self.tiling.index(tile)) {
+            crossings.extend(page);
+        }
     }
 
     /// Lists a triangle under its tiles. `bounds` are the columns in its box, and not empty.

@@ -10,12 +10,14 @@ mod crossings;
 mod far;
 mod sweep;
 mod triangle;
+pub(crate) mod vulkan;
 
 use fearless_simd::Level;
 
 pub(crate) use self::crossings::Crossings;
 use self::far::FarTriangles;
 use self::sweep::Sweeper;
+use crate::error::Result;
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tile::Tile;
 use crate::octree::TileTree;
@@ -53,6 +55,17 @@ impl Filler {
             trees.extend(self.finish(tiles[job], crossings, sweeper));
         });
         workers.into_iter().flat_map(|(_, _, trees)| trees).collect()
+    }
+
+    /// Fills one tile, whose crossings come from work that may fail.
+    fn fill_one(
+        &self,
+        tile: Tile,
+        collect: impl FnOnce(&mut Crossings) -> Result<()>,
+    ) -> Result<Option<TileTree>> {
+        let mut crossings = Crossings::new(self.rule);
+        collect(&mut crossings)?;
+        Ok(self.finish(tile, &mut crossings, &mut Sweeper::new()))
     }
 
     fn finish(

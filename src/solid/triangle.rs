@@ -67,11 +67,7 @@ impl<T: Int> Triangle<T> {
     /// `None` if the triangle is seen edge on, or its bounding box misses the grid's columns or
     /// lies below all centres.
     pub fn new(corners: [[T; 3]; 3], dims: [u32; 3]) -> Option<Self> {
-        let range = |axis: usize| {
-            let [a, b, c] = corners.each_ref().map(|corner| &corner[axis]);
-            centres_below(a.min(b).min(c), dims[axis])..centres_below(a.max(b).max(c), dims[axis])
-        };
-        let bounds = Columns { x: range(0), y: range(1) };
+        let bounds = columns_under(&corners, dims);
         if bounds.is_empty() || corners.iter().all(|corner| corner[2] < HALF_VOXEL.into()) {
             return None;
         }
@@ -189,6 +185,16 @@ impl Triangle<i64> {
             emit(&row[..count]);
         });
     }
+}
+
+/// The grid's columns within a triangle's bounding box.
+#[inline]
+pub(super) fn columns_under<T: Int>(corners: &[[T; 3]; 3], dims: [u32; 3]) -> Columns {
+    let range = |axis: usize| {
+        let [a, b, c] = corners.each_ref().map(|corner| &corner[axis]);
+        centres_below(a.min(b).min(c), dims[axis])..centres_below(a.max(b).max(c), dims[axis])
+    };
+    Columns { x: range(0), y: range(1) }
 }
 
 /// How many of the first `limit` voxel centres along an axis are below a lattice coordinate.

@@ -12,10 +12,9 @@ use crate::grid::lattice::SnappedMesh;
 use crate::grid::tile::{Columns, TILE_BITS};
 use crate::octree::block::set_bits;
 use crate::parallel::share_jobs;
+use crate::shaders::solid::TINY_SIDE;
 use crate::solid::binned::Binned;
 
-/// The most columns along each side of a tiny triangle's box.
-const TINY_SIDE: usize = 4;
 const TRIANGLES_PER_JOB: usize = 4096;
 
 /// Crossings and their tiles, gathered so that filing them is one tight loop.
@@ -66,7 +65,7 @@ fn bin_range<S: Simd>(
         let tiny = boxes.small & boxes.size[0].max(boxes.size[1]).simd_le(TINY_SIDE as i32);
 
         if (occupied & tiny).any_true() {
-            if !found.tiles.has_room_for(TINY_SIDE * TINY_SIDE * LANES) {
+            if !found.tiles.has_room_for((TINY_SIDE * TINY_SIDE) as usize * LANES) {
                 found.file(binned);
             }
             let triangles = Triangles::new(simd, &corners, &boxes);

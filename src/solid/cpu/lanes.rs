@@ -6,11 +6,8 @@ use fearless_simd::{f32x8, i32x8, mask32x8};
 use crate::grid::lanes::Corners;
 use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, VOXEL};
 use crate::octree::address::addresses;
+use crate::shaders::solid::SMALL_EXTENT;
 use crate::solid::crossing::DOWNWARD_SHIFT;
-
-/// The largest extent of a small triangle on any axis, in lattice steps. Its edge functions then
-/// stay below 2³⁰, and an f32 finds its crossings to well within one step.
-pub(crate) const SMALL_EXTENT: i32 = 1 << 14;
 
 /// The columns in eight triangles' bounding boxes, within some rectangle.
 #[derive(Clone, Copy)]

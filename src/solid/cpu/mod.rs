@@ -14,10 +14,6 @@ use crate::profile::Profile;
 
 pub(crate) fn voxelize(mesh: &SnappedMesh, rule: Rule, profile: &mut Profile) -> Vec<TileTree> {
     let filler = profile.time("bin", || Filler::new(mesh, rule));
-    voxelize_with(mesh, &filler, profile)
-}
-
-fn voxelize_with(mesh: &SnappedMesh, filler: &Filler, profile: &mut Profile) -> Vec<TileTree> {
     let tiling = Tiling::covering(mesh.reach);
     let binned = profile.time("bin", || bin::bin_triangles(filler.level, mesh));
     profile.time("fill", move || {

@@ -32,10 +32,8 @@ pub(super) fn collect_tile<S: Simd>(
     let depth = mesh.dims[2];
     let mut found = Found::new();
     for share in binned {
+        share.add_crossings(tile, crossings);
         let bin = share.tiling.index(tile);
-        for page in share.crossings.pages(bin) {
-            crossings.extend(page);
-        }
         for batch in share.triangles.pages(bin).flat_map(|page| page.chunks(LANES)) {
             let mut indices = [[0; 3]; LANES];
             for (slot, &index) in indices.iter_mut().zip(batch) {

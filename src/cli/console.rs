@@ -1,0 +1,91 @@
+//! Results on stdout, errors on stderr, and the exit code.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use serde_json::{Value, json};
+
+use super::failure::Failure;
+
+/// One result, for programs and for people.
+pub struct Outcome {
+    pub json: Value,
+    pub lines: Vec<String>,
+}
+
+pub struct Console {
+    json: bool,
+    quiet: bool,
+    exit_code: u8,
+}
+
+impl Console {
+    pub fn new(json: bool, quiet: bool) -> Self {
+        Self { json, quiet, exit_code: 0 }
+    }
+
+    /// Prints what a command was asked for.
+    pub fn answer(&mut self, outcome: Outcome) {
+        let lines = match self.json {
+            true => vec![outcome.json.to_string()],
+            false => outcome.lines.iter().map(|line| printable(line)).collect(),
+        };
+        let mut stdout = io::stdout().lock();
+        match lines.iter().try_for_each(|line| writeln!(stdout, "{line}")) {
+            // A reader such as `head` that has seen enough is no reason to stop the work.
+            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+                self.fail(&Failure::in_file(Path::new("stdout"), cause));
+            }
+            _ => {}
+        }
+    }
+
+    /// Prints the answer for one input of several, or its failure.
+    pub fn answer_for(&mut self, input: &Path, result: Result<Outcome, Failure>) {
+        let outcome = match result {
+            Ok(outcome) => outcome,
+            Err(failure) => {
+                self.fail(&failure);
+                let json = json!({ "input": input.to_string_lossy(), "error": failure.message });
+                Outcome { json, lines: Vec::new() }
+            }
+        };
+        self.answer(outcome);
+    }
+
+    /// Like [`Self::answer_for`], for work whose summary `--quiet` drops.
+    pub fn summarize(&mut self, input: &Path, mut result: Result<Outcome, Failure>) {
+        if let (Ok(outcome), true) = (&mut result, self.quiet) {
+            outcome.lines.clear();
+        }
+        self.answer_for(input, result);
+    }
+
+    pub fn fail(&mut self, failure: &Failure) {
+        // If stderr is closed too, only the exit code is left to tell.
+        let _ = writeln!(io::stderr(), "error: {}", printable(&failure.message));
+        self.exit_code = self.exit_code.max(if failure.is_usage { 2 } else { 1 });
+    }
+
+    pub fn finish(mut self, outcome: Result<(), Failure>) -> ExitCode {
+        if let Err(failure) = outcome {
+            self.fail(&failure);
+        }
+        self.exit_code.into()
+    }
+}
+
+/// Escapes control characters, so that a file's name or content cannot drive the terminal.
+pub fn printable(text: &str) -> String {
+    let escape =
+        |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    text.chars().map(escape).collect()
+}
+
+/// `1234567` as `1,234,567`.
+pub fn grouped(number: u64) -> String {
+    let digits = number.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}

@@ -1,0 +1,51 @@
+//! The parts that several commands' text and JSON have in common.
+
+use std::fmt::Display;
+
+use serde_json::{Value, json};
+use voxvk::Voxels;
+
+use super::console::grouped;
+
+pub fn voxels_json(voxels: &Voxels) -> Value {
+    let grid = voxels.grid();
+    json!({
+        "dims": grid.dims(),
+        "origin": grid.origin(),
+        "voxel_size": grid.voxel_size(),
+        "voxels": voxels.count(),
+    })
+}
+
+pub fn voxels_lines(voxels: &Voxels) -> Vec<String> {
+    let grid = voxels.grid();
+    let [x, y, z] = grid.dims();
+    let share = voxels.count() as f64 / (f64::from(x) * f64::from(y) * f64::from(z));
+    vec![
+        field("grid", format!("{x} × {y} × {z}")),
+        field("origin", point(grid.origin())),
+        field("voxel size", number(grid.voxel_size())),
+        field("voxels", format!("{} ({:.1}% of the grid)", grouped(voxels.count()), 100.0 * share)),
+    ]
+}
+
+/// Adds the members of one JSON object to another.
+pub fn extend(object: &mut Value, more: Value) {
+    if let (Value::Object(object), Value::Object(more)) = (object, more) {
+        object.extend(more);
+    }
+}
+
+pub fn field(label: &str, value: impl Display) -> String {
+    format!("  {label:<21} {value}")
+}
+
+pub fn point(coordinates: [f64; 3]) -> String {
+    format!("({})", coordinates.map(number).join(", "))
+}
+
+/// Ten significant digits, which hides rounding noise. JSON has them all.
+fn number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.9e}").parse().unwrap_or(value);
+    format!("{rounded:?}").trim_end_matches(".0").to_owned()
+}

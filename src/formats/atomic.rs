@@ -1,0 +1,49 @@
+//! Writing a file so that it appears whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, Result};
+
+/// A finished file under a temporary name beside its target. Dropping it deletes it.
+pub(super) struct Pending {
+    file: NamedTempFile,
+    target: PathBuf,
+}
+
+impl Pending {
+    pub fn write(path: &Path, write: impl FnOnce(BufWriter<&File>) -> Result<()>) -> Result<Self> {
+        // Renaming onto a link would replace the link; write to where it points, as `>` does.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let file = create_beside(&target).map_err(|cause| Error::io("create the file", &cause))?;
+        write(BufWriter::with_capacity(1 << 16, file.as_file()))?;
+        Ok(Self { file, target })
+    }
+
+    pub fn publish(self) -> Result<()> {
+        match self.file.persist(&self.target) {
+            Ok(_) => Ok(()),
+            Err(cause) => {
+                Err(Error::io("put the file in place", &cause.error).in_file(&self.target))
+            }
+        }
+    }
+}
+
+fn create_beside(target: &Path) -> io::Result<NamedTempFile> {
+    let older = fs::metadata(target).ok();
+    if older.as_ref().is_some_and(|older| !older.is_file()) {
+        return Err(io::Error::other("a folder or a special file has that name"));
+    }
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
+    // Opened by hand, because tempfile's own files are private to their owner.
+    let file = (tempfile::Builder::new().prefix(".voxvk-").suffix(".part"))
+        .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))?;
+    if let Some(older) = older {
+        file.as_file().set_permissions(older.permissions())?;
+    }
+    Ok(file)
+}

@@ -1,0 +1,182 @@
+//! The .svo file. `docs/svo-format.md` is its specification.
+
+use std::io::{self, Read, Write};
+
+use crc32fast::Hasher;
+
+use crate::error::{Error, Result};
+use crate::grid::Grid;
+use crate::octree::Octree;
+use crate::voxels::Voxels;
+
+/// As in PNG, the high bit and the line ends show up a transfer that took the file for text.
+pub(super) const MAGIC: [u8; 8] = *b"\x89SVO\r\n\x1a\n";
+const VERSION: u32 = 1;
+const TREE_TAG: [u8; 4] = *b"TREE";
+/// A section with this flag must be understood; any other may be skipped.
+const REQUIRED: u32 = 1;
+const END_TAG: [u8; 4] = *b"END\0";
+/// Words are converted and read in pieces, so that memory grows only with bytes really present.
+const PIECE_WORDS: usize = 1 << 13;
+
+pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> {
+    let mut hasher = Hasher::new();
+    let mut put = |bytes: &[u8]| {
+        hasher.update(bytes);
+        writer.write_all(bytes)
+    };
+    let (grid, words) = (&voxels.grid, voxels.octree.words());
+    put(&MAGIC)?;
+    put(&VERSION.to_le_bytes())?;
+    put(grid.dims().map(u32::to_le_bytes).as_flattened())?;
+    put(grid.origin().map(f64::to_le_bytes).as_flattened())?;
+    put(&grid.voxel_size().to_le_bytes())?;
+    put(&voxels.count().to_le_bytes())?;
+
+    put(&TREE_TAG)?;
+    put(&REQUIRED.to_le_bytes())?;
+    put(&(size_of_val(words) as u64).to_le_bytes())?;
+    for piece in words.chunks(PIECE_WORDS) {
+        put(piece.iter().map(|word| word.to_le_bytes()).collect::<Vec<_>>().as_flattened())?;
+    }
+    put(&END_TAG)?;
+    writer.write_all(&hasher.finalize().to_le_bytes())
+}
+
+pub(super) fn read(reader: impl Read) -> Result<Voxels> {
+    let mut source = Source { reader, hasher: Hasher::new(), offset: 0 };
+    source.magic()?;
+    let version = source.u32()?;
+    if version != VERSION {
+        return Err(Error::input(format!(
+            "the file has .svo version {version}, and this voxvk reads version {VERSION}; \
+             update voxvk, or else the file is damaged"
+        )));
+    }
+    let dims = [source.u32()?, source.u32()?, source.u32()?];
+    let origin = [source.f64()?, source.f64()?, source.f64()?];
+    let (voxel_size, count) = (source.f64()?, source.u64()?);
+    let sections = source.sections()?;
+    source.checksum_and_end()?;
+
+    if let Some(tag) = sections.unknown_required {
+        return Err(Error::input(format!(
+            "the file needs a reader that knows its '{}' section; update voxvk",
+            tag.escape_ascii()
+        )));
+    }
+    let grid = Grid::new(dims, origin, voxel_size).map_err(damaged)?;
+    let Ok([words]) = <[_; 1]>::try_from(sections.trees) else {
+        return Err(damaged("it must have exactly one TREE section"));
+    };
+    let octree = Octree::from_words(dims, words).map_err(damaged)?;
+    if octree.voxels() != count {
+        let found = octree.voxels();
+        return Err(damaged(format!("its header counts {count} voxels, but it holds {found}")));
+    }
+    Ok(Voxels { grid, octree })
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::input(format!("the .svo file is damaged: {cause}; voxelize the mesh again"))
+}
+
+#[derive(Default)]
+struct Sections {
+    trees: Vec<Vec<u64>>,
+    unknown_required: Option<[u8; 4]>,
+}
+
+/// A reader that keeps its offset and checksum.
+struct Source<R> {
+    reader: R,
+    hasher: Hasher,
+    offset: u64,
+}
+
+impl<R: Read> Source<R> {
+    fn magic(&mut self) -> Result<()> {
+        let start = self.at_most(MAGIC.len())?;
+        match start.len() {
+            _ if start == MAGIC => Ok(()),
+            0 => Err(Error::input("the file is empty")),
+            _ if MAGIC.starts_with(&start) => Err(self.truncated()),
+            _ => Err(Error::input("this is not a voxvk .svo file: it starts with other bytes")),
+        }
+    }
+
+    fn sections(&mut self) -> Result<Sections> {
+        let mut sections = Sections::default();
+        loop {
+            let (start, tag) = (self.offset, self.bytes()?);
+            if tag == END_TAG {
+                return Ok(sections);
+            }
+            let (flags, length) = (self.u32()?, self.u64()?);
+            if !length.is_multiple_of(8) {
+                return Err(damaged(format!(
+                    "the section at byte {start} is not whole words long"
+                )));
+            }
+            let mut words = Vec::new();
+            let mut left = length;
+            while left > 0 {
+                let piece = self.exactly(left.min(PIECE_WORDS as u64 * 8) as usize)?;
+                left -= piece.len() as u64;
+                if tag == TREE_TAG {
+                    words.extend(piece.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)));
+                }
+            }
+            if tag == TREE_TAG && sections.trees.len() < 2 {
+                sections.trees.push(words);
+            } else if tag != TREE_TAG && flags & REQUIRED != 0 {
+                sections.unknown_required = Some(tag);
+            }
+        }
+    }
+
+    fn checksum_and_end(&mut self) -> Result<()> {
+        if self.hasher.clone().finalize() != self.u32()? {
+            return Err(damaged("its checksum does not match"));
+        }
+        let end = self.offset;
+        if !self.at_most(1)?.is_empty() {
+            return Err(damaged(format!("other data follows its end at byte {end}")));
+        }
+        Ok(())
+    }
+
+    fn at_most(&mut self, count: usize) -> Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(count);
+        (self.reader.by_ref().take(count as u64).read_to_end(&mut bytes))
+            .map_err(|cause| Error::io("read the file", &cause))?;
+        self.hasher.update(&bytes);
+        self.offset += bytes.len() as u64;
+        Ok(bytes)
+    }
+
+    fn exactly(&mut self, count: usize) -> Result<Vec<u8>> {
+        let bytes = self.at_most(count)?;
+        if bytes.len() < count { Err(self.truncated()) } else { Ok(bytes) }
+    }
+
+    fn truncated(&self) -> Error {
+        damaged(format!("it is truncated after {} bytes", self.offset))
+    }
+
+    fn bytes<const N: usize>(&mut self) -> Result<[u8; N]> {
+        self.at_most(N)?.try_into().map_err(|_| self.truncated())
+    }
+
+    fn u32(&mut self) -> Result<u32> {
+        self.bytes().map(u32::from_le_bytes)
+    }
+
+    fn u64(&mut self) -> Result<u64> {
+        self.bytes().map(u64::from_le_bytes)
+    }
+
+    fn f64(&mut self) -> Result<f64> {
+        self.bytes().map(f64::from_le_bytes)
+    }
+}

@@ -1,0 +1,196 @@
+//! What to compute, and by which method.
+
+use crate::error::{Error, Result};
+use crate::grid::Grid;
+use crate::grid::placement::{Placement, Resolution};
+use crate::mesh::Mesh;
+use crate::named::named_enum;
+
+named_enum! {
+    /// Which voxels are set.
+    #[derive(Default)]
+    pub enum Mode ("mode") {
+        /// Those whose centre is inside. On a tie the centre counts as moved by (ε, ε², ε³).
+        #[default]
+        Solid = "solid",
+    }
+}
+
+named_enum! {
+    /// What "inside" means.
+    #[derive(Default)]
+    pub enum Fill ("fill") {
+        /// [`Nonzero`](Self::Nonzero), or [`Parity`](Self::Parity) for the thesis variants.
+        #[default]
+        Auto = "auto",
+        /// The winding number is not 0: overlaps stay full, inward-facing cavities stay empty.
+        Nonzero = "nonzero",
+        /// A ray along +z crosses the mesh an odd number of times.
+        Parity = "parity",
+    }
+}
+
+named_enum! {
+    /// The method.
+    #[derive(Default)]
+    pub enum Variant ("variant") {
+        /// The tuned path, on the CPU or on Vulkan.
+        #[default]
+        Fast = "fast",
+        /// The thesis pipeline, with branches and unindexed corners.
+        Naive = "naive",
+        /// The thesis pipeline, with arithmetic in place of branches.
+        Branchless = "branchless",
+        /// The thesis pipeline, with merged vertices and indices.
+        Indexed = "indexed",
+        /// The thesis pipeline, both branchless and indexed.
+        Combined = "combined",
+    }
+}
+
+impl Variant {
+    /// Whether the variant exists as native code. All exist as Vulkan shaders.
+    pub fn runs_on_cpu(self) -> bool {
+        self == Self::Fast
+    }
+
+    /// The most voxels along one axis that the variant handles.
+    pub fn max_dim(self) -> u32 {
+        if self.is_thesis() { 2048 } else { Grid::MAX_DIM }
+    }
+
+    pub(crate) fn is_thesis(self) -> bool {
+        matches!(self, Self::Naive | Self::Branchless | Self::Indexed | Self::Combined)
+    }
+}
+
+/// How to voxelize a mesh. The default is a solid on a 256³ grid, by the `fast` variant.
+///
+/// ```
+/// use voxvk::{Fill, Options};
+///
+/// let options = Options::new().voxel_size(0.5).pad(1).fill(Fill::Parity);
+/// assert!(options.check().is_ok());
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct Options {
+    pub(crate) placement: Placement,
+    pub(crate) mode: Mode,
+    pub(crate) fill: Fill,
+    pub(crate) variant: Variant,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let resolution = Resolution::Dims([256; 3]);
+        Self {
+            placement: Placement { resolution, bounds: None, center: false, pad: 0 },
+            mode: Mode::default(),
+            fill: Fill::default(),
+            variant: Variant::default(),
+        }
+    }
+}
+
+impl Options {
+    /// The default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A cubic grid, which the longest side of the box spans exactly. Replaces any voxel size.
+    pub fn grid(self, side: u32) -> Self {
+        self.dims([side; 3])
+    }
+
+    /// A grid of these dims, with the smallest voxel at which the box fits. Replaces any voxel size.
+    pub fn dims(mut self, dims: [u32; 3]) -> Self {
+        self.placement.resolution = Resolution::Dims(dims);
+        self
+    }
+
+    /// Voxels of this size, and as few as cover the box. Replaces any grid or dims.
+    pub fn voxel_size(mut self, size: f64) -> Self {
+        self.placement.resolution = Resolution::VoxelSize(size);
+        self
+    }
+
+    /// The box to cover, in place of the mesh's own. Geometry outside it still decides what is
+    /// inside.
+    pub fn bounds(mut self, min: [f64; 3], max: [f64; 3]) -> Self {
+        self.placement.bounds = Some([min, max]);
+        self
+    }
+
+    /// Whether to centre the box in the grid. Otherwise they share their minimum corner.
+    pub fn center(mut self, center: bool) -> Self {
+        self.placement.center = center;
+        self
+    }
+
+    /// Keeps this many voxels free on every side of the box, inside any given dims.
+    pub fn pad(mut self, voxels: u32) -> Self {
+        self.placement.pad = voxels;
+        self
+    }
+
+    /// Which voxels to set.
+    pub fn mode(mut self, mode: Mode) -> Self {
+        self.mode = mode;
+        self
+    }
+
+    /// What "inside" means.
+    pub fn fill(mut self, fill: Fill) -> Self {
+        self.fill = fill;
+        self
+    }
+
+    /// The method.
+    pub fn variant(mut self, variant: Variant) -> Self {
+        self.variant = variant;
+        self
+    }
+
+    /// Checks the options before any mesh is read.
+    ///
+    /// # Errors
+    /// [`Usage`](crate::ErrorKind::Usage) if one is out of range, or two do not go together.
+    pub fn check(&self) -> Result<()> {
+        self.placement.check()?;
+        if self.variant.is_thesis() && self.fill == Fill::Nonzero {
+            return Err(Error::usage(format!(
+                "variant {} flips bits, so it counts by parity and cannot fill by nonzero; \
+                 use fill parity or auto, or variant fast",
+                self.variant
+            )));
+        }
+        match self.placement.resolution {
+            Resolution::Dims(dims) => self.check_dims(dims).map_err(Error::usage),
+            Resolution::VoxelSize(_) => Ok(()),
+        }
+    }
+
+    /// The grid that these options give a mesh, without voxelizing it.
+    ///
+    /// # Errors
+    /// If [`check`](Self::check) fails, or the mesh's size allows no such grid.
+    pub fn place(&self, mesh: &Mesh) -> Result<Grid> {
+        self.check()?;
+        let grid = self.placement.place(mesh.bounds())?;
+        self.check_dims(grid.dims()).map_err(Error::limit)?;
+        Ok(grid)
+    }
+
+    fn check_dims(&self, dims: [u32; 3]) -> Result<(), String> {
+        let (variant, limit) = (self.variant, self.variant.max_dim());
+        match dims.into_iter().find(|&dim| dim > limit) {
+            None => Ok(()),
+            Some(dim) => Err(format!(
+                "variant {variant} handles at most {limit} voxels per axis, not {dim}; \
+                 use a smaller grid, or variant fast"
+            )),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! What a run tells about itself.
+
+use std::time::Duration;
+
+use crate::options::{Fill, Mode, Variant};
+use crate::profile::Profile;
+use crate::vulkan::DeviceInfo;
+
+/// How a result was made, and what that cost.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) mode: Mode,
+    pub(crate) fill: Fill,
+    pub(crate) variant: Variant,
+    pub(crate) device: Option<DeviceInfo>,
+    pub(crate) profile: Profile,
+    pub(crate) build_time: Duration,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Report {
+    /// The mode that was asked for.
+    pub fn mode(&self) -> Mode {
+        self.mode
+    }
+
+    /// The fill that was asked for.
+    pub fn fill(&self) -> Fill {
+        self.fill
+    }
+
+    /// The variant that ran.
+    pub fn variant(&self) -> Variant {
+        self.variant
+    }
+
+    /// The Vulkan device that ran the job, or `None` for native code.
+    pub fn vulkan_device(&self) -> Option<&DeviceInfo> {
+        self.device.as_ref()
+    }
+
+    /// The Vulkan device's name, or `cpu`.
+    pub fn device_name(&self) -> &str {
+        self.device.as_ref().map_or("cpu", DeviceInfo::name)
+    }
+
+    /// Each stage's name and time, in the order they started. Stages on a Vulkan device are timed
+    /// by its timestamps.
+    pub fn stages(&self) -> impl Iterator<Item = (&str, Duration)> {
+        self.profile.stages.iter().copied()
+    }
+
+    /// Wall time from the mesh in host memory to the octree in host memory, without the `setup`
+    /// stage (opening a device and creating pipelines).
+    pub fn build_time(&self) -> Duration {
+        self.build_time
+    }
+
+    /// Each device buffer's name, and the largest size in bytes that it had.
+    pub fn buffers(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.profile.buffers.iter().copied()
+    }
+
+    /// The most device memory that buffers took at one time; 0 for native code.
+    pub fn peak_device_bytes(&self) -> u64 {
+        self.profile.peak_device_bytes
+    }
+
+    /// The number of tile-triangle pairs, for the thesis variants.
+    pub fn pairs(&self) -> Option<u64> {
+        self.profile.pairs
+    }
+
+    /// Things that a user should be told, such as why the result may be empty.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.warnings.iter().map(String::as_str)
+    }
+}

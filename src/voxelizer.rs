@@ -1,0 +1,194 @@
+//! Running a job: place, snap, voxelize on the chosen device, assemble.
+
+use std::time::{Duration, Instant};
+
+use crate::device::Device;
+use crate::error::{Error, ErrorKind, Result};
+use crate::grid::Grid;
+use crate::grid::lattice::SnappedMesh;
+use crate::mesh::Mesh;
+use crate::named::list;
+use crate::octree::{Octree, TileTree};
+use crate::options::{Fill, Options, Variant};
+use crate::profile::Profile;
+use crate::report::Report;
+use crate::solid::{self, Rule};
+use crate::voxels::Voxels;
+use crate::vulkan::{Gpu, VulkanSettings, vulkan_devices};
+
+/// The outcome of a job.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Voxelization {
+    /// The result, which is the same for every exact variant on every device.
+    pub voxels: Voxels,
+    /// How it was made.
+    pub report: Report,
+}
+
+/// Voxelizes meshes. It opens its device and creates each pipeline on first need, and keeps them,
+/// so use one for many jobs.
+///
+/// Work on the host runs on the current [rayon](https://docs.rs/rayon) thread pool.
+#[derive(Default)]
+pub struct Voxelizer {
+    device: Device,
+    settings: VulkanSettings,
+    gpu: Option<Gpu>,
+    /// Set once `Device::Auto` has found that no hardware GPU works.
+    lacks_hardware: bool,
+}
+
+impl std::fmt::Debug for Voxelizer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Voxelizer").field("device", &self.device).finish_non_exhaustive()
+    }
+}
+
+impl Voxelizer {
+    /// A voxelizer for a device. Nothing is opened yet.
+    pub fn new(device: Device) -> Self {
+        Self { device, ..Self::default() }
+    }
+
+    /// Sets how a Vulkan device is opened and driven.
+    #[must_use]
+    pub fn vulkan_settings(self, settings: VulkanSettings) -> Self {
+        Self { settings, gpu: None, ..self }
+    }
+
+    /// Checks options, and that their variant exists for this device, before any mesh is read.
+    ///
+    /// # Errors
+    /// [`Usage`](ErrorKind::Usage), with a message that lists what would work.
+    pub fn check(&self, options: &Options) -> Result<()> {
+        options.check()?;
+        if self.device == Device::Cpu && !options.variant.runs_on_cpu() {
+            let native = Variant::ALL.iter().filter(|variant| variant.runs_on_cpu());
+            return Err(Error::usage(format!(
+                "variant {} exists only as Vulkan shaders; use device auto or vulkan, \
+                 or on the CPU variant {}",
+                options.variant,
+                list(native)
+            )));
+        }
+        Ok(())
+    }
+
+    /// Voxelizes a mesh.
+    ///
+    /// # Errors
+    /// If [`check`](Self::check) or [`Options::place`] fails, or the device is missing or fails.
+    pub fn voxelize(&mut self, mesh: &Mesh, options: &Options) -> Result<Voxelization> {
+        self.check(options)?;
+        let grid = options.place(mesh)?;
+        let optional_gpu = self.device == Device::Auto && options.variant.runs_on_cpu();
+        if self.device == Device::Cpu || (optional_gpu && !repays_gpu(mesh, &grid)) {
+            return build(None, mesh, grid, options, Duration::ZERO);
+        }
+        let start = Instant::now();
+        let on_gpu = self.open_gpu(optional_gpu).and_then(|gpu| {
+            let setup = start.elapsed();
+            build(gpu, mesh, grid, options, setup)
+        });
+        match on_gpu {
+            Err(error) if error.kind() == ErrorKind::Device => {
+                // It may be lost; the next job opens it afresh.
+                self.gpu = None;
+                if !optional_gpu {
+                    return Err(error);
+                }
+                self.lacks_hardware = true;
+                let mut done = build(None, mesh, grid, options, start.elapsed())?;
+                done.report.warnings.push(format!("the CPU took over from the GPU: {error}"));
+                Ok(done)
+            }
+            other => other,
+        }
+    }
+
+    /// With `only_hardware`, gives `None` where there is no working hardware GPU.
+    fn open_gpu(&mut self, only_hardware: bool) -> Result<Option<&mut Gpu>> {
+        if self.gpu.is_none() && !(only_hardware && self.lacks_hardware) {
+            let devices = vulkan_devices();
+            let mut found = devices.iter().flatten();
+            self.lacks_hardware = !found.any(|gpu| gpu.is_usable() && gpu.kind().is_hardware());
+            if !(only_hardware && self.lacks_hardware) {
+                self.gpu = Some(Gpu::open(self.device.pick(&devices?)?.index(), &self.settings)?);
+            }
+        }
+        Ok(self.gpu.as_mut().filter(|_| !(only_hardware && self.lacks_hardware)))
+    }
+}
+
+/// Whether native code would take longer than a GPU needs to start, taken as half a second.
+fn repays_gpu(mesh: &Mesh, grid: &Grid) -> bool {
+    const NANOSECONDS_PER_TRIANGLE: f64 = 20.0;
+    const NANOSECONDS_PER_COLUMN: f64 = 15.0;
+    let [min, max] = mesh.bounds();
+    let span =
+        |axis: usize| ((max[axis] - min[axis]) / grid.voxel_size()).min(grid.dims()[axis].into());
+    let work = mesh.triangles().len() as f64 * NANOSECONDS_PER_TRIANGLE
+        + span(0) * span(1) * NANOSECONDS_PER_COLUMN;
+    work / rayon::current_num_threads() as f64 > 0.5e9
+}
+
+fn build(
+    mut gpu: Option<&mut Gpu>,
+    mesh: &Mesh,
+    grid: Grid,
+    options: &Options,
+    opening: Duration,
+) -> Result<Voxelization> {
+    let mut profile = Profile::default();
+    profile.add(Profile::SETUP, opening);
+    let start = Instant::now();
+    let snapped = profile.time("snap", || SnappedMesh::new(mesh, &grid))?;
+    let tiles = voxelize_tiles(gpu.as_deref_mut(), &snapped, options, &mut profile)?;
+    drop(snapped);
+    let octree = profile.time("octree", move || Octree::from_tiles(grid.dims(), &tiles));
+    let build_time = (opening + start.elapsed()).saturating_sub(profile.stage(Profile::SETUP));
+
+    let report = Report {
+        mode: options.mode,
+        fill: options.fill,
+        variant: options.variant,
+        device: gpu.map(|gpu| gpu.info().clone()),
+        profile,
+        build_time,
+        warnings: (octree.voxels() == 0).then(|| why_empty(mesh, &grid)).into_iter().collect(),
+    };
+    Ok(Voxelization { voxels: Voxels { grid, octree }, report })
+}
+
+fn voxelize_tiles(
+    gpu: Option<&mut Gpu>,
+    mesh: &SnappedMesh,
+    options: &Options,
+    profile: &mut Profile,
+) -> Result<Vec<TileTree>> {
+    let rule = if options.fill == Fill::Parity { Rule::Parity } else { Rule::Nonzero };
+    let Some(gpu) = gpu else {
+        return Ok(solid::cpu::voxelize(mesh, rule, profile));
+    };
+    match options.variant {
+        Variant::Fast => solid::vulkan::voxelize(gpu, mesh, rule, profile),
+        _ => Err(Error::device("the thesis pipeline is not built")),
+    }
+}
+
+fn why_empty(mesh: &Mesh, grid: &Grid) -> String {
+    let [min, max] = mesh.bounds();
+    let (origin, size) = (grid.origin(), grid.voxel_size());
+    let apart = |axis: usize| {
+        max[axis] < origin[axis] || min[axis] > origin[axis] + f64::from(grid.dims()[axis]) * size
+    };
+    let cause = if (0..3).any(apart) {
+        format!("the mesh, from {min:?} to {max:?}, lies outside the bounds")
+    } else {
+        "no voxel centre is inside the mesh, which may be open, flat or thinner than a voxel; \
+         try a finer grid"
+            .to_owned()
+    };
+    format!("the result is empty: {cause}")
+}
