@@ -56,7 +56,7 @@ impl Variant {
 
     /// The most voxels along one axis that the variant handles.
     pub fn max_dim(self) -> u32 {
-        if self.is_thesis() { 2048 } else { Grid::MAX_DIM }
+        if self.is_thesis() { crate::thesis::MAX_DIM } else { Grid::MAX_DIM }
     }
 
     pub(crate) fn is_thesis(self) -> bool {

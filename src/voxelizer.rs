@@ -13,6 +13,7 @@ use crate::options::{Fill, Options, Variant};
 use crate::profile::Profile;
 use crate::report::Report;
 use crate::solid::{self, Rule};
+use crate::thesis::{self, Flavour};
 use crate::voxels::Voxels;
 use crate::vulkan::{Gpu, VulkanSettings, vulkan_devices};
 
@@ -171,10 +172,14 @@ fn voxelize_tiles(
     let Some(gpu) = gpu else {
         return Ok(solid::cpu::voxelize(mesh, rule, profile));
     };
-    match options.variant {
-        Variant::Fast => solid::vulkan::voxelize(gpu, mesh, rule, profile),
-        _ => Err(Error::device("the thesis pipeline is not built")),
-    }
+    let (branchless, indexed) = match options.variant {
+        Variant::Fast => return solid::vulkan::voxelize(gpu, mesh, rule, profile),
+        Variant::Naive => (false, false),
+        Variant::Branchless => (true, false),
+        Variant::Indexed => (false, true),
+        Variant::Combined => (true, true),
+    };
+    thesis::voxelize(gpu, mesh, Flavour { branchless, indexed }, profile)
 }
 
 fn why_empty(mesh: &Mesh, grid: &Grid) -> String {

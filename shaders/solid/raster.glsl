@@ -1,5 +1,6 @@
 // The rule of src/solid/triangle.rs, set up for stepping from column to column.
 // With WIDE it is exact for any near triangle; without, for small ones, in 32-bit arithmetic.
+#include "constants.glsl"
 #include "solid/constants.glsl"
 
 #if WIDE
@@ -28,7 +29,7 @@ struct Raster {
 };
 
 ivec2 centres_below(ivec2 point) {
-    return (point + 127) >> 8;
+    return (point + HALF_VOXEL - 1) >> LATTICE_BITS;
 }
 
 // Whether a linear value grows on moving by (e, e^2).
@@ -44,7 +45,7 @@ Raster start_raster(ivec3 a, ivec3 b, ivec3 c, ivec2 column) {
     int turn = area < 0 ? -1 : 1;
     Int3 along_x = Int3(turn * ivec3(b.y - c.y, c.y, -b.y));
     Int3 along_y = Int3(turn * ivec3(c.x - b.x, -c.x, b.x));
-    ivec2 centre = column * 256 + 128 - a.xy;
+    ivec2 centre = column * VOXEL + HALF_VOXEL - a.xy;
 
     Raster raster;
     raster.area = area * Int(turn);
@@ -54,8 +55,8 @@ Raster start_raster(ivec3 a, ivec3 b, ivec3 c, ivec2 column) {
         !wins_ties(along_x.z, along_y.z));
     raster.margins = along_x * Int(centre.x) + along_y * Int(centre.y) - raster.bias;
     raster.margins.x += raster.area;
-    raster.per_x = along_x * 256;
-    raster.per_y = along_y * 256;
+    raster.per_x = along_x * VOXEL;
+    raster.per_y = along_y * VOXEL;
     raster.base = a.z;
     raster.rises = ivec2(b.z, c.z);
     raster.rises_per_area = vec2(raster.rises) / float(max(raster.area, Int(1)));
@@ -81,10 +82,11 @@ int voxel_below(Raster raster, Int3 margins) {
     int rise = int(round(float(b) * raster.rises_per_area.x + float(c) * raster.rises_per_area.y));
 #if WIDE
     // The estimate may be off by 127 steps, so settle for the nearest centre.
-    rise = ((raster.base + rise) & ~255) + 128 - raster.base;
+    rise = ((raster.base + rise) & -VOXEL) + HALF_VOXEL - raster.base;
 #endif
     Int residual = b * Int(raster.rises.x) + c * Int(raster.rises.y) - Int(rise) * raster.area;
-    return (raster.base + rise + int(residual + raster.tie > 0) - 129) >> 8;
+    int height = raster.base + rise + int(residual + raster.tie > 0);
+    return (height - HALF_VOXEL - 1) >> LATTICE_BITS;
 }
 
 // The twin of src/solid/crossing.rs and src/octree/address.rs.

@@ -36,7 +36,7 @@ void main() {
     ivec3 low = min(a, min(b, c)), high = max(a, max(b, c));
     ivec2 start = max(centres_below(low.xy), 0);
     ivec2 size = min(centres_below(high.xy), ivec2(push.reach_x, push.reach_y)) - start;
-    if (min(size.x, size.y) <= 0 || high.z < 128) {
+    if (min(size.x, size.y) <= 0 || high.z < HALF_VOXEL) {
         return;
     }
     if (max(size.x, size.y) > TINY_SIDE || any(greaterThan(high - low, ivec3(SMALL_EXTENT)))) {
@@ -60,7 +60,8 @@ void main() {
         covered &= covered - 1;
         ivec2 offset = ivec2(bit % TINY_SIDE, bit / TINY_SIDE), column = start + offset;
         int z = voxel_below(raster, raster.margins + raster.per_x * offset.x + raster.per_y * offset.y);
-        uint tile = z < 0 ? NO_TILE : (column.y >> 6) * push.tiles_per_row + (column.x >> 6);
+        uvec2 home = uvec2(column) >> TILE_BITS;
+        uint tile = z < 0 ? NO_TILE : home.y * push.tiles_per_row + home.x;
         found[slot] = uvec2(tile, crossing(ivec3(column, min(z, push.depth - 1)), raster.downward));
     }
 }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-/// A tile's side is `1 << TILE_BITS` columns. Its working set then fits a core's L2 cache.
-pub(crate) const TILE_BITS: u32 = 6;
+pub(crate) use crate::shaders::TILE_BITS;
+
 pub(crate) const TILE_SIDE: u32 = 1 << TILE_BITS;
 
 /// The columns from `[x, y] * TILE_SIDE` on.

@@ -1,0 +1,15 @@
+//! Voxelizing through the public API and the command line.
+//!
+//! Vulkan runs under the validation layer, whose messages fail the job. A machine without a driver
+//! or the layer fails these tests; `scripts/test.sh` installs both.
+
+mod cli;
+mod devices;
+mod placement;
+mod rig;
+mod shapes;
+mod solid_known;
+mod solid_random;
+mod solid_reference;
+mod solid_stress;
+mod svo;
