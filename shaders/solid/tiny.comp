@@ -2,6 +2,7 @@
 #version 450
 #define WIDE 0
 #include "dispatch.glsl"
+#include "grid/constants.glsl"
 #include "solid/raster.glsl"
 
 layout(local_size_x = 128) in;

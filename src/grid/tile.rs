@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-pub(crate) use crate::shaders::TILE_BITS;
+pub(crate) use crate::shaders::grid::TILE_BITS;
 
 pub(crate) const TILE_SIDE: u32 = 1 << TILE_BITS;
 
