@@ -66,7 +66,7 @@ fn shader(module: &Module, interface: &Interface) -> String {
         "pub(crate) static {identifier}: crate::vulkan::Shader = crate::vulkan::Shader {{
     name: {name:?},
     spirv: include_bytes!(concat!(env!(\"OUT_DIR\"), \"/{file}\")),
-    bindings: {bindings},
+    bindings: {{ use crate::vulkan::Binding::*; &{bindings:?} }},
     push_bytes: {push_bytes},
     shared_bytes: {shared_bytes},
     group_size: {group_size:?},

@@ -18,15 +18,17 @@ const int MAX_COLUMN_WORDS = 64;
 // The most pairs of one tile that one dispatch works through; lavapipe ends loops at 65,535 turns.
 const uint ROUND_PAIRS = 16384;
 
-// Elements per thread. Sixteen words are a cache line, and fit any device's registers.
+// Values per thread: a cache line.
 const uint SCAN_RUN = 16;
+
+// Quads of keys per thread. Their 64 words still fit a GPU's registers.
 const uint SORT_RUN_BITS = 4;
 const uint SORT_RUN = 1 << SORT_RUN_BITS;
 
 // The widest workgroup that every device allows.
 const uint GROUP_SIZE = 128;
 
-// The size of `Triangle` in triangle.glsl, which the host only allocates.
-const uint TRIANGLE_WORDS = 10;
+// The stored size of a `Triangle`, in texels of four words.
+const uint TRIANGLE_QUADS = 3;
 
 #endif

@@ -9,7 +9,7 @@
 
 layout(local_size_x = GROUP_SIZE) in;
 
-layout(binding = 0) writeonly buffer Triangles { Triangle triangles[]; };
+// Binding 0 is `triangles`.
 layout(binding = 1) writeonly buffer Counts { uint counts[]; };
 layout(binding = 2) readonly buffer Positions { int positions[]; };
 #if INDEXED
@@ -52,7 +52,7 @@ void main() {
 #endif
     a.xy -= push.window_origin * VOXEL;
     Triangle t = Triangle(a.xy, ab.xy, ac.xy, ivec2(ab.z, ac.z), a.z, plane_tie(ab, ac));
-    triangles[index] = t;
+    store_triangle(index, t);
 
     Columns bounds = bounding_columns(t, push.window_columns);
     ivec2 first = bounds.first >> TILE_BITS;

@@ -7,7 +7,7 @@
 
 layout(local_size_x = GROUP_SIZE) in;
 
-layout(binding = 0) readonly buffer Triangles { Triangle triangles[]; };
+// Binding 0 is `triangles`.
 layout(binding = 1) readonly buffer Offsets { uint offsets[]; };
 layout(binding = 2) writeonly buffer Pairs { uint pairs[]; };
 
@@ -25,7 +25,7 @@ void main() {
     }
     uint next = offsets[index];
     uint end = offsets[index + 1];
-    Triangle t = triangles[index];
+    Triangle t = load_triangle(index);
     Columns bounds = bounding_columns(t, push.window_columns);
     ivec2 first = bounds.first >> TILE_BITS;
     ivec2 last = bounds.last >> TILE_BITS;

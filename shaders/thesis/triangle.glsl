@@ -3,15 +3,32 @@
 #define THESIS_TRIANGLE_GLSL
 
 #include "solid/triangle.glsl"
+#include "texels.glsl"
 #include "thesis/constants.glsl"
 
-// TRIANGLE_WORDS words. Anticlockwise from above; x and y count from the window's first column.
+// Anticlockwise from above; x and y count from the window's first column.
 struct Triangle {
     ivec2 a, ab, ac;
     ivec2 rises;
     int base;
     int plane_tie;
 };
+
+// TRIANGLE_QUADS texels each.
+layout(binding = 0, rgba32ui) uniform uimageBuffer triangles;
+
+void store_triangle(uint index, Triangle t) {
+    store_quad(triangles, TRIANGLE_QUADS * index, ivec4(t.a, t.ab));
+    store_quad(triangles, TRIANGLE_QUADS * index + 1, ivec4(t.ac, t.rises));
+    store_quad(triangles, TRIANGLE_QUADS * index + 2, ivec4(t.base, t.plane_tie, 0, 0));
+}
+
+Triangle load_triangle(uint index) {
+    ivec4 first = ivec4(load_quad(triangles, TRIANGLE_QUADS * index));
+    ivec4 second = ivec4(load_quad(triangles, TRIANGLE_QUADS * index + 1));
+    ivec4 third = ivec4(load_quad(triangles, TRIANGLE_QUADS * index + 2));
+    return Triangle(first.xy, first.zw, second.xy, second.zw, third.x, third.y);
+}
 
 // Inclusive at both ends.
 struct Columns {

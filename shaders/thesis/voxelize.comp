@@ -8,11 +8,11 @@
 
 layout(local_size_x = TILE_SIDE, local_size_y = TILE_SIDE) in;
 
-layout(binding = 0) readonly buffer Triangles { Triangle triangles[]; };
-layout(binding = 1) readonly buffer Pairs { uint pairs[]; };
+// Binding 0 is `triangles`.
+layout(binding = 1, rgba32ui) uniform readonly uimageBuffer pairs;
 layout(binding = 2) readonly buffer Starts { uint starts[]; };
 // Indexed [tile][word along z][column], so that a workgroup touches adjacent words.
-layout(binding = 3) buffer Grid { uint grid[]; };
+layout(binding = 3, r32ui) uniform uimageBuffer grid;
 
 layout(push_constant) uniform Push {
     ivec2 window_columns;
@@ -43,11 +43,26 @@ int voxels_to_flip(Triangle t, ivec2 centre) {
 #endif
 }
 
+uint load_pair(uint index) {
+    uvec4 quad = load_quad(pairs, index / 4);
+    uvec2 half_quad = mix(quad.xy, quad.zw, bvec2((index & 2) != 0));
+    return mix(half_quad.x, half_quad.y, (index & 1) != 0);
+}
+
+Triangle triangle_of(uint pair) {
+    return load_triangle(load_pair(pair) & ((1u << PAIR_TRIANGLE_BITS) - 1));
+}
+
+void flip(uint column_start, uint word, uint bits) {
+    uint index = column_start + word * TILE_COLUMNS;
+    store_word(grid, index, load_word(grid, index) ^ bits);
+}
+
 void main() {
     uint start = starts[GROUP_INDEX];
     uint first = start + push.pairs_done;
     uint end = min(starts[GROUP_INDEX + 1], first + ROUND_PAIRS);
-    uint tile = pairs[start] >> PAIR_TRIANGLE_BITS;
+    uint tile = load_pair(start) >> PAIR_TRIANGLE_BITS;
     ivec2 column = ivec2(tile % push.tiles_per_row, tile / push.tiles_per_row) * TILE_SIDE
         + ivec2(gl_LocalInvocationID.xy);
     // The last tiles may stick out of the window.
@@ -59,9 +74,12 @@ void main() {
 
     // The word that holds a crossing is flipped at once. Those below it are only noted, a bit each.
     uint64_t whole_words = 0;
+    // Loading a turn ahead hides the wait for memory.
+    Triangle next = triangle_of(min(first, end - 1));
     for (uint pair = first; pair < end; pair++) {
-        uint triangle = pairs[pair] & ((1u << PAIR_TRIANGLE_BITS) - 1);
-        int voxels = voxels_to_flip(triangles[triangle], centre);
+        Triangle t = next;
+        next = triangle_of(min(pair + 1, end - 1));
+        int voxels = voxels_to_flip(t, centre);
 #if !BRANCHLESS
         if (voxels == 0) {
             continue;
@@ -73,16 +91,16 @@ void main() {
 #if BRANCHLESS
         bits *= uint(voxels > 0);
 #endif
-        grid[column_start + word * TILE_COLUMNS] ^= bits;
+        flip(column_start, word, bits);
         whole_words ^= (1ul << word) - 1;
     }
 
     for (uint word = 0; whole_words != 0; word++, whole_words >>= 1) {
 #if BRANCHLESS
-        grid[column_start + word * TILE_COLUMNS] ^= ~0u * uint(whole_words & 1);
+        flip(column_start, word, ~0u * uint(whole_words & 1));
 #else
         if ((whole_words & 1) != 0) {
-            grid[column_start + word * TILE_COLUMNS] ^= ~0u;
+            flip(column_start, word, ~0u);
         }
 #endif
     }

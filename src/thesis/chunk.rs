@@ -48,9 +48,11 @@ impl TileBoxes {
         window: &Window,
         limits: &Limits,
     ) -> impl Iterator<Item = Chunk> + use<'_> {
-        let max_triangles = limits.buffer_len::<Triangle>().min(1 << PAIR_TRIANGLE_BITS);
+        // No buffer holds more for a triangle than its constants.
+        let triangle_words = size_of::<Triangle>() / size_of::<u32>();
+        let max_triangles = (limits.buffer_words() / triangle_words).min(1 << PAIR_TRIANGLE_BITS);
         // The marks have one element more than the pairs.
-        let max_pairs = limits.buffer_len::<u32>().saturating_sub(1).min(MAX_PAIRS);
+        let max_pairs = limits.buffer_words().saturating_sub(1).min(MAX_PAIRS);
 
         let (first, tiles) = (window.first_tile(), window.tiles());
         let tiles_inside = move |tile_box: &[[u16; 2]; 2]| {

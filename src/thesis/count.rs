@@ -8,12 +8,12 @@ use super::upload::Geometry;
 use super::window::Window;
 use crate::error::Result;
 use crate::shaders::thesis::{
-    COUNT_BRANCHLESS, COUNT_COMBINED, COUNT_INDEXED, COUNT_NAIVE, TRIANGLE_WORDS,
+    COUNT_BRANCHLESS, COUNT_COMBINED, COUNT_INDEXED, COUNT_NAIVE, TRIANGLE_QUADS,
 };
 use crate::vulkan::{Buffer, Job, Launch, Shader};
 
 /// A triangle's constants, which only shaders read.
-pub(super) type Triangle = [u32; TRIANGLE_WORDS as usize];
+pub(super) type Triangle = [[u32; 4]; TRIANGLE_QUADS as usize];
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]

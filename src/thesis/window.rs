@@ -25,9 +25,7 @@ impl Window {
             depth: dims[2],
         };
         let mut side = WIDEST;
-        while side > octree_tile::TILE_SIDE
-            && at(0, 0, side).grid_words() > limits.buffer_len::<u32>()
-        {
+        while side > octree_tile::TILE_SIDE && at(0, 0, side).grid_words() > limits.buffer_words() {
             side /= 2;
         }
         let starts = |axis: usize| (0..dims[axis]).step_by(side as usize);

@@ -2,23 +2,62 @@
 
 use std::marker::PhantomData;
 use std::ptr::NonNull;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ash::vk;
 use bytemuck::Pod;
 
+use super::device::Device;
 use super::failure::OrFail;
 use super::memory::{Block, Memory, Purpose};
 use super::owned::Owned;
+use super::shader::Binding;
 use crate::error::{Error, Result};
 
-/// The widest scalar or vector in a shader's block; also the size of an empty buffer.
-const ALIGNMENT_BYTES: u64 = 16;
+/// A quad. Buffers start at a multiple of it and are padded to one, so each element is in a texel.
+pub(super) const ALIGNMENT_BYTES: u64 = 16;
 
 /// A buffer with its memory. Recorded commands share it until they have run.
 pub(crate) struct RawBuffer {
+    word_view: OnceLock<Owned<vk::BufferView>>,
+    quad_view: OnceLock<Owned<vk::BufferView>>,
     pub(super) handle: Owned<vk::Buffer>,
+    bytes: u64,
     block: Block,
+}
+
+impl RawBuffer {
+    /// The texel view that a binding needs, if it needs one. It is made on first use.
+    pub(super) fn view(
+        &self,
+        device: &Arc<Device>,
+        kind: Binding,
+    ) -> Result<Option<&vk::BufferView>> {
+        let (slot, format, texel_bytes) = match kind {
+            Binding::Block => return Ok(None),
+            Binding::Words => (&self.word_view, vk::Format::R32_UINT, 4),
+            Binding::Quads => (&self.quad_view, vk::Format::R32G32B32A32_UINT, 16),
+        };
+        if let Some(view) = slot.get() {
+            return Ok(Some(view));
+        }
+        let (texels, most) = (self.bytes / texel_bytes, device.limits.texels);
+        if texels > most as u64 {
+            return Err(Error::limit(format!(
+                "a buffer has {texels} texels, but the limit on {} is {most}; \
+                 choose a smaller grid or another device",
+                device.physical.info.name()
+            )));
+        }
+        let info = vk::BufferViewCreateInfo::default()
+            .buffer(*self.handle)
+            .format(format)
+            .range(texels * texel_bytes);
+        // SAFETY: every device supports these formats, the range is whole texels within the limit,
+        // and the view drops with its buffer.
+        let view = unsafe { Owned::new(device, device.raw.create_buffer_view(&info, None)) }?;
+        Ok(Some(slot.get_or_init(|| view)))
+    }
 }
 
 /// An array on the device. It may be dropped as soon as its last use is recorded.
@@ -63,10 +102,13 @@ impl<T: Pod> Buffer<T> {
         }
         use vk::BufferUsageFlags as Usage;
         let info = vk::BufferCreateInfo::default()
-            .size(((len * size_of::<T>()) as u64).max(ALIGNMENT_BYTES))
+            .size(((len * size_of::<T>()) as u64).max(1).next_multiple_of(ALIGNMENT_BYTES))
             .usage(match purpose {
                 Purpose::Storage => {
-                    Usage::STORAGE_BUFFER | Usage::TRANSFER_SRC | Usage::TRANSFER_DST
+                    Usage::STORAGE_BUFFER
+                        | Usage::STORAGE_TEXEL_BUFFER
+                        | Usage::TRANSFER_SRC
+                        | Usage::TRANSFER_DST
                 }
                 Purpose::Upload => Usage::TRANSFER_SRC,
                 Purpose::Download => Usage::TRANSFER_DST,
@@ -82,7 +124,9 @@ impl<T: Pod> Buffer<T> {
         // SAFETY: the block meets the buffer's requirements and lives as long as it does.
         unsafe { device.raw.bind_buffer_memory(*handle, allocation.memory(), allocation.offset()) }
             .or_fail("bind a buffer's memory")?;
-        Ok(Self { raw: Arc::new(RawBuffer { handle, block }), name, len, element: PhantomData })
+        let (word_view, quad_view) = Default::default();
+        let raw = RawBuffer { word_view, quad_view, handle, bytes: info.size, block };
+        Ok(Self { raw: Arc::new(raw), name, len, element: PhantomData })
     }
 
     /// The number of elements.

@@ -103,7 +103,8 @@ impl Job<'_> {
         // SAFETY: the command buffer is recording and holds the buffers; they and the push
         // constants were checked against the shader; the group count is within the limit.
         unsafe {
-            let set = self.gpu.commands.descriptors.bind(*pipeline.set_layout, call.buffers)?;
+            let descriptors = &mut self.gpu.commands.descriptors;
+            let set = descriptors.bind(*pipeline.set_layout, call.shader.bindings, call.buffers)?;
             raw.cmd_bind_pipeline(commands, point, *pipeline.handle);
             raw.cmd_bind_descriptor_sets(commands, point, layout, 0, &[set], &[]);
             raw.cmd_push_constants(commands, layout, vk::ShaderStageFlags::COMPUTE, 0, &push);
@@ -115,11 +116,12 @@ impl Job<'_> {
 
 impl Call<'_> {
     fn check(&self) -> Result<()> {
-        let Shader { name, bindings, push_bytes, .. } = *self.shader;
+        let Shader { name, push_bytes, .. } = *self.shader;
+        let bindings = self.shader.bindings.len();
         let given = (self.buffers.len(), self.push.len() + size_of::<u32>());
         if self.shader.group_threads() == 0 {
             Err(misuse(format!("{name} is not a compute shader")))
-        } else if given != (bindings as usize, push_bytes as usize) {
+        } else if given != (bindings, push_bytes as usize) {
             Err(misuse(format!(
                 "{name} takes {bindings} buffers and {push_bytes} bytes of push constants, \
                  but was given {} and {} (with first_group)",

@@ -1,5 +1,6 @@
 //! The limits that work is split by: the device's, lowered by the settings.
 
+use super::buffer::ALIGNMENT_BYTES;
 use super::physical::Physical;
 use super::settings::VulkanSettings;
 
@@ -10,6 +11,8 @@ const LARGEST_BUFFER_BYTES: u64 = 1 << 30;
 pub(crate) struct Limits {
     /// The largest buffer that can be allocated and bound whole.
     pub buffer_bytes: u64,
+    /// The most texels in a buffer that is bound as a `uimageBuffer`.
+    pub texels: usize,
     /// The most workgroups in one dispatch. [`Job::dispatch`](super::Job::dispatch) obeys it.
     pub workgroups: u32,
     /// The most work in one submission, in the steps of [`Launch::steps`](super::Launch::steps).
@@ -22,7 +25,9 @@ impl Limits {
             buffer_bytes: (settings.max_buffer_bytes)
                 .min(physical.limits.max_storage_buffer_range.into())
                 .min(physical.max_allocation_bytes)
-                .min(LARGEST_BUFFER_BYTES),
+                .min(LARGEST_BUFFER_BYTES)
+                & !(ALIGNMENT_BYTES - 1),
+            texels: physical.limits.max_texel_buffer_elements as usize,
             workgroups: physical.limits.max_compute_work_group_count[0]
                 .min(settings.max_workgroups),
             submission_steps: settings.work_per_submission,
@@ -32,5 +37,10 @@ impl Limits {
     /// The most elements of type `T` in one buffer.
     pub fn buffer_len<T>(&self) -> usize {
         self.buffer_bytes as usize / size_of::<T>()
+    }
+
+    /// The most words in one buffer that can be bound in every way.
+    pub fn buffer_words(&self) -> usize {
+        self.buffer_len::<u32>().min(self.texels & !3)
     }
 }

@@ -43,4 +43,4 @@ pub(crate) use job::Job;
 pub(crate) use limits::Limits;
 pub use physical::{DeviceInfo, DeviceKind, vulkan_devices};
 pub use settings::VulkanSettings;
-pub(crate) use shader::Shader;
+pub(crate) use shader::{Binding, Shader};

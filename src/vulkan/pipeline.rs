@@ -8,7 +8,7 @@ use ash::vk;
 use super::device::Device;
 use super::failure::misuse;
 use super::owned::Owned;
-use super::shader::Shader;
+use super::shader::{Binding, Shader};
 use crate::error::Result;
 
 pub(super) struct Pipeline {
@@ -23,14 +23,14 @@ impl Pipeline {
         shader.check_fits(&device.physical.limits)?;
         let (raw, stage) = (&device.raw, vk::ShaderStageFlags::COMPUTE);
 
-        let binding = |index| {
+        let binding = |(index, kind): (u32, &Binding)| {
             vk::DescriptorSetLayoutBinding::default()
                 .binding(index)
-                .descriptor_type(vk::DescriptorType::STORAGE_BUFFER)
+                .descriptor_type(kind.descriptor_type())
                 .descriptor_count(1)
                 .stage_flags(stage)
         };
-        let bindings: Vec<_> = (0..shader.bindings).map(binding).collect();
+        let bindings: Vec<_> = (0..).zip(shader.bindings).map(binding).collect();
         let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
         // SAFETY: the bindings are distinct and within the device's limit.
         let set_layout =

@@ -136,7 +136,8 @@ fn validation_catches_a_leak() {
 
 #[test]
 fn a_call_that_does_not_match_its_shader_is_refused() {
-    assert_eq!((ADD.bindings, ADD.push_bytes, ADD.group_size), (2, 12, [64, 1, 1]));
+    assert_eq!((ADD.push_bytes, ADD.group_size), (12, [64, 1, 1]));
+    assert_eq!(ADD.bindings, [Binding::Words, Binding::Block]);
     let mut gpu = open(VulkanSettings::default());
     let launch = Launch::threads(1);
     let mut message = |work: &dyn Fn(&mut Job<'_>, &mut Buffer<u32>) -> Result<()>| {

@@ -48,7 +48,7 @@ fn check(gpu: &mut Gpu, flavours: &[Flavour], mesh: &Mesh, dims: [u32; 3]) -> (u
 #[test]
 fn random_triangles_full_of_ties() {
     let mut rng = Rng::with_seed(1);
-    // One window of 64×64 columns at the greatest depth here, and some 1,200 triangles per chunk.
+    // One window of 64×64 columns at the greatest depth here, and 1,024 triangles per chunk.
     for settings in [VulkanSettings::default(), cramped().max_buffer_bytes(64 * 64 * 3 * 4)] {
         let mut gpu = open(settings);
         for dims in [[1, 1, 1], [2, 3, 33], [5, 64, 32], [65, 7, 1], [131, 150, 96]] {

@@ -14,8 +14,11 @@ fn check(
     on_device: fn(&mut Job, &[u32]) -> Result<Vec<u32>>,
     on_host: fn(&[u32]) -> Vec<u32>,
 ) {
-    let edges = [1, SCAN_RUN, SCAN_RUN * SCAN_RUN, GROUP_SIZE, GROUP_SIZE * SORT_RUN];
-    let lengths = edges.into_iter().flat_map(|edge| edge - 1..=edge + 1).chain([70_001, 1_048_583]);
+    let edges = [1, SCAN_RUN, 4 * SORT_RUN].into_iter().flat_map(|run| [run, run * GROUP_SIZE]);
+    let lengths = edges
+        .chain([SCAN_RUN * SCAN_RUN])
+        .flat_map(|edge| edge - 1..=edge + 1)
+        .chain([70_001, 1_048_583]);
     let (mut rng, mut gpus) = (fastrand::Rng::with_seed(7), roomy_and_cramped());
     for len in lengths {
         let input: Vec<u32> = (0..len).map(|_| element(&mut rng)).collect();

@@ -1,13 +1,10 @@
 //! The variants are still different after optimization.
 
 use super::FLAVOURS;
-use crate::shaders::thesis::TRIANGLE_WORDS;
 use crate::thesis::{Flavour, count, pairs, voxelize};
 use crate::vulkan::Shader;
 
-const OP_DECORATE: u32 = 71;
 const OP_BRANCH_CONDITIONAL: u32 = 250;
-const DECORATION_ARRAY_STRIDE: u32 = 6;
 
 fn shaders(flavour: Flavour) -> [&'static Shader; 3] {
     [count::shader(flavour), pairs::shader(flavour), voxelize::shader(flavour)]
@@ -50,15 +47,5 @@ fn branchless_shaders_have_fewer_conditional_branches() {
 
 #[test]
 fn only_indexed_variants_read_indices() {
-    assert_eq!(FLAVOURS.map(|flavour| count::shader(flavour).bindings), [3, 3, 4, 4]);
-}
-
-#[test]
-fn the_host_knows_the_size_of_a_triangle() {
-    for shader in FLAVOURS.into_iter().flat_map(shaders) {
-        let decorations = instructions(shader, OP_DECORATE);
-        let strides = decorations.iter().filter(|operands| operands[1] == DECORATION_ARRAY_STRIDE);
-        let widest = strides.map(|operands| operands[2]).max();
-        assert_eq!(widest, Some(4 * TRIANGLE_WORDS), "{}", shader.name);
-    }
+    assert_eq!(FLAVOURS.map(|flavour| count::shader(flavour).bindings.len()), [3, 3, 4, 4]);
 }
