@@ -21,10 +21,13 @@
 //! Positions are rounded once, to 1/256 of a voxel, and every later decision is exact. So the
 //! result does not depend on the device, the number of threads or the exact [`Variant`] chosen.
 
+mod compare;
 mod device;
 mod error;
+mod fast;
 mod formats;
 mod grid;
+mod job;
 mod mesh;
 mod named;
 mod octree;
@@ -33,12 +36,15 @@ mod parallel;
 mod profile;
 mod report;
 mod shaders;
+mod simd;
 mod solid;
+mod surface;
 mod thesis;
 mod voxelizer;
 mod voxels;
 mod vulkan;
 
+pub use compare::Comparison;
 pub use device::Device;
 pub use error::{Error, ErrorKind, Result};
 pub use formats::Format;

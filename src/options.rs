@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::grid::placement::{Placement, Resolution};
 use crate::mesh::Mesh;
-use crate::named::named_enum;
+use crate::named::{list, named_enum};
 
 named_enum! {
     /// Which voxels are set.
@@ -13,6 +13,14 @@ named_enum! {
         /// Those whose centre is inside. On a tie the centre counts as moved by (ε, ε², ε³).
         #[default]
         Solid = "solid",
+        /// Those that, as closed cubes, touch a triangle. No 26-connected path crosses the surface.
+        Conservative = "conservative",
+        /// Those that pass the 6-separating test of Schwarz and Seidel. No 6-connected path crosses
+        /// the surface.
+        Thin = "thin",
+        /// Those of [`Solid`](Self::Solid) and of [`Conservative`](Self::Conservative), so that thin
+        /// walls never vanish.
+        Filled = "filled",
     }
 }
 
@@ -52,6 +60,19 @@ impl Variant {
     /// Whether the variant exists as native code. All exist as Vulkan shaders.
     pub fn runs_on_cpu(self) -> bool {
         self == Self::Fast
+    }
+
+    /// Whether the variant sets just the voxels that the mode defines, and so the same as `Fast`.
+    pub fn is_exact(self) -> bool {
+        true
+    }
+
+    /// The modes that the variant has.
+    pub fn modes(self) -> &'static [Mode] {
+        match self {
+            Self::Fast => Mode::ALL,
+            Self::Naive | Self::Branchless | Self::Indexed | Self::Combined => &[Mode::Solid],
+        }
     }
 
     /// The most voxels along one axis that the variant handles.
@@ -159,6 +180,15 @@ impl Options {
     /// [`Usage`](crate::ErrorKind::Usage) if one is out of range, or two do not go together.
     pub fn check(&self) -> Result<()> {
         self.placement.check()?;
+        let (variant, mode) = (self.variant, self.mode);
+        if !variant.modes().contains(&mode) {
+            let others = Variant::ALL.iter().filter(|other| other.modes().contains(&mode));
+            return Err(Error::usage(format!(
+                "variant {variant} has no mode {mode}; use mode {}, or variant {}",
+                list(variant.modes()),
+                list(others)
+            )));
+        }
         if self.variant.is_thesis() && self.fill == Fill::Nonzero {
             return Err(Error::usage(format!(
                 "variant {} flips bits, so it counts by parity and cannot fill by nonzero; \

@@ -1,19 +1,15 @@
-//! Running a job: place, snap, voxelize on the chosen device, assemble.
+//! The reusable voxelizer, which chooses and keeps a device.
 
 use std::time::{Duration, Instant};
 
 use crate::device::Device;
 use crate::error::{Error, ErrorKind, Result};
 use crate::grid::Grid;
-use crate::grid::lattice::SnappedMesh;
+use crate::job::build;
 use crate::mesh::Mesh;
 use crate::named::list;
-use crate::octree::{Octree, TileTree};
-use crate::options::{Fill, Options, Variant};
-use crate::profile::Profile;
+use crate::options::{Options, Variant};
 use crate::report::Report;
-use crate::solid::{self, Rule};
-use crate::thesis::{self, Flavour};
 use crate::voxels::Voxels;
 use crate::vulkan::{Gpu, VulkanSettings, vulkan_devices};
 
@@ -132,68 +128,4 @@ fn repays_gpu(mesh: &Mesh, grid: &Grid) -> bool {
     let work = mesh.triangles().len() as f64 * NANOSECONDS_PER_TRIANGLE
         + span(0) * span(1) * NANOSECONDS_PER_COLUMN;
     work / rayon::current_num_threads() as f64 > 0.5e9
-}
-
-fn build(
-    mut gpu: Option<&mut Gpu>,
-    mesh: &Mesh,
-    grid: Grid,
-    options: &Options,
-    opening: Duration,
-) -> Result<Voxelization> {
-    let mut profile = Profile::default();
-    profile.add(Profile::SETUP, opening);
-    let start = Instant::now();
-    let snapped = profile.time("snap", || SnappedMesh::new(mesh, &grid))?;
-    let tiles = voxelize_tiles(gpu.as_deref_mut(), &snapped, options, &mut profile)?;
-    drop(snapped);
-    let octree = profile.time("octree", move || Octree::from_tiles(grid.dims(), &tiles));
-    let build_time = (opening + start.elapsed()).saturating_sub(profile.stage(Profile::SETUP));
-
-    let report = Report {
-        mode: options.mode,
-        fill: options.fill,
-        variant: options.variant,
-        device: gpu.map(|gpu| gpu.info().clone()),
-        profile,
-        build_time,
-        warnings: (octree.voxels() == 0).then(|| why_empty(mesh, &grid)).into_iter().collect(),
-    };
-    Ok(Voxelization { voxels: Voxels { grid, octree }, report })
-}
-
-fn voxelize_tiles(
-    gpu: Option<&mut Gpu>,
-    mesh: &SnappedMesh,
-    options: &Options,
-    profile: &mut Profile,
-) -> Result<Vec<TileTree>> {
-    let rule = if options.fill == Fill::Parity { Rule::Parity } else { Rule::Nonzero };
-    let Some(gpu) = gpu else {
-        return Ok(solid::cpu::voxelize(mesh, rule, profile));
-    };
-    let (branchless, indexed) = match options.variant {
-        Variant::Fast => return solid::vulkan::voxelize(gpu, mesh, rule, profile),
-        Variant::Naive => (false, false),
-        Variant::Branchless => (true, false),
-        Variant::Indexed => (false, true),
-        Variant::Combined => (true, true),
-    };
-    thesis::voxelize(gpu, mesh, Flavour { branchless, indexed }, profile)
-}
-
-fn why_empty(mesh: &Mesh, grid: &Grid) -> String {
-    let [min, max] = mesh.bounds();
-    let (origin, size) = (grid.origin(), grid.voxel_size());
-    let apart = |axis: usize| {
-        max[axis] < origin[axis] || min[axis] > origin[axis] + f64::from(grid.dims()[axis]) * size
-    };
-    let cause = if (0..3).any(apart) {
-        format!("the mesh, from {min:?} to {max:?}, lies outside the bounds")
-    } else {
-        "no voxel centre is inside the mesh, which may be open, flat or thinner than a voxel; \
-         try a finer grid"
-            .to_owned()
-    };
-    format!("the result is empty: {cause}")
 }

@@ -1,15 +1,8 @@
 // The rule of src/solid/triangle.rs, set up for stepping from column to column.
 // With WIDE it is exact for any near triangle; without, for small ones, in 32-bit arithmetic.
+#include "width.glsl"
 #include "constants.glsl"
 #include "solid/constants.glsl"
-
-#if WIDE
-#define Int int64_t
-#define Int3 i64vec3
-#else
-#define Int int
-#define Int3 ivec3
-#endif
 
 struct Raster {
     // The corners' weights at the first column, less `bias`, and their change per column.

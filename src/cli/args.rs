@@ -51,6 +51,13 @@ pub enum Command {
         #[arg(value_name = "OUT")]
         output: PathBuf,
     },
+    /// Count the voxels that two files have in common, and those on one side only
+    Compare {
+        /// The reference, against which the count error is taken
+        a: PathBuf,
+        /// A voxel file on the same grid
+        b: PathBuf,
+    },
     /// List what --device can name
     Devices,
 }
@@ -98,7 +105,8 @@ pub struct PlacementArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Method")]
 pub struct MethodArgs {
-    /// Which voxels to set. solid: those whose centre is inside
+    /// Which voxels to set. solid: those whose centre is inside. conservative: all that touch the
+    /// surface. thin: a 6-separating surface. filled: solid and conservative together
     #[arg(long, default_value_t, ignore_case = true, value_parser = one_of(Mode::ALL, Mode::name))]
     mode: Mode,
     /// What inside means. nonzero: the winding number is not 0, so overlaps stay full. parity: an

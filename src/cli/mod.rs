@@ -1,6 +1,7 @@
 //! The command line: a file for each command, and a few for what they share.
 
 mod args;
+mod compare;
 mod console;
 mod convert;
 mod devices;
@@ -31,6 +32,7 @@ pub fn main() -> ExitCode {
         None => voxelize::run(&cli.voxelize, &mut console),
         Some(Command::Info { files }) => info::run(files, &mut console),
         Some(Command::Convert { input, output }) => convert::run(input, output, &mut console),
+        Some(Command::Compare { a, b }) => compare::run(a, b, &mut console),
         Some(Command::Devices) => devices::run(&mut console),
     });
     console.finish(outcome)

@@ -11,9 +11,43 @@ pub(crate) const LANES: usize = 8;
 #[derive(Clone, Copy)]
 pub(crate) struct Corners<S: Simd>(pub [[i32x8<S>; 3]; 3]);
 
+/// Up to eight of a mesh's triangles.
+pub(crate) struct Batch<S: Simd> {
+    pub corners: Corners<S>,
+    /// The lanes that hold a triangle.
+    pub present: mask32x8<S>,
+    pub triangles: [[u32; 3]; LANES],
+}
+
+impl<S: Simd> Batch<S> {
+    /// The first eight triangles of a range.
+    #[inline(always)]
+    pub fn of_range(simd: S, mesh: &SnappedMesh, range: std::ops::Range<u32>) -> Self {
+        let rest = &mesh.triangles[range.start as usize..range.end as usize];
+        let padded = || std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or_default());
+        Self::new(simd, mesh, rest.first_chunk().copied().unwrap_or_else(padded), rest.len())
+    }
+
+    /// The triangles with these indices.
+    #[inline(always)]
+    pub fn of_list(simd: S, mesh: &SnappedMesh, indices: &[u32]) -> Self {
+        let mut triangles = [[0; 3]; LANES];
+        for (slot, &index) in triangles.iter_mut().zip(indices) {
+            *slot = mesh.triangles[index as usize];
+        }
+        Self::new(simd, mesh, triangles, indices.len())
+    }
+
+    #[inline(always)]
+    fn new(simd: S, mesh: &SnappedMesh, triangles: [[u32; 3]; LANES], count: usize) -> Self {
+        let present = lane_numbers(simd).simd_lt(count as i32);
+        Self { corners: Corners::gather(simd, mesh, &triangles), present, triangles }
+    }
+}
+
 impl<S: Simd> Corners<S> {
     #[inline(always)]
-    pub fn gather(simd: S, mesh: &SnappedMesh, triangles: &[[u32; 3]; LANES]) -> Self {
+    fn gather(simd: S, mesh: &SnappedMesh, triangles: &[[u32; 3]; LANES]) -> Self {
         Self([
             gather_corner(simd, mesh, triangles, 0),
             gather_corner(simd, mesh, triangles, 1),

@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 
-use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use super::Grid;
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
 use crate::shaders;
+use crate::simd::dispatch;
 
 /// A voxel's edge is `1 << LATTICE_BITS` lattice steps.
 pub(crate) const LATTICE_BITS: u32 = shaders::LATTICE_BITS;
@@ -99,7 +99,7 @@ fn to_steps(coordinate: f64, origin: f64, voxel_size: f64) -> f64 {
 /// Snaps every vertex, clamping those that are far, and adds the unused last one.
 fn snap_near(positions: &[[f64; 3]], grid: &Grid) -> Vec<[i32; 3]> {
     const VERTICES_PER_JOB: usize = 1 << 13;
-    let level = Level::new();
+    let level = crate::simd::level();
     let mut vertices = bytemuck::zeroed_vec::<[i32; 3]>(positions.len() + 1);
     let jobs =
         vertices.par_chunks_mut(VERTICES_PER_JOB).zip(positions.par_chunks(VERTICES_PER_JOB));

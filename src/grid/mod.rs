@@ -1,6 +1,8 @@
 //! Where the voxels lie in the mesh's space, and the mesh moved into theirs.
 
 pub(crate) mod bins;
+pub(crate) mod boxes;
+pub(crate) mod int;
 pub(crate) mod lanes;
 pub(crate) mod lattice;
 pub(crate) mod placement;

@@ -3,12 +3,15 @@
 pub(crate) mod address;
 mod assemble;
 pub(crate) mod block;
+mod builder;
+pub(crate) mod canvas;
 mod check;
 mod dense;
 pub(crate) mod node;
 pub(crate) mod walk;
 
 pub(crate) use block::TileTree;
+pub(crate) use builder::TileBuilder;
 
 /// A set of voxels. Words are in breadth-first order, root first and leaves last; apart from the
 /// root, only cubes that are partly set are stored.

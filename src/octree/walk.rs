@@ -99,7 +99,7 @@ impl Octree {
 
 impl Cube {
     /// A full cube or a leaf, cut into leaves: their corners and bits.
-    fn leaves(self) -> impl Iterator<Item = ([u32; 3], u64)> {
+    pub fn leaves(self) -> impl Iterator<Item = ([u32; 3], u64)> {
         let bits = if let Content::Leaf(bits) = self.content { bits } else { u64::MAX };
         let across = u64::from(self.side / LEAF_SIDE);
         (0..across.pow(3)).map(move |number| {

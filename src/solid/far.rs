@@ -7,13 +7,13 @@ use std::ops::Range;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::FromPrimitive;
 use rayon::prelude::*;
 
 use super::crossing::crossing;
 use super::crossings::Crossings;
 use super::triangle::{Linear, Triangle, centres_below};
 use crate::grid::bins::Bins;
+use crate::grid::int::Int;
 use crate::grid::lattice::{SnappedMesh, VOXEL};
 use crate::grid::tile::{Tile, Tiling};
 
@@ -61,8 +61,7 @@ impl FarTriangle {
         if beside(0) || beside(1) {
             return None;
         }
-        let exact = corners.map(|corner| corner.map(|c| BigInt::from_f64(c).unwrap_or_default()));
-        let triangle = Triangle::new(exact, reach)?;
+        let triangle = Triangle::new(BigInt::from_far(corners), reach)?;
         let slope = triangle.slope();
         let at_zero: BigInt =
             triangle.weights.iter().zip(&triangle.heights).map(|(w, z)| &w.at_zero * z).sum();

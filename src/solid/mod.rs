@@ -3,7 +3,6 @@
 //! A rasterizer finds where each column of voxel centres crosses the surface. [`Filler`] turns a
 //! tile's crossings straight into octree blocks, so no dense grid exists and nothing is sorted.
 
-mod binned;
 pub(crate) mod cpu;
 pub(crate) mod crossing;
 mod crossings;
@@ -17,11 +16,11 @@ use fearless_simd::Level;
 pub(crate) use self::crossings::Crossings;
 use self::far::FarTriangles;
 use self::sweep::Sweeper;
-use crate::error::Result;
+use self::triangle::Triangle;
+use crate::fast::Binned;
 use crate::grid::lattice::SnappedMesh;
-use crate::grid::tile::Tile;
-use crate::octree::TileTree;
-use crate::parallel::share_jobs;
+use crate::grid::tile::{Columns, Tile};
+use crate::octree::{TileBuilder, TileTree};
 
 /// How the crossings above a voxel's centre decide whether it is inside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,8 +29,7 @@ pub(crate) enum Rule {
     Nonzero,
 }
 
-/// The last step of every solid variant. Each tile of `Tiling::covering(mesh.reach)` must pass
-/// through it once, even if no near triangle touches it, since the far ones are added here.
+/// The last step of every solid variant: sweeps crossings into trees, adding the far triangles.
 pub(crate) struct Filler {
     rule: Rule,
     level: Level,
@@ -40,32 +38,16 @@ pub(crate) struct Filler {
 
 impl Filler {
     pub fn new(mesh: &SnappedMesh, rule: Rule) -> Self {
-        Self { rule, level: Level::new(), far: FarTriangles::new(mesh) }
+        Self { rule, level: crate::simd::level(), far: FarTriangles::new(mesh) }
     }
+}
 
-    /// Fills tiles in parallel. `collect` adds the crossings of a tile's near triangles.
-    pub fn fill(
-        &self,
-        tiles: &[Tile],
-        collect: impl Fn(Tile, &mut Crossings) + Sync,
-    ) -> Vec<TileTree> {
-        let new_worker = || (Crossings::new(self.rule), Sweeper::new(), Vec::new());
-        let workers = share_jobs(tiles.len(), new_worker, |(crossings, sweeper, trees), job| {
-            collect(tiles[job], crossings);
-            trees.extend(self.finish(tiles[job], crossings, sweeper));
-        });
-        workers.into_iter().flat_map(|(_, _, trees)| trees).collect()
-    }
+impl TileBuilder for Filler {
+    type Collector = Crossings;
+    type Scratch = Sweeper;
 
-    /// Fills one tile, whose crossings come from work that may fail.
-    fn fill_one(
-        &self,
-        tile: Tile,
-        collect: impl FnOnce(&mut Crossings) -> Result<()>,
-    ) -> Result<Option<TileTree>> {
-        let mut crossings = Crossings::new(self.rule);
-        collect(&mut crossings)?;
-        Ok(self.finish(tile, &mut crossings, &mut Sweeper::new()))
+    fn collector(&self) -> Crossings {
+        Crossings::new(self.rule)
     }
 
     fn finish(
@@ -77,4 +59,14 @@ impl Filler {
         self.far.add_crossings(tile, crossings);
         sweeper.sweep(self.level, tile, crossings)
     }
+}
+
+/// Lists a triangle, whose box holds the columns `bounds`, under its tiles.
+#[inline(always)]
+fn defer(binned: &mut Binned, mesh: &SnappedMesh, index: u32, bounds: &Columns) {
+    binned.defer(index, bounds, |push| {
+        if let Some(triangle) = Triangle::near(mesh.corners_of(index), mesh.reach) {
+            triangle.for_each_tile(push);
+        }
+    });
 }

@@ -5,13 +5,14 @@
 //! signs say otherwise is counted voxel by voxel.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, u8x64, u64x4};
+use fearless_simd::{Level, u8x64, u64x4};
 
 use super::Rule;
 use super::crossings::{BRICK_VOXELS, Crossings, Planes};
 use crate::grid::tile::Tile;
 use crate::octree::TileTree;
 use crate::octree::block::{Block, Brick, TileWriter, set_bits};
+use crate::simd::dispatch;
 
 /// The bits of a leaf's lowest layer.
 const LAYER: u64 = 0xffff;
@@ -32,14 +33,14 @@ struct Front {
     windings: [[[i32; 16]; 4]; 64],
 }
 
-pub(super) struct Sweeper {
+pub(crate) struct Sweeper {
     front: Box<Front>,
     block: Box<Block>,
     writer: TileWriter,
 }
 
-impl Sweeper {
-    pub fn new() -> Self {
+impl Default for Sweeper {
+    fn default() -> Self {
         let front = Box::new(Front {
             inside: [[0; 4]; 64],
             some: 0,
@@ -50,7 +51,9 @@ impl Sweeper {
         });
         Self { front, block: Block::new(), writer: TileWriter::default() }
     }
+}
 
+impl Sweeper {
     /// Empties `crossings` into the tile's tree.
     pub fn sweep(
         &mut self,

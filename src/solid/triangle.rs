@@ -6,16 +6,10 @@
 
 use std::ops::Range;
 
-use num_integer::Integer;
-use num_traits::{Signed, ToPrimitive};
-
 use super::crossing::crossing;
+use crate::grid::int::Int;
 use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, VOXEL};
 use crate::grid::tile::{Columns, TILE_SIDE, Tile, tile_range};
-
-/// An integer type wide enough for a triangle's edge functions.
-pub(crate) trait Int: Clone + Integer + Signed + From<i32> + ToPrimitive {}
-impl<T: Clone + Integer + Signed + From<i32> + ToPrimitive> Int for T {}
 
 /// A value that is linear in the column's x and y.
 #[derive(Clone, Debug)]
@@ -151,7 +145,7 @@ impl<T: Int> Triangle<T> {
 
 impl Triangle<i64> {
     pub fn near(corners: [[i32; 3]; 3], dims: [u32; 3]) -> Option<Self> {
-        Self::new(corners.map(|corner| corner.map(i64::from)), dims)
+        Self::new(i64::from_near(corners), dims)
     }
 
     /// Hands over the crossings in a tile, a row at a time. `depth` is the grid's size along z.
@@ -200,6 +194,5 @@ pub(super) fn columns_under<T: Int>(corners: &[[T; 3]; 3], dims: [u32; 3]) -> Co
 /// How many of the first `limit` voxel centres along an axis are below a lattice coordinate.
 #[inline]
 pub(super) fn centres_below<T: Int>(coordinate: &T, limit: u32) -> i32 {
-    let clamped = coordinate.clone().clamp(T::zero(), (limit as i32 * VOXEL).into());
-    (clamped.to_i32().unwrap_or(0) + HALF_VOXEL - 1) >> LATTICE_BITS
+    (coordinate.within(limit as i32 * VOXEL).max(0) + HALF_VOXEL - 1) >> LATTICE_BITS
 }

@@ -2,7 +2,7 @@
 
 use super::window::Window;
 use crate::grid::tile::{self as octree_tile, Tiling};
-use crate::octree::TileTree;
+use crate::octree::{TileBuilder, TileTree};
 use crate::shaders::thesis::{TILE_COLUMNS, TILE_SIDE, WORD_VOXELS};
 use crate::solid::crossing::crossing;
 use crate::solid::{Crossings, Filler};
@@ -23,7 +23,7 @@ pub(super) fn tile_trees(filler: &Filler, window: &Window, grid: &[u32]) -> Vec<
     let tiles_of = |target: u32, end: u32| {
         target * TILES_PER_OCTREE_TILE..end.min((target + 1) * TILES_PER_OCTREE_TILE)
     };
-    filler.fill(&targets, |target, crossings| {
+    filler.build(&targets, |target, crossings| {
         for y in tiles_of(target.y - first_y, down) {
             for x in tiles_of(target.x - first_x, across) {
                 let start = (y * across + x) as usize * window.tile_words();

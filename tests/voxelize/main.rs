@@ -4,6 +4,7 @@
 //! or the layer fails these tests; `scripts/test.sh` installs both.
 
 mod cli;
+mod compare;
 mod devices;
 mod placement;
 mod rig;
@@ -12,4 +13,7 @@ mod solid_known;
 mod solid_random;
 mod solid_reference;
 mod solid_stress;
+mod surface_known;
+mod surface_random;
+mod surface_reference;
 mod svo;

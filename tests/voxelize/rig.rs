@@ -1,6 +1,6 @@
 //! Running one job every way there is.
 
-use voxvk::{Device, Fill, Mesh, Options, Variant, Voxelizer, Voxels, VulkanSettings};
+use voxvk::{Device, Fill, Mesh, Mode, Options, Variant, Voxelizer, Voxels, VulkanSettings};
 
 pub const THESIS: [Variant; 4] =
     [Variant::Naive, Variant::Branchless, Variant::Indexed, Variant::Combined];
@@ -16,6 +16,12 @@ pub fn validated(settings: VulkanSettings) -> Voxelizer {
 /// Unit voxels from the origin on.
 pub fn unit_grid(dims: [u32; 3]) -> Options {
     Options::new().dims(dims).bounds([0.0; 3], dims.map(f64::from))
+}
+
+/// The voxels of a grid that pass a test, sorted.
+pub fn all_where(dims: [u32; 3], keep: impl Fn([u32; 3]) -> bool) -> Vec<[u32; 3]> {
+    let columns = (0..dims[0]).flat_map(|x| (0..dims[1]).map(move |y| (x, y)));
+    columns.flat_map(|(x, y)| (0..dims[2]).map(move |z| [x, y, z])).filter(|&v| keep(v)).collect()
 }
 
 pub fn sorted(voxels: &Voxels) -> Vec<[u32; 3]> {
@@ -54,7 +60,11 @@ impl Rig {
     pub fn agree(&mut self, mesh: &Mesh, options: &Options, variants: &[Variant]) -> Voxels {
         let native = on_cpu(mesh, options);
         for &variant in variants {
-            let done = self.0.voxelize(mesh, &options.clone().variant(variant)).unwrap();
+            let options = options.clone().variant(variant);
+            if variant.runs_on_cpu() && variant != Variant::Fast {
+                assert_eq!(on_cpu(mesh, &options), native, "{variant} differs: {options:?}");
+            }
+            let done = self.0.voxelize(mesh, &options).unwrap();
             assert!(done.report.vulkan_device().is_some());
             assert_eq!(
                 done.voxels, native,
@@ -62,6 +72,35 @@ impl Rig {
             );
         }
         native
+    }
+
+    /// The surface, on which all exact variants that have this mode must agree, on every device.
+    #[track_caller]
+    pub fn surface(&mut self, mesh: &Mesh, options: &Options, mode: Mode) -> Voxels {
+        let variants = Variant::ALL.iter().filter(|variant| variant.is_exact());
+        let variants: Vec<_> =
+            variants.copied().filter(|variant| variant.modes().contains(&mode)).collect();
+        self.agree(mesh, &options.clone().mode(mode), &variants)
+    }
+
+    /// The result of each variant that has this mode, on which its devices must agree.
+    #[track_caller]
+    pub fn each_variant(
+        &mut self,
+        mesh: &Mesh,
+        options: &Options,
+        mode: Mode,
+    ) -> Vec<(Variant, Voxels)> {
+        let mut results = Vec::new();
+        for &variant in Variant::ALL.iter().filter(|variant| variant.modes().contains(&mode)) {
+            let options = options.clone().mode(mode).variant(variant);
+            let voxels = self.0.voxelize(mesh, &options).unwrap().voxels;
+            if variant.runs_on_cpu() {
+                assert_eq!(voxels, on_cpu(mesh, &options), "the devices differ: {options:?}");
+            }
+            results.push((variant, voxels));
+        }
+        results
     }
 
     /// The solid, on which all variants that have this fill must agree.

@@ -92,7 +92,7 @@ pub fn awkward_soup(rng: &mut Rng, dims: [u32; 3], count: usize) -> Soup {
     soup
 }
 
-fn on_a_tie(coordinate: f64, rng: &mut Rng) -> f64 {
+pub fn on_a_tie(coordinate: f64, rng: &mut Rng) -> f64 {
     match rng.u32(..8) {
         0..4 => coordinate.floor() + 0.5,
         4 | 5 => coordinate.round(),

@@ -2,13 +2,8 @@
 
 use voxvk::{Device, Fill, Options, Voxelizer};
 
-use crate::rig::{Rig, assert_voxels, on_cpu, sorted, unit_grid};
+use crate::rig::{Rig, all_where, assert_voxels, on_cpu, sorted, unit_grid};
 use crate::shapes::{self, cuboid, inside_out, mesh};
-
-fn all_where(dims: [u32; 3], keep: impl Fn([u32; 3]) -> bool) -> Vec<[u32; 3]> {
-    let columns = (0..dims[0]).flat_map(|x| (0..dims[1]).map(move |y| (x, y)));
-    columns.flat_map(|(x, y)| (0..dims[2]).map(move |z| [x, y, z])).filter(|&v| keep(v)).collect()
-}
 
 #[test]
 fn a_cube_fills_its_grid() {

@@ -4,18 +4,16 @@
 //! triangle is to fetch again. So tiny triangles are rasterized here, eight at a time.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, i32x8, mask32x8};
+use fearless_simd::{i32x8, mask32x8};
 
 use super::lanes::{Boxes, Triangles};
-use crate::grid::lanes::{Corners, LANES, Packed, lane_numbers};
+use crate::fast::Binned;
+use crate::grid::lanes::{Batch, LANES, Packed};
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tile::{Columns, TILE_BITS};
 use crate::octree::block::set_bits;
-use crate::parallel::share_jobs;
 use crate::shaders::solid::TINY_SIDE;
-use crate::solid::binned::Binned;
-
-const TRIANGLES_PER_JOB: usize = 4096;
+use crate::solid::defer;
 
 /// Crossings and their tiles, gathered so that filing them is one tight loop.
 struct Found {
@@ -27,41 +25,24 @@ impl Found {
     #[inline(always)]
     fn file(&mut self, binned: &mut Binned) {
         for (&tile, &crossing) in self.tiles.drain().iter().zip(self.crossings.drain()) {
-            binned.crossings.push(tile as usize, crossing);
+            binned.found.push(tile as usize, crossing);
         }
     }
 }
 
-pub(super) fn bin_triangles(level: Level, mesh: &SnappedMesh) -> Vec<Binned> {
-    let count = mesh.triangles.len();
-    share_jobs(
-        count.div_ceil(TRIANGLES_PER_JOB),
-        || Binned::new(mesh),
-        |binned, job| {
-            let range = job * TRIANGLES_PER_JOB..count.min((job + 1) * TRIANGLES_PER_JOB);
-            dispatch!(level, simd => bin_range(simd, mesh, range, binned));
-        },
-    )
-}
-
 #[inline(always)]
-fn bin_range<S: Simd>(
+pub(super) fn bin<S: Simd>(
     simd: S,
     mesh: &SnappedMesh,
-    range: std::ops::Range<usize>,
+    range: std::ops::Range<u32>,
     binned: &mut Binned,
 ) {
     let end = [mesh.reach[0] as i32, mesh.reach[1] as i32];
     let mut found = Found { tiles: Packed::new(), crossings: Packed::new() };
-    let mut padded = [[0; 3]; LANES];
-    for (first, batch) in range.clone().step_by(LANES).zip(mesh.triangles[range].chunks(LANES)) {
-        let indices = batch.first_chunk().unwrap_or_else(|| {
-            padded[..batch.len()].copy_from_slice(batch);
-            &padded
-        });
-        let corners = Corners::gather(simd, mesh, indices);
+    for first in range.clone().step_by(LANES) {
+        let Batch { corners, present, .. } = Batch::of_range(simd, mesh, first..range.end);
         let boxes = Boxes::new(&corners, [0, 0], end);
-        let occupied = boxes.occupied & lane_numbers(simd).simd_lt(batch.len() as i32);
+        let occupied = boxes.occupied & present;
         let tiny = boxes.small & boxes.size[0].max(boxes.size[1]).simd_le(TINY_SIDE as i32);
 
         if (occupied & tiny).any_true() {
@@ -76,7 +57,7 @@ fn bin_range<S: Simd>(
             let along = |axis: usize| {
                 boxes.start[axis][lane]..boxes.start[axis][lane] + boxes.size[axis][lane]
             };
-            binned.defer(mesh, (first + lane) as u32, &Columns { x: along(0), y: along(1) });
+            defer(binned, mesh, first + lane as u32, &Columns { x: along(0), y: along(1) });
         }
     }
     found.file(binned);

@@ -4,21 +4,29 @@ mod bin;
 mod lanes;
 mod rasterize;
 
-use fearless_simd::dispatch;
-
-use super::{Filler, Rule};
+use super::Filler;
+use crate::fast::bin_triangles;
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tile::Tiling;
-use crate::octree::TileTree;
+use crate::octree::{TileBuilder, TileTree};
 use crate::profile::Profile;
+use crate::simd::dispatch;
 
-pub(crate) fn voxelize(mesh: &SnappedMesh, rule: Rule, profile: &mut Profile) -> Vec<TileTree> {
-    let filler = profile.time("bin", || Filler::new(mesh, rule));
-    let tiling = Tiling::covering(mesh.reach);
-    let binned = profile.time("bin", || bin::bin_triangles(filler.level, mesh));
+pub(crate) fn voxelize(
+    mesh: &SnappedMesh,
+    filler: &Filler,
+    profile: &mut Profile,
+) -> Vec<TileTree> {
+    let level = filler.level;
+    let binned = profile.time("bin", || {
+        bin_triangles(
+            mesh,
+            |range, binned| dispatch!(level, simd => bin::bin(simd, mesh, range, binned)),
+        )
+    });
     profile.time("fill", move || {
-        filler.fill(&tiling.tiles(), |tile, crossings| {
-            dispatch!(filler.level, simd => rasterize::collect_tile(simd, mesh, &binned, tile, crossings));
+        filler.build(&Tiling::covering(mesh.reach).tiles(), |tile, crossings| {
+            dispatch!(level, simd => rasterize::collect_tile(simd, mesh, &binned, tile, crossings));
         })
     })
 }

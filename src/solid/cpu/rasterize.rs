@@ -4,12 +4,12 @@ use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
 use super::lanes::{Boxes, Triangles};
-use crate::grid::lanes::{Corners, LANES, Packed, lane_numbers};
+use crate::fast::Binned;
+use crate::grid::lanes::{Batch, Packed, lane_numbers};
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tile::{Columns, TILE_SIDE, Tile};
 use crate::octree::block::set_bits;
 use crate::solid::Crossings;
-use crate::solid::binned::Binned;
 use crate::solid::triangle::Triangle;
 
 /// Columns probed at once, along x and y.
@@ -32,17 +32,14 @@ pub(super) fn collect_tile<S: Simd>(
     let depth = mesh.dims[2];
     let mut found = Found::new();
     for share in binned {
-        share.add_crossings(tile, crossings);
-        let bin = share.tiling.index(tile);
-        for batch in share.triangles.pages(bin).flat_map(|page| page.chunks(LANES)) {
-            let mut indices = [[0; 3]; LANES];
-            for (slot, &index) in indices.iter_mut().zip(batch) {
-                *slot = mesh.triangles[index as usize];
-            }
-            let corners = Corners::gather(simd, mesh, &indices);
+        for page in share.found_in(tile) {
+            crossings.extend(page);
+        }
+        for list in share.triangle_batches(tile) {
+            let Batch { corners, present, triangles: indices } = Batch::of_list(simd, mesh, list);
             let boxes = Boxes::new(&corners, start, end);
             let triangles = Triangles::new(simd, &corners, &boxes);
-            let occupied = boxes.occupied & lane_numbers(simd).simd_lt(batch.len() as i32);
+            let occupied = boxes.occupied & present;
             for lane in set_bits((occupied & boxes.small).to_bitmask()) {
                 let triangle = triangles.broadcast(simd, lane);
                 let start = [boxes.start[0][lane], boxes.start[1][lane]];

@@ -1,0 +1,83 @@
+//! How two sets of voxels differ.
+
+use crate::error::{Error, Result};
+use crate::grid::Grid;
+use crate::octree::Octree;
+use crate::octree::walk::{Content, Cube};
+use crate::voxels::Voxels;
+
+/// The overlap of two sets of voxels, A and B, from [`Voxels::compare`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// Voxels that both have.
+    pub common: u64,
+    /// Voxels that only A has.
+    pub only_a: u64,
+    /// Voxels that only B has.
+    pub only_b: u64,
+}
+
+impl Comparison {
+    /// The share of the union that is on one side only: 0 for equal sets, 1 for disjoint ones.
+    pub fn jaccard_distance(&self) -> f64 {
+        let one_sided = self.only_a + self.only_b;
+        one_sided as f64 / (self.common + one_sided).max(1) as f64
+    }
+
+    /// The difference of the counts as a share of A's. Infinite if only A is empty.
+    pub fn relative_count_error(&self) -> f64 {
+        match self.only_a.abs_diff(self.only_b) {
+            0 => 0.0,
+            difference => difference as f64 / (self.common + self.only_a) as f64,
+        }
+    }
+}
+
+impl Voxels {
+    /// Compares these voxels, A, with others, B, in time that follows the octrees' sizes.
+    ///
+    /// # Errors
+    /// If the grids differ in dims, or lie more than a millionth of a voxel apart anywhere.
+    pub fn compare(&self, other: &Self) -> Result<Comparison> {
+        check_same_place(&self.grid, &other.grid)?;
+        let (a, b) = (&self.octree, &other.octree);
+        let common = count_common([a, b], [a.root(), b.root()]);
+        Ok(Comparison { common, only_a: self.count() - common, only_b: other.count() - common })
+    }
+}
+
+/// The tolerance lets a grid come back from a format that stores centres or a total size.
+fn check_same_place(a: &Grid, b: &Grid) -> Result<()> {
+    let close = |index| {
+        let (p, q) = (a.center_of(index), b.center_of(index));
+        (0..3).all(|axis| (p[axis] - q[axis]).abs() <= 1e-6 * a.voxel_size())
+    };
+    if a.dims() == b.dims() && close([0; 3]) && close(a.dims()) {
+        return Ok(());
+    }
+    let describe = |grid: &Grid| {
+        format!("{:?} voxels of size {:?} from {:?}", grid.dims(), grid.voxel_size(), grid.origin())
+    };
+    Err(Error::input(format!(
+        "the grids are placed differently: {} against {}; \
+         voxelize both with the same bounds and grid",
+        describe(a),
+        describe(b)
+    )))
+}
+
+fn count_common(trees: [&Octree; 2], cubes: [Cube; 2]) -> u64 {
+    use Content::{Empty, Full, Inner, Leaf};
+    match cubes.map(|cube| cube.content) {
+        [Empty, _] | [_, Empty] => 0,
+        [Full, Full] => u64::from(cubes[0].side).pow(3),
+        [Leaf(a), Leaf(b)] => (a & b).count_ones().into(),
+        [Leaf(bits), _] | [_, Leaf(bits)] => bits.count_ones().into(),
+        [Inner(_), _] | [_, Inner(_)] => (0..8)
+            .map(|slot| {
+                count_common(trees, [0, 1].map(|side| trees[side].child(&cubes[side], slot)))
+            })
+            .sum(),
+    }
+}

@@ -1,0 +1,41 @@
+//! Choosing SIMD instructions at run time.
+
+/// Runs an expression with a token for a `fearless_simd::Level`. Functions that take the token must
+/// be `#[inline(always)]` to be compiled for it.
+///
+/// On x86-64 there are two copies, for AVX2 and for the SSE2 that every such CPU has. Our vectors
+/// have eight lanes, so more copies would add build time and little else.
+#[cfg(target_arch = "x86_64")]
+macro_rules! dispatch {
+    ($level:expr, $simd:pat => $work:expr) => {
+        match ($level.as_avx2(), $level.as_sse2()) {
+            (Some(token), _) => $crate::simd::dispatch!(@with token, $simd => $work),
+            (None, Some(token)) => $crate::simd::dispatch!(@with token, $simd => $work),
+            (None, None) => unreachable!("SSE2 is part of x86-64"),
+        }
+    };
+    (@with $token:ident, $simd:pat => $work:expr) => {
+        fearless_simd::Simd::vectorize(
+            $token,
+            #[inline(always)]
+            || {
+                let $simd = $token;
+                $work
+            },
+        )
+    };
+}
+#[cfg(target_arch = "x86_64")]
+pub(crate) use dispatch;
+use fearless_simd::Level;
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) use fearless_simd::dispatch;
+
+/// The best level that this CPU has, unless `VOXVK_SIMD=baseline` asks for the one that the build
+/// may assume everywhere.
+pub(crate) fn level() -> Level {
+    match std::env::var_os("VOXVK_SIMD") {
+        Some(name) if name == "baseline" => Level::baseline(),
+        _ => Level::new(),
+    }
+}

@@ -1,0 +1,142 @@
+//! The `fast` surface variant as native code: one pass over the triangles, then one over the tiles.
+
+mod leaves;
+mod tiny;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{i32x8, mask32x8};
+
+use super::overlap::Overlap;
+use super::{Painter, Shape, defer};
+use crate::fast::{Binned, bin_triangles};
+use crate::grid::boxes::VoxelBox;
+use crate::grid::int::Int;
+use crate::grid::lanes::{Batch, Corners};
+use crate::grid::lattice::{LATTICE_BITS, SnappedMesh};
+use crate::grid::tile::{TILE_BITS, TILE_SIDE, Tile, Tiling};
+use crate::octree::block::set_bits;
+use crate::octree::canvas::Canvas;
+use crate::octree::{TileBuilder, TileTree};
+use crate::profile::Profile;
+use crate::simd::dispatch;
+
+pub(crate) fn voxelize(
+    mesh: &SnappedMesh,
+    painter: &Painter,
+    profile: &mut Profile,
+) -> Vec<TileTree> {
+    let (level, shape) = (painter.level, painter.shape);
+    let binned = profile.time("bin", || {
+        bin_triangles(
+            mesh,
+            |range, binned| dispatch!(level, simd => bin(simd, mesh, shape, range, binned)),
+        )
+    });
+    profile.time("paint", move || {
+        painter.build(&Tiling::covering(mesh.reach).tiles(), |tile, canvas| {
+            dispatch!(level, simd => paint_tile(simd, mesh, shape, &binned, tile, canvas));
+        })
+    })
+}
+
+/// The voxels that eight triangles' bounding boxes touch, within a box.
+#[derive(Clone, Copy)]
+struct Boxes<S: Simd> {
+    first: [i32x8<S>; 3],
+    last: [i32x8<S>; 3],
+    occupied: mask32x8<S>,
+    /// The longest side of the bounding box itself, in lattice steps.
+    extent: i32x8<S>,
+    /// Lanes whose bounding box touches one voxel only, in the box or not.
+    single: mask32x8<S>,
+}
+
+impl<S: Simd> Boxes<S> {
+    #[inline(always)]
+    fn new(corners: &Corners<S>, within: &VoxelBox) -> Self {
+        let [low, high] = corners.bounds();
+        let (mut first, mut last) = (low, high);
+        let mut spread = low[0] ^ low[0];
+        for axis in 0..3 {
+            (first[axis], last[axis]) =
+                ((low[axis] - 1) >> LATTICE_BITS, high[axis] >> LATTICE_BITS);
+            spread |= first[axis] ^ last[axis];
+            first[axis] = first[axis].max(within.low[axis]);
+            last[axis] = last[axis].min(within.high[axis] - 1);
+        }
+        Self {
+            first,
+            last,
+            occupied: ((last[0] - first[0]) | (last[1] - first[1]) | (last[2] - first[2]))
+                .simd_ge(0),
+            extent: (high[0] - low[0]).max(high[1] - low[1]).max(high[2] - low[2]),
+            single: spread.simd_eq(0),
+        }
+    }
+}
+
+/// Files each triangle under its tiles; or, where it lies within one voxel, just that voxel.
+#[inline(always)]
+fn bin<S: Simd>(
+    simd: S,
+    mesh: &SnappedMesh,
+    shape: Shape,
+    range: std::ops::Range<u32>,
+    binned: &mut Binned,
+) {
+    let (grid, tiles_per_row) = (VoxelBox::of(mesh.reach), binned.tiling.width as i32);
+    for first in range.clone().step_by(8) {
+        let Batch { corners, present, .. } = Batch::of_range(simd, mesh, first..range.end);
+        let boxes = Boxes::new(&corners, &grid);
+        let [x, y, z] = boxes.first;
+        let tiles = (y >> TILE_BITS) * tiles_per_row + (x >> TILE_BITS);
+        let one_tile =
+            (((x ^ boxes.last[0]) | (y ^ boxes.last[1])) >> TILE_BITS).simd_eq(0).to_bitmask();
+        let occupied = (boxes.occupied & present).to_bitmask();
+        // A triangle can lie within a voxel and still miss its octahedron.
+        let settled = if shape == Shape::Conservative { boxes.single.to_bitmask() } else { 0 };
+
+        let within_tile = TILE_SIDE as i32 - 1;
+        let voxels = (x & within_tile) | (y & within_tile) << 8 | z << 16;
+        for lane in set_bits(occupied & settled) {
+            binned.found.push(tiles[lane] as usize, voxels[lane] as u32);
+        }
+        for lane in set_bits(occupied & !settled & one_tile) {
+            binned.triangles.push(tiles[lane] as usize, first + lane as u32);
+        }
+        for lane in set_bits(occupied & !one_tile) {
+            let (low, high) = (boxes.first.map(|c| c[lane]), boxes.last.map(|c| c[lane] + 1));
+            defer(binned, mesh, first + lane as u32, &VoxelBox { low, high });
+        }
+    }
+}
+
+#[inline(always)]
+fn paint_tile<S: Simd>(
+    simd: S,
+    mesh: &SnappedMesh,
+    shape: Shape,
+    binned: &[Binned],
+    tile: Tile,
+    canvas: &mut Canvas,
+) {
+    let within = VoxelBox::of_tile(tile).intersect(&VoxelBox::of(mesh.reach));
+    for share in binned {
+        for page in share.found_in(tile) {
+            page.iter()
+                .for_each(|voxel| canvas.set([voxel & 0xff, voxel >> 8 & 0xff, voxel >> 16]));
+        }
+        for list in share.triangle_batches(tile) {
+            let Batch { corners, present, triangles } = Batch::of_list(simd, mesh, list);
+            let boxes = Boxes::new(&corners, &within);
+            let occupied = boxes.occupied & present;
+            let painted = tiny::paint(simd, &corners, &boxes, occupied, shape, canvas);
+            for lane in set_bits(occupied.to_bitmask() & !painted) {
+                let corners = i64::from_near(mesh.corners(triangles[lane]));
+                if let Some(triangle) = Overlap::new(&corners, shape, mesh.reach) {
+                    leaves::paint(simd, &triangle, &within, canvas);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! The last step of every surface variant.
+
+use fearless_simd::Level;
+
+use super::Shape;
+use super::far::FarTriangles;
+use crate::grid::lattice::SnappedMesh;
+use crate::grid::tile::Tile;
+use crate::octree::canvas::{Canvas, CanvasScratch};
+use crate::octree::{Octree, TileBuilder, TileTree};
+use crate::simd::dispatch;
+
+/// Turns canvases into trees, adding the far triangles and any solid that goes under the surface.
+pub(crate) struct Painter<'a> {
+    pub(super) shape: Shape,
+    pub(super) level: Level,
+    depth: u32,
+    far: FarTriangles,
+    solid: Option<&'a Octree>,
+}
+
+impl<'a> Painter<'a> {
+    pub fn new(mesh: &SnappedMesh, shape: Shape, solid: Option<&'a Octree>) -> Self {
+        let far = FarTriangles::new(mesh, shape);
+        Self { shape, level: crate::simd::level(), depth: mesh.dims[2], far, solid }
+    }
+}
+
+impl TileBuilder for Painter<'_> {
+    type Collector = Canvas;
+    type Scratch = CanvasScratch;
+
+    fn collector(&self) -> Canvas {
+        Canvas::new(self.depth)
+    }
+
+    fn finish(
+        &self,
+        tile: Tile,
+        canvas: &mut Canvas,
+        scratch: &mut CanvasScratch,
+    ) -> Option<TileTree> {
+        self.far.paint(tile, canvas);
+        if let Some(solid) = self.solid {
+            canvas.add_octree(tile, solid);
+        }
+        dispatch!(self.level, _ => canvas.take_tree(tile, scratch))
+    }
+}
