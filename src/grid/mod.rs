@@ -7,6 +7,7 @@ pub(crate) mod lanes;
 pub(crate) mod lattice;
 pub(crate) mod placement;
 pub(crate) mod tile;
+pub(crate) mod window;
 
 use crate::error::{Error, Result};
 

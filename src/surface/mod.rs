@@ -1,6 +1,7 @@
 //! Surface voxelization: the exact overlap test, and the methods that apply it.
 
 pub(crate) mod cpu;
+pub(crate) mod dense;
 mod far;
 mod overlap;
 mod painter;

@@ -1,7 +1,8 @@
 //! Turns a window's dense grid into its part of the octree.
 
 use super::window::Window;
-use crate::grid::tile::{self as octree_tile, Tiling};
+use crate::grid::tile as octree_tile;
+use crate::grid::window::tiles_in;
 use crate::octree::{TileBuilder, TileTree};
 use crate::shaders::thesis::{TILE_COLUMNS, TILE_SIDE, WORD_VOXELS};
 use crate::solid::crossing::crossing;
@@ -15,10 +16,7 @@ const TILES_PER_OCTREE_TILE: u32 = octree_tile::TILE_SIDE / SIDE;
 
 pub(super) fn tile_trees(filler: &Filler, window: &Window, grid: &[u32]) -> Vec<TileTree> {
     let [first_x, first_y] = window.origin.map(|column| column / octree_tile::TILE_SIDE);
-    let mut targets = Tiling::covering([window.columns[0], window.columns[1], 0]).tiles();
-    for target in &mut targets {
-        (target.x, target.y) = (target.x + first_x, target.y + first_y);
-    }
+    let targets = tiles_in(window.origin, window.columns);
     let [across, down] = window.tiles();
     let tiles_of = |target: u32, end: u32| {
         target * TILES_PER_OCTREE_TILE..end.min((target + 1) * TILES_PER_OCTREE_TILE)

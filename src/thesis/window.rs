@@ -1,6 +1,6 @@
 //! Windows: the squares of columns that have a dense grid on the device, one at a time.
 
-use crate::grid::tile as octree_tile;
+use crate::grid::window::cover;
 use crate::shaders::thesis::{PAIR_TRIANGLE_BITS, TILE_COLUMNS, TILE_SIDE, WORD_VOXELS};
 use crate::vulkan::Limits;
 
@@ -19,17 +19,8 @@ pub(super) struct Window {
 impl Window {
     /// Covers a box of voxels with the widest windows whose grid fits a buffer.
     pub fn covering(dims: [u32; 3], limits: &Limits) -> Vec<Self> {
-        let at = |x: u32, y: u32, side: u32| Self {
-            origin: [x, y],
-            columns: [side.min(dims[0] - x), side.min(dims[1] - y)],
-            depth: dims[2],
-        };
-        let mut side = WIDEST;
-        while side > octree_tile::TILE_SIDE && at(0, 0, side).grid_words() > limits.buffer_words() {
-            side /= 2;
-        }
-        let starts = |axis: usize| (0..dims[axis]).step_by(side as usize);
-        starts(1).flat_map(|y| starts(0).map(move |x| at(x, y, side))).collect()
+        let window = |origin, columns| Self { origin, columns, depth: dims[2] };
+        cover(dims, WIDEST, window, |window| window.grid_words() <= limits.buffer_words())
     }
 
     /// The first tile, counted from the grid's corner.
