@@ -9,7 +9,7 @@ use crate::grid::lattice::{NEAR_LIMIT, SnappedMesh, VOXEL};
 use crate::mesh::Mesh;
 use crate::octree::Octree;
 use crate::profile::Profile;
-use crate::solid::{Rule, cpu};
+use crate::solid::{Filler, Rule, cpu};
 use crate::thesis::{Flavour, STAGES, voxelize};
 use crate::vulkan::testing::{cramped, open};
 use crate::vulkan::{Gpu, VulkanSettings};
@@ -34,7 +34,10 @@ fn snap(mesh: &Mesh, dims: [u32; 3]) -> SnappedMesh<'_> {
 /// Returns the number of voxels and the last flavour's profile.
 fn check(gpu: &mut Gpu, flavours: &[Flavour], mesh: &Mesh, dims: [u32; 3]) -> (u64, Profile) {
     let (mesh, mut profile) = (snap(mesh, dims), Profile::default());
-    let expected = Octree::from_tiles(dims, &cpu::voxelize(&mesh, Rule::Parity, &mut profile));
+    let expected = Octree::from_tiles(
+        dims,
+        &cpu::voxelize(&mesh, &Filler::new(&mesh, Rule::Parity), &mut profile),
+    );
     for &flavour in flavours {
         profile = Profile::default();
         let actual =
