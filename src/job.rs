@@ -13,6 +13,7 @@ use crate::profile::Profile;
 use crate::report::Report;
 use crate::solid::vulkan::Solid;
 use crate::solid::{self, Filler, Rule};
+use crate::surface::pipelines::{self, Pipeline};
 use crate::surface::vulkan::Surface;
 use crate::surface::{self, Painter, Shape};
 use crate::thesis::{self, Flavour};
@@ -105,9 +106,22 @@ impl Job<'_> {
         let profile = &mut self.profile;
         let painter = &profile.time("snap", || Painter::new(mesh, shape, solid));
         match self.gpu.as_deref_mut() {
-            Some(gpu) => fast::on_vulkan(gpu, &Surface { mesh, painter }, profile),
+            Some(gpu) => match pipeline_of(self.options) {
+                Some(pipeline) => pipelines::voxelize(gpu, mesh, painter, pipeline, profile),
+                None => fast::on_vulkan(gpu, &Surface { mesh, painter }, profile),
+            },
             None => Ok(surface::cpu::voxelize(mesh, painter, profile)),
         }
+    }
+}
+
+fn pipeline_of(options: &Options) -> Option<Pipeline> {
+    let cutoff = options.cutoff.unwrap_or(Options::DEFAULT_CUTOFF);
+    match options.variant {
+        Variant::Triangle => Some(Pipeline::Triangle),
+        Variant::Fragment => Some(Pipeline::Fragment),
+        Variant::Hybrid => Some(Pipeline::Hybrid { cutoff }),
+        _ => None,
     }
 }
 

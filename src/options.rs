@@ -53,6 +53,13 @@ named_enum! {
         Indexed = "indexed",
         /// The thesis pipeline, both branchless and indexed.
         Combined = "combined",
+        /// A surface by a compute thread per triangle.
+        Triangle = "triangle",
+        /// A surface by the graphics pipeline, with a fragment per column of each triangle.
+        Fragment = "fragment",
+        /// [`Triangle`](Self::Triangle) below [a cutoff](Options::cutoff), and
+        /// [`Fragment`](Self::Fragment) from there on.
+        Hybrid = "hybrid",
     }
 }
 
@@ -72,12 +79,17 @@ impl Variant {
         match self {
             Self::Fast => Mode::ALL,
             Self::Naive | Self::Branchless | Self::Indexed | Self::Combined => &[Mode::Solid],
+            Self::Triangle | Self::Fragment | Self::Hybrid => &[Mode::Conservative, Mode::Thin],
         }
     }
 
     /// The most voxels along one axis that the variant handles.
     pub fn max_dim(self) -> u32 {
-        if self.is_thesis() { crate::thesis::MAX_DIM } else { Grid::MAX_DIM }
+        match self {
+            Self::Fast => Grid::MAX_DIM,
+            _ if self.is_thesis() => crate::thesis::MAX_DIM,
+            _ => crate::surface::dense::MAX_DIM,
+        }
     }
 
     pub(crate) fn is_thesis(self) -> bool {
@@ -100,6 +112,7 @@ pub struct Options {
     pub(crate) mode: Mode,
     pub(crate) fill: Fill,
     pub(crate) variant: Variant,
+    pub(crate) cutoff: Option<f64>,
 }
 
 impl Default for Options {
@@ -110,11 +123,15 @@ impl Default for Options {
             mode: Mode::default(),
             fill: Fill::default(),
             variant: Variant::default(),
+            cutoff: None,
         }
     }
 }
 
 impl Options {
+    /// The [`cutoff`](Self::cutoff) if none is given. `docs/surface-methods.md` has the measurement.
+    pub const DEFAULT_CUTOFF: f64 = 16.0;
+
     /// The default options.
     pub fn new() -> Self {
         Self::default()
@@ -174,6 +191,13 @@ impl Options {
         self
     }
 
+    /// For [`Variant::Hybrid`] only: the area from which a triangle is drawn, in square voxels and
+    /// seen along its dominant axis. It changes the time taken, never the voxels.
+    pub fn cutoff(mut self, area: f64) -> Self {
+        self.cutoff = Some(area);
+        self
+    }
+
     /// Checks the options before any mesh is read.
     ///
     /// # Errors
@@ -196,6 +220,7 @@ impl Options {
                 self.variant
             )));
         }
+        self.check_cutoff().map_err(Error::usage)?;
         match self.placement.resolution {
             Resolution::Dims(dims) => self.check_dims(dims).map_err(Error::usage),
             Resolution::VoxelSize(_) => Ok(()),
@@ -211,6 +236,19 @@ impl Options {
         let grid = self.placement.place(mesh.bounds())?;
         self.check_dims(grid.dims()).map_err(Error::limit)?;
         Ok(grid)
+    }
+
+    fn check_cutoff(&self) -> Result<(), String> {
+        match (self.cutoff, self.variant) {
+            (None, _) => Ok(()),
+            (Some(area), Variant::Hybrid) if area.is_finite() && area >= 0.0 => Ok(()),
+            (Some(area), Variant::Hybrid) => {
+                Err(format!("the cutoff is {area}; give a finite area of 0 or more square voxels"))
+            }
+            (Some(_), variant) => {
+                Err(format!("variant {variant} has no cutoff; leave it out, or use variant hybrid"))
+            }
+        }
     }
 
     fn check_dims(&self, dims: [u32; 3]) -> Result<(), String> {

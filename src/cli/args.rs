@@ -113,10 +113,17 @@ pub struct MethodArgs {
     /// odd number of crossings. auto: nonzero, or parity for the thesis variants
     #[arg(long, default_value_t, ignore_case = true, value_parser = one_of(Fill::ALL, Fill::name))]
     fill: Fill,
-    /// fast is the tuned path. The others are the thesis pipeline: Vulkan only, grids to 2048
+    /// fast is the tuned path. naive to combined are the thesis pipeline: solid, Vulkan only, grids
+    /// to 2048. triangle, fragment and hybrid: conservative or thin, Vulkan only, grids to 4096
     #[arg(long, default_value_t, ignore_case = true)]
     #[arg(value_parser = one_of(Variant::ALL, Variant::name))]
     variant: Variant,
+    #[arg(long, value_name = "AREA", allow_negative_numbers = true, help = format!(
+        "For hybrid: the area, in square voxels, from which a triangle goes to the graphics \
+         pipeline [default: {}]",
+        Options::DEFAULT_CUTOFF
+    ))]
+    cutoff: Option<f64>,
     /// auto, cpu, vulkan, or an index or part of a name from `voxvk devices`
     #[arg(long, default_value_t)]
     pub device: Device,
@@ -135,6 +142,9 @@ impl VoxelizeArgs {
         }
         if let Some([x0, y0, z0, x1, y1, z1]) = placement.bounds {
             options = options.bounds([x0, y0, z0], [x1, y1, z1]);
+        }
+        if let Some(area) = method.cutoff {
+            options = options.cutoff(area);
         }
         options.center(placement.center).pad(placement.pad)
     }

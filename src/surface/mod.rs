@@ -5,6 +5,7 @@ pub(crate) mod dense;
 mod far;
 mod overlap;
 mod painter;
+pub(crate) mod pipelines;
 pub(crate) mod vulkan;
 
 use self::overlap::Overlap;

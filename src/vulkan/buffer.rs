@@ -107,6 +107,7 @@ impl<T: Pod> Buffer<T> {
                 Purpose::Storage => {
                     Usage::STORAGE_BUFFER
                         | Usage::STORAGE_TEXEL_BUFFER
+                        | Usage::INDIRECT_BUFFER
                         | Usage::TRANSFER_SRC
                         | Usage::TRANSFER_DST
                 }

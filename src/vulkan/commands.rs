@@ -19,8 +19,6 @@ use super::timer::Timer;
 use crate::error::Result;
 use crate::profile::Profile;
 
-const DEVICE_STAGES: Stages =
-    Stages::from_raw(Stages::COMPUTE_SHADER.as_raw() | Stages::TRANSFER.as_raw());
 const DEVICE_WRITES: Access =
     Access::from_raw(Access::SHADER_WRITE.as_raw() | Access::TRANSFER_WRITE.as_raw());
 
@@ -110,7 +108,8 @@ impl Commands {
             // SAFETY: the buffer is recording, and a full timer was emptied above.
             unsafe { timer.start_stage(self.buffer, stage) };
         }
-        self.barrier(DEVICE_STAGES, DEVICE_WRITES | Access::SHADER_READ | Access::TRANSFER_READ);
+        let reads = Access::SHADER_READ | Access::TRANSFER_READ | Access::INDIRECT_COMMAND_READ;
+        self.barrier(self.device_stages(), DEVICE_WRITES | reads);
         self.steps += steps;
         self.in_use.extend(buffers.iter().map(|buffer| Arc::clone(buffer.raw())));
         Ok(self.buffer)
@@ -182,6 +181,15 @@ impl Commands {
         }
     }
 
+    /// The stages that touch buffers. A barrier may name only those that its queue has.
+    fn device_stages(&self) -> Stages {
+        let always = Stages::COMPUTE_SHADER | Stages::TRANSFER | Stages::DRAW_INDIRECT;
+        match self.device.queue_family.draws {
+            true => always | Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER,
+            false => always,
+        }
+    }
+
     /// Orders all earlier commands, those of earlier submissions too, before the given accesses.
     fn barrier(&self, stages: Stages, access: Access) {
         #[cfg(test)]
@@ -195,7 +203,7 @@ impl Commands {
         unsafe {
             raw.cmd_pipeline_barrier(
                 self.buffer,
-                DEVICE_STAGES,
+                self.device_stages(),
                 stages,
                 flags,
                 &[barrier],

@@ -25,7 +25,9 @@ impl Device {
         let queues = [vk::DeviceQueueCreateInfo::default()
             .queue_family_index(queue_family.index)
             .queue_priorities(&[1.0])];
-        let features = vk::PhysicalDeviceFeatures::default().shader_int64(true);
+        let features = vk::PhysicalDeviceFeatures::default()
+            .shader_int64(true)
+            .fragment_stores_and_atomics(physical.has_fragment_stores);
         // A device that offers this extension requires it to be enabled.
         let subset = physical.is_portability_subset.then(|| khr::portability_subset::NAME.as_ptr());
         let info = vk::DeviceCreateInfo::default()
@@ -34,7 +36,7 @@ impl Device {
             .enabled_extension_names(subset.as_slice());
         let raw = {
             let _lock = lifecycle_lock();
-            // SAFETY: `select` checked the queue family and the feature.
+            // SAFETY: `select` checked the queue family, and the device has these features.
             unsafe { instance.raw.create_device(physical.handle, &info, None) }
         }
         .or_fail(&format!("open {}", physical.info.name()))?;

@@ -98,13 +98,13 @@ impl Job<'_> {
     fn record(&mut self, call: &Call<'_>, groups: Range<u32>, steps: u64) -> Result<()> {
         let commands = self.next_command(call.buffers, steps)?;
         let (raw, pipeline) = (&self.gpu.device.raw, &self.gpu.pipelines[call.shader.name]);
-        let (point, layout) = (vk::PipelineBindPoint::COMPUTE, *pipeline.layout);
+        let (point, layout) = (vk::PipelineBindPoint::COMPUTE, *pipeline.layout.handle);
         let push = [call.push, &groups.start.to_ne_bytes()].concat();
         // SAFETY: the command buffer is recording and holds the buffers; they and the push
         // constants were checked against the shader; the group count is within the limit.
         unsafe {
             let descriptors = &mut self.gpu.commands.descriptors;
-            let set = descriptors.bind(*pipeline.set_layout, call.shader.bindings, call.buffers)?;
+            let set = descriptors.bind(*pipeline.layout.set, call.shader.bindings, call.buffers)?;
             raw.cmd_bind_pipeline(commands, point, *pipeline.handle);
             raw.cmd_bind_descriptor_sets(commands, point, layout, 0, &[set], &[]);
             raw.cmd_push_constants(commands, layout, vk::ShaderStageFlags::COMPUTE, 0, &push);

@@ -5,18 +5,21 @@ use std::sync::Arc;
 
 use super::commands::Commands;
 use super::device::Device;
+use super::graphics::GraphicsPipeline;
 use super::job::Job;
 use super::memory::Memory;
 use super::physical::DeviceInfo;
 use super::pipeline::Pipeline;
 use super::settings::VulkanSettings;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::profile::Profile;
 
 pub(crate) struct Gpu {
     pub(super) commands: Commands,
     /// By shader name, each made on first use.
     pub(super) pipelines: HashMap<&'static str, Pipeline>,
+    /// By the names of the vertex and the fragment shader.
+    pub(super) graphics_pipelines: HashMap<[&'static str; 2], GraphicsPipeline>,
     pub(super) memory: Arc<Memory>,
     pub(super) device: Arc<Device>,
 }
@@ -24,10 +27,15 @@ pub(crate) struct Gpu {
 impl Gpu {
     /// Opens the device with this index in [`vulkan_devices`](super::vulkan_devices).
     pub fn open(index: usize, settings: &VulkanSettings) -> Result<Self> {
-        let device = Arc::new(Device::open(index, settings)?);
+        Self::new(Device::open(index, settings)?, settings)
+    }
+
+    pub(super) fn new(device: Device, settings: &VulkanSettings) -> Result<Self> {
+        let device = Arc::new(device);
         let gpu = Self {
             commands: Commands::new(&device, settings.timestamps)?,
             pipelines: HashMap::new(),
+            graphics_pipelines: HashMap::new(),
             memory: Arc::new(Memory::new(&device, settings.force_staging)?),
             device,
         };
@@ -38,6 +46,19 @@ impl Gpu {
 
     pub fn info(&self) -> &DeviceInfo {
         &self.device.physical.info
+    }
+
+    /// Fails on a device that only computes.
+    pub fn check_draws(&self) -> Result<()> {
+        let lack = if !self.device.queue_family.draws {
+            "a queue that both computes and draws"
+        } else if !self.device.physical.has_fragment_stores {
+            "atomics in fragment shaders (fragmentStoresAndAtomics)"
+        } else {
+            return Ok(());
+        };
+        let name = self.info().name();
+        Err(Error::device(format!("cannot draw on {name}: it lacks {lack}; use another device")))
     }
 
     /// Runs a job to its end. After a failure other than a lost device, the next job starts clean.

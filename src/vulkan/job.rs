@@ -1,4 +1,4 @@
-//! One job's access to the device. `transfer` and `dispatch` add the commands it can record.
+//! One job's access to the device. `transfer`, `dispatch` and `draw` add its commands.
 
 use std::time::Duration;
 

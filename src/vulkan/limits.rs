@@ -6,6 +6,8 @@ use super::settings::VulkanSettings;
 
 /// Every device's `maxBufferSize` is at least this, and byte offsets below it fit an `int`.
 const LARGEST_BUFFER_BYTES: u64 = 1 << 30;
+/// Every device allows a framebuffer and a viewport of this size, and more is never needed.
+const LARGEST_FRAMEBUFFER_SIDE: u32 = 4096;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
@@ -17,6 +19,8 @@ pub(crate) struct Limits {
     pub workgroups: u32,
     /// The most work in one submission, in the steps of [`Launch::steps`](super::Launch::steps).
     pub submission_steps: u64,
+    /// The most pixels along either side of a draw's viewport.
+    pub framebuffer_side: u32,
 }
 
 impl Limits {
@@ -31,6 +35,12 @@ impl Limits {
             workgroups: physical.limits.max_compute_work_group_count[0]
                 .min(settings.max_workgroups),
             submission_steps: settings.work_per_submission,
+            framebuffer_side: (settings.max_framebuffer_side)
+                .min(physical.limits.max_framebuffer_width)
+                .min(physical.limits.max_framebuffer_height)
+                .min(physical.limits.max_viewport_dimensions[0])
+                .min(physical.limits.max_viewport_dimensions[1])
+                .clamp(1, LARGEST_FRAMEBUFFER_SIDE),
         }
     }
 

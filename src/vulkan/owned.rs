@@ -70,8 +70,10 @@ children! {
     DescriptorPool: destroy_descriptor_pool,
     DescriptorSetLayout: destroy_descriptor_set_layout,
     Fence: destroy_fence,
+    Framebuffer: destroy_framebuffer,
     Pipeline: destroy_pipeline,
     PipelineLayout: destroy_pipeline_layout,
     QueryPool: destroy_query_pool,
+    RenderPass: destroy_render_pass,
     ShaderModule: destroy_shader_module,
 }

@@ -105,6 +105,7 @@ pub fn vulkan_devices() -> Result<Vec<DeviceInfo>> {
 pub(super) struct QueueFamily {
     pub index: u32,
     pub timestamp_bits: u32,
+    pub draws: bool,
 }
 
 pub(super) struct Physical {
@@ -114,6 +115,7 @@ pub(super) struct Physical {
     pub max_allocation_bytes: u64,
     pub memory: vk::PhysicalDeviceMemoryProperties,
     pub is_portability_subset: bool,
+    pub has_fragment_stores: bool,
     queue_family: Option<QueueFamily>,
 }
 
@@ -195,6 +197,7 @@ impl Physical {
             max_allocation_bytes: maintenance.max_memory_allocation_size,
             memory,
             is_portability_subset: has_extension(&extensions, khr::portability_subset::NAME),
+            has_fragment_stores: features.fragment_stores_and_atomics == vk::TRUE,
             queue_family,
         })
     }
@@ -219,11 +222,12 @@ pub(super) fn best_queue_family(families: &[vk::QueueFamilyProperties]) -> Optio
     (0..)
         .zip(families)
         .filter(|(_, family)| family.queue_flags.contains(vk::QueueFlags::COMPUTE))
-        .min_by_key(|(_, family)| {
-            let draws = family.queue_flags.contains(vk::QueueFlags::GRAPHICS);
-            (!draws, family.timestamp_valid_bits == 0)
+        .map(|(index, family)| QueueFamily {
+            index,
+            timestamp_bits: family.timestamp_valid_bits,
+            draws: family.queue_flags.contains(vk::QueueFlags::GRAPHICS),
         })
-        .map(|(index, family)| QueueFamily { index, timestamp_bits: family.timestamp_valid_bits })
+        .min_by_key(|family| (!family.draws, family.timestamp_bits == 0))
 }
 
 pub(super) fn unusable_reason(

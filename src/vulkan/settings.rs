@@ -11,6 +11,7 @@ pub struct VulkanSettings {
     pub(super) timestamps: bool,
     pub(super) max_buffer_bytes: u64,
     pub(super) max_workgroups: u32,
+    pub(super) max_framebuffer_side: u32,
     pub(super) work_per_submission: u64,
 }
 
@@ -22,6 +23,7 @@ impl Default for VulkanSettings {
             timestamps: true,
             max_buffer_bytes: u64::MAX,
             max_workgroups: u32::MAX,
+            max_framebuffer_side: u32::MAX,
             // Well under a second even in software, while watchdogs allow two.
             work_per_submission: 1 << 26,
         }
@@ -69,7 +71,15 @@ impl VulkanSettings {
         self
     }
 
-    /// Caps the estimated work of one submission, which always holds at least one workgroup.
+    /// Caps the width and height of the framebuffer, in pixels. Zero counts as one.
+    #[must_use]
+    pub fn max_framebuffer_side(mut self, pixels: u32) -> Self {
+        self.max_framebuffer_side = pixels;
+        self
+    }
+
+    /// Caps the estimated work of one submission, which always holds at least one workgroup
+    /// or draw.
     ///
     /// A step is about one turn of one thread's inner loop. The default, and the most, is 2²⁶.
     #[must_use]

@@ -1,7 +1,13 @@
 //! A compiled shader, with what `build.rs` read from its SPIR-V.
 
+use std::io::Cursor;
+use std::sync::Arc;
+
 use ash::vk;
 
+use super::device::Device;
+use super::failure::misuse;
+use super::owned::Owned;
 use crate::error::{Error, Result};
 
 /// How a shader sees a buffer. Any buffer can be bound in any way.
@@ -40,7 +46,16 @@ impl Shader {
         self.group_size.iter().product()
     }
 
-    pub(super) fn check_fits(&self, limits: &vk::PhysicalDeviceLimits) -> Result<()> {
+    /// Fails if the shader needs more than the device allows.
+    pub(super) fn module(&self, device: &Arc<Device>) -> Result<Owned<vk::ShaderModule>> {
+        self.check_fits(&device.physical.limits)?;
+        let code = ash::util::read_spv(&mut Cursor::new(self.spirv)).map_err(misuse)?;
+        let info = vk::ShaderModuleCreateInfo::default().code(&code);
+        // SAFETY: the code passed spirv-val when it was made, and the build checked its hash.
+        unsafe { Owned::new(device, device.raw.create_shader_module(&info, None)) }
+    }
+
+    fn check_fits(&self, limits: &vk::PhysicalDeviceLimits) -> Result<()> {
         let [x, y, z] = self.group_size;
         let [max_x, max_y, max_z] = limits.max_compute_work_group_size;
         let blocks = self.bindings.iter().filter(|&&kind| kind == Binding::Block).count() as u32;

@@ -230,3 +230,19 @@ fn only_cached_unified_memory_is_mapped() {
     assert_eq!(memory::unified_types(DeviceKind::Integrated, &types[..2]), 0);
     assert_eq!(memory::unified_types(DeviceKind::Discrete, &types), 0);
 }
+
+#[test]
+fn a_device_that_cannot_draw_says_what_it_lacks_and_still_computes() {
+    for (draws, lack) in [(false, "queue"), (true, "fragmentStoresAndAtomics")] {
+        let mut device = super::device::Device::open(
+            open(VulkanSettings::default()).info().index(),
+            &VulkanSettings::default().validation(true),
+        )
+        .unwrap();
+        (device.queue_family.draws, device.physical.has_fragment_stores) = (draws, !draws);
+        let mut gpu = Gpu::new(device, &VulkanSettings::default()).unwrap();
+        let error = gpu.check_draws().unwrap_err();
+        assert!(error.to_string().contains(lack), "{error}");
+        assert_works(&mut gpu, 100);
+    }
+}

@@ -14,6 +14,7 @@ mod solid_random;
 mod solid_reference;
 mod solid_stress;
 mod surface_known;
+mod surface_pipelines;
 mod surface_random;
 mod surface_reference;
 mod svo;

@@ -52,7 +52,9 @@ impl Rig {
     /// Staging, and limits so low that small jobs are split in every way.
     pub fn cramped() -> Self {
         let settings = VulkanSettings::default().force_staging(true).max_buffer_bytes(1 << 17);
-        Self(validated(settings.max_workgroups(13).work_per_submission(1 << 17)))
+        Self(validated(
+            settings.max_framebuffer_side(50).max_workgroups(13).work_per_submission(1 << 17),
+        ))
     }
 
     /// The CPU's result, after checking that the variants give the same on Vulkan.

@@ -1,0 +1,64 @@
+// A thread per triangle visits the columns of its bounding box. One with too many for a dispatch
+// lists itself, and goes on in later rounds. With HYBRID, large triangles are left to a draw.
+// variant conservative THIN=0 HYBRID=0
+// variant thin THIN=1 HYBRID=0
+// variant hybrid_conservative THIN=0 HYBRID=1
+// variant hybrid_thin THIN=1 HYBRID=1
+#version 450
+#define WIDE 1
+#include "width.glsl"
+#include "dispatch.glsl"
+#include "surface/window.glsl"
+#include "surface/pipelines/constants.glsl"
+
+layout(local_size_x = 64) in;
+
+layout(push_constant) uniform Push {
+    Window window;
+    uint count;
+    uint round;
+    // In square voxels.
+    float cutoff;
+    uint first_group;
+} push;
+
+#include "surface/column.glsl"
+
+layout(binding = 2) buffer Progress { uint unfinished_count; uint most_columns; };
+layout(binding = 3) buffer Unfinished { uint unfinished[]; };
+#if HYBRID
+layout(binding = 4) writeonly buffer Large { uint large[]; };
+// The first member of a VkDrawIndirectCommand.
+layout(binding = 5) buffer Draw { uint vertex_count; };
+#endif
+
+void main() {
+    if (THREAD_INDEX >= push.count) {
+        return;
+    }
+    uint index = push.round == 0 ? THREAD_INDEX : unfinished[THREAD_INDEX];
+    ivec3 a, b, c;
+    load_corners(index, a, b, c);
+    Swizzled triangle = swizzle_triangle(a, b, c);
+#if HYBRID
+    if (push.round == 0 && projected_area(triangle) >= push.cutoff) {
+        large[atomicAdd(vertex_count, 3) / 3] = index;
+        return;
+    }
+#endif
+    ColumnTest test = start_columns(triangle);
+    uvec2 size = uvec2(max(test.last.xy - test.first.xy + 1, 0));
+    uint columns = size.x * size.y, start = push.round * ROUND_COLUMNS;
+    if (start >= columns) {
+        return;
+    }
+    if (push.round == 0 && columns > ROUND_COLUMNS) {
+        unfinished[atomicAdd(unfinished_count, 1)] = index;
+        atomicMax(most_columns, columns);
+    }
+    ivec2 column = test.first.xy + ivec2(start % size.x, start / size.x);
+    for (uint left = min(columns - start, ROUND_COLUMNS); left > 0; left--) {
+        voxelize_column(test, column);
+        column = column.x < test.last.x ? column + ivec2(1, 0) : ivec2(test.first.x, column.y + 1);
+    }
+}
