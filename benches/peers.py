@@ -4,16 +4,12 @@ Run it through benches/peers.sh, on an idle machine.
 """
 
 import argparse
-import json
-import os
-import platform
 import statistics
-import subprocess
-import tempfile
 import time
 from pathlib import Path
 from typing import Any
 
+from harness import processor, run_voxvk
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkSMPTools, vtkVersion
 from vtkmodules.vtkImagingStencil import vtkImageStencilToImage, vtkPolyDataToImageStencil
@@ -28,15 +24,6 @@ RUNS = {
     "solid, `fast`, Vulkan": ["--device", "vulkan"],
     "solid, `branchless`, Vulkan": ["--variant", "branchless"],
 }
-
-
-def run_voxvk(binary: Path, mesh: Path, arguments: list[str]) -> dict[str, Any]:
-    """One process. Returns its JSON, with the wall time added."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [str(binary), str(mesh), "--json", "-o", f"{folder}/out.svo", *arguments]
-        start = time.perf_counter()
-        output = subprocess.check_output(command)
-        return {**json.loads(output), "process_ms": 1000 * (time.perf_counter() - start)}
 
 
 def run_vtk(mesh: Path, voxel_size: float, repeats: int) -> tuple[float, int]:
@@ -96,13 +83,6 @@ def compare(binary: Path, mesh: Path, grid: int, repeats: int) -> tuple[list[str
     rows += [median_row(name, results, "build_ms") for name, results in runs.items()]
     rows.append(median_row("whole process, file to .svo, CPU", native, "process_ms"))
     return rows, {results[0]["device"] for results in runs.values()} - {"cpu"}
-
-
-def processor() -> str:
-    cpuinfo = Path("/proc/cpuinfo")
-    lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
-    names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
-    return f"{names[0] if names else platform.processor()}, {os.cpu_count()} threads"
 
 
 def main() -> None:
