@@ -14,7 +14,7 @@ from harness import processor, run_voxvk
 
 ROOT = Path(__file__).resolve().parent.parent
 VARIANTS = ["triangle", "fragment", "hybrid"]
-CUTOFFS = ["0", "1", "4", "16", "64", "256", "1024", "4096", "1e12"]
+CUTOFFS = ["0", "1", "4", "16", "64", "256", "2048", "16384", "1e12"]
 HUGE_TRIANGLE = "v 0 0 0\nv 1 0 0.5\nv 0 1 1\nf 1 2 3\n"
 
 # Table 1 of the paper: milliseconds for each of VARIANTS, by grid.
@@ -133,8 +133,8 @@ def report(cases: dict[tuple[str, int], Case], repeats: int) -> list[str]:
         "",
         "## Times",
         "",
-        f"Milliseconds, the median of {repeats} processes: the shader passes alone, and in brackets",
-        "`build_ms`, which adds snapping, transfers, clearing the grid and the octree.",
+        f"Milliseconds, the median of {repeats} processes: the shader passes alone, and in",
+        "brackets `build_ms`, which adds snapping, transfers, clearing the grid and the octree.",
         "",
         *body,
     ]

@@ -129,8 +129,8 @@ impl Default for Options {
 }
 
 impl Options {
-    /// The [`cutoff`](Self::cutoff) if none is given. `docs/surface-methods.md` has the measurement.
-    pub const DEFAULT_CUTOFF: f64 = 16.0;
+    /// The [`cutoff`](Self::cutoff) if none is given. On lavapipe both paths are equally fast here.
+    pub const DEFAULT_CUTOFF: f64 = 2048.0;
 
     /// The default options.
     pub fn new() -> Self {

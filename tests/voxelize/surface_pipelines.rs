@@ -55,7 +55,7 @@ fn the_cutoff_changes_no_voxel() {
     for mode in MODES {
         let options = Options::new().grid(200).mode(mode);
         let expected = on_cpu(&soup, &options);
-        for cutoff in [0.0, Options::DEFAULT_CUTOFF, f64::MAX] {
+        for cutoff in [0.0, 4.0, Options::DEFAULT_CUTOFF, f64::MAX] {
             let options = options.clone().variant(Variant::Hybrid).cutoff(cutoff);
             assert_eq!(voxelizer.voxelize(&soup, &options).unwrap().voxels, expected, "{cutoff}");
         }

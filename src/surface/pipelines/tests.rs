@@ -9,7 +9,7 @@ use crate::vulkan::testing::roomy_and_cramped;
 use crate::{Mesh, Options};
 
 /// Those of right triangles that lie apart from each other, each within one layer of voxels.
-const LEGS: [u32; 5] = [0, 1, 2, 4, 50];
+const LEGS: [u32; 5] = [0, 1, 2, 4, 70];
 
 fn voxels_of(leg: u32) -> u64 {
     // From a voxel's centre, the triangle touches the columns with x + y ≤ leg + 1, up to `leg`.
@@ -23,7 +23,7 @@ fn each_pass_of_hybrid_takes_the_triangles_on_its_side_of_the_cutoff() {
     });
     let triangles = (0..LEGS.len() as u32).map(|index| [0, 1, 2].map(|i| 3 * index + i));
     let mesh = Mesh::new(corners.collect(), triangles.collect()).unwrap();
-    let grid = Options::new().grid(64).bounds([0.0; 3], [64.0; 3]).place(&mesh).unwrap();
+    let grid = Options::new().grid(80).bounds([0.0; 3], [80.0; 3]).place(&mesh).unwrap();
     let (mesh, shape) = (SnappedMesh::new(&mesh, &grid).unwrap(), Shape::Conservative);
     let painter = Painter::new(&mesh, shape, None);
 
