@@ -1,12 +1,13 @@
-//! One job on a chosen device: snap, run the variant, assemble the octree.
+//! One job on a chosen device: repair, snap, run the variant, assemble the octree.
 
 use std::time::{Duration, Instant};
 
+use crate::advice;
 use crate::error::Result;
 use crate::fast;
 use crate::grid::Grid;
 use crate::grid::lattice::SnappedMesh;
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Repair};
 use crate::octree::{Octree, TileTree};
 use crate::options::{Fill, Mode, Options, Variant};
 use crate::profile::Profile;
@@ -29,10 +30,10 @@ pub(crate) fn build(
     options: &Options,
     opening: Duration,
 ) -> Result<Voxelization> {
-    let mut job = Job { gpu, grid, options, profile: Profile::default() };
+    let mut job = Job { gpu, grid, options, profile: Profile::default(), repair: None };
     job.profile.add(Profile::SETUP, opening);
     let start = Instant::now();
-    let octree = job.run(mesh)?;
+    let voxels = Voxels { grid, octree: job.run(mesh)? };
     let report = Report {
         mode: options.mode,
         fill: options.fill,
@@ -40,12 +41,10 @@ pub(crate) fn build(
         device: job.gpu.map(|gpu| gpu.info().clone()),
         build_time: (opening + start.elapsed()).saturating_sub(job.profile.stage(Profile::SETUP)),
         profile: job.profile,
-        warnings: (octree.voxels() == 0)
-            .then(|| why_empty(mesh, &grid, options.mode))
-            .into_iter()
-            .collect(),
+        repair: job.repair,
+        warnings: advice::warning(mesh, options, &voxels).into_iter().collect(),
     };
-    Ok(Voxelization { voxels: Voxels { grid, octree }, report })
+    Ok(Voxelization { voxels, report })
 }
 
 struct Job<'a> {
@@ -53,31 +52,46 @@ struct Job<'a> {
     grid: Grid,
     options: &'a Options,
     profile: Profile,
+    repair: Option<Repair>,
 }
 
 impl Job<'_> {
     fn run(&mut self, mesh: &Mesh) -> Result<Octree> {
-        let snapped = self.profile.time("snap", || SnappedMesh::new(mesh, &self.grid))?;
-        let tiles = match self.options.mode {
-            Mode::Solid => self.solid(&snapped)?,
-            Mode::Conservative => self.surface(&snapped, Shape::Conservative, None)?,
-            Mode::Thin => self.surface(&snapped, Shape::Thin, None)?,
+        match self.options.mode {
+            Mode::Solid => self.solid(mesh),
+            Mode::Conservative => self.surface(mesh, Shape::Conservative, None),
+            Mode::Thin => self.surface(mesh, Shape::Thin, None),
             Mode::Filled => {
-                let tiles = self.solid(&snapped)?;
-                let solid = self.assemble(tiles);
-                self.surface(&snapped, Shape::Conservative, Some(&solid))?
+                let solid = self.solid(mesh)?;
+                self.surface(mesh, Shape::Conservative, Some(&solid))
             }
-        };
+        }
+    }
+
+    fn solid(&mut self, mesh: &Mesh) -> Result<Octree> {
+        let repair = || self.profile.time("repair", || mesh.repaired());
+        let repaired = (self.options.fill == Fill::Auto).then(repair).flatten();
+        self.repair = repaired.as_ref().map(|(_, repair)| *repair);
+        self.build(repaired.as_ref().map_or(mesh, |(mesh, _)| mesh), Self::solid_tiles)
+    }
+
+    /// The surface, on top of `solid` if that is given.
+    fn surface(&mut self, mesh: &Mesh, shape: Shape, solid: Option<&Octree>) -> Result<Octree> {
+        self.build(mesh, |job, mesh| job.surface_tiles(mesh, shape, solid))
+    }
+
+    fn build(
+        &mut self,
+        mesh: &Mesh,
+        voxelize: impl FnOnce(&mut Self, &SnappedMesh) -> Result<Vec<TileTree>>,
+    ) -> Result<Octree> {
+        let snapped = self.profile.time("snap", || SnappedMesh::new(mesh, &self.grid))?;
+        let (dims, tiles) = (snapped.dims, voxelize(self, &snapped)?);
         drop(snapped);
-        Ok(self.assemble(tiles))
+        Ok(self.profile.time("octree", move || Octree::from_tiles(dims, &tiles)))
     }
 
-    fn assemble(&mut self, tiles: Vec<TileTree>) -> Octree {
-        let dims = self.grid.dims();
-        self.profile.time("octree", move || Octree::from_tiles(dims, &tiles))
-    }
-
-    fn solid(&mut self, mesh: &SnappedMesh) -> Result<Vec<TileTree>> {
+    fn solid_tiles(&mut self, mesh: &SnappedMesh) -> Result<Vec<TileTree>> {
         let (variant, profile) = (self.options.variant, &mut self.profile);
         let rule = if self.options.fill == Fill::Parity { Rule::Parity } else { Rule::Nonzero };
         match self.gpu.as_deref_mut() {
@@ -96,8 +110,7 @@ impl Job<'_> {
         }
     }
 
-    /// The surface, on top of `solid` if that is given.
-    fn surface(
+    fn surface_tiles(
         &mut self,
         mesh: &SnappedMesh,
         shape: Shape,
@@ -123,27 +136,4 @@ fn pipeline_of(options: &Options) -> Option<Pipeline> {
         Variant::Hybrid => Some(Pipeline::Hybrid { cutoff }),
         _ => None,
     }
-}
-
-fn why_empty(mesh: &Mesh, grid: &Grid, mode: Mode) -> String {
-    let [min, max] = mesh.bounds();
-    let (origin, size) = (grid.origin(), grid.voxel_size());
-    let apart = |axis: usize| {
-        max[axis] < origin[axis] || min[axis] > origin[axis] + f64::from(grid.dims()[axis]) * size
-    };
-    let cause = match mode {
-        _ if (0..3).any(apart) => {
-            &format!("the mesh, from {min:?} to {max:?}, lies outside the bounds")
-        }
-        Mode::Solid => {
-            "no voxel centre is inside the mesh, which may be open, flat or thinner than a voxel; \
-             try --mode filled, or a finer grid"
-        }
-        Mode::Thin => {
-            "no triangle is within the bounds, or all are too small to reach the middle of \
-             a voxel; try --mode conservative"
-        }
-        Mode::Conservative | Mode::Filled => "no triangle is within the bounds",
-    };
-    format!("the result is empty: {cause}")
 }

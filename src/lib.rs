@@ -21,6 +21,7 @@
 //! Positions are rounded once, to 1/256 of a voxel, and every later decision is exact. So the
 //! result does not depend on the device, the number of threads or the exact [`Variant`] chosen.
 
+mod advice;
 mod compare;
 mod device;
 mod error;
@@ -49,7 +50,7 @@ pub use device::Device;
 pub use error::{Error, ErrorKind, Result};
 pub use formats::Format;
 pub use grid::Grid;
-pub use mesh::{Defects, Mesh};
+pub use mesh::{Defects, Mesh, Repair};
 pub use options::{Fill, Mode, Options, Variant};
 pub use report::Report;
 pub use voxelizer::{Voxelization, Voxelizer};

@@ -28,7 +28,8 @@ named_enum! {
     /// What "inside" means.
     #[derive(Default)]
     pub enum Fill ("fill") {
-        /// [`Nonzero`](Self::Nonzero), or [`Parity`](Self::Parity) for the thesis variants.
+        /// Repairs the mesh if it needs it (holes closed, faces oriented, doubled faces dropped),
+        /// then fills by [`Nonzero`](Self::Nonzero), or for the thesis variants by parity.
         #[default]
         Auto = "auto",
         /// The winding number is not 0: overlaps stay full, inward-facing cavities stay empty.

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::mesh::Repair;
 use crate::options::{Fill, Mode, Variant};
 use crate::profile::Profile;
 use crate::vulkan::DeviceInfo;
@@ -15,6 +16,7 @@ pub struct Report {
     pub(crate) device: Option<DeviceInfo>,
     pub(crate) profile: Profile,
     pub(crate) build_time: Duration,
+    pub(crate) repair: Option<Repair>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -69,6 +71,11 @@ impl Report {
     /// The number of tile-triangle pairs, for the thesis variants.
     pub fn pairs(&self) -> Option<u64> {
         self.profile.pairs
+    }
+
+    /// What [`Fill::Auto`] did to the mesh, if it needed anything.
+    pub fn repair(&self) -> Option<&Repair> {
+        self.repair.as_ref()
     }
 
     /// Things that a user should be told, such as why the result may be empty.

@@ -36,7 +36,7 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Describe a mesh (counts, bounds, open edges) or a voxel file
+    /// Describe a mesh (counts, bounds, defects) or a voxel file
     Info {
         /// Meshes or voxel files
         #[arg(value_name = "FILE", required = true)]
@@ -110,7 +110,8 @@ pub struct MethodArgs {
     #[arg(long, default_value_t, ignore_case = true, value_parser = one_of(Mode::ALL, Mode::name))]
     mode: Mode,
     /// What inside means. nonzero: the winding number is not 0, so overlaps stay full. parity: an
-    /// odd number of crossings. auto: nonzero, or parity for the thesis variants
+    /// odd number of crossings. auto: close holes, orient faces and drop doubled ones, then nonzero
+    /// (parity for the thesis variants)
     #[arg(long, default_value_t, ignore_case = true, value_parser = one_of(Fill::ALL, Fill::name))]
     fill: Fill,
     /// fast is the tuned path. naive to combined are the thesis pipeline: solid, Vulkan only, grids

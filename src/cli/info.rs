@@ -9,7 +9,7 @@ use voxvk::{Format, Mesh, Voxels};
 
 use super::console::{Console, Outcome, grouped};
 use super::failure::Failure;
-use super::summary::{extend, field, point, voxels_json, voxels_lines};
+use super::summary::{extend, field, point, repair_json, voxels_json, voxels_lines};
 
 pub fn run(files: &[PathBuf], console: &mut Console) -> Result<(), Failure> {
     for file in files {
@@ -60,12 +60,19 @@ fn describe_mesh(mesh: &Mesh) -> Outcome {
         ("vertices", mesh.vertices().len()),
         ("triangles", mesh.triangles().len()),
         ("open_edges", defects.open_edges),
+        ("holes", defects.holes),
         ("non_manifold_edges", defects.non_manifold_edges),
         ("misoriented_edges", defects.misoriented_edges),
         ("degenerate_triangles", defects.degenerate_triangles),
+        ("duplicate_triangles", defects.duplicate_triangles),
     ] {
         json[key] = count.into();
         lines.push(field(&key.replace('_', " "), grouped(count as u64)));
     }
+    json["repair"] = defects.repair.as_ref().map(repair_json).into();
+    lines.push(field(
+        "repair by --fill auto",
+        defects.repair.map_or("none".into(), |r| r.to_string()),
+    ));
     Outcome { json, lines }
 }

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use serde_json::{Value, json};
-use voxvk::Voxels;
+use voxvk::{Repair, Voxels};
 
 use super::console::grouped;
 
@@ -14,6 +14,16 @@ pub fn voxels_json(voxels: &Voxels) -> Value {
         "origin": grid.origin(),
         "voxel_size": grid.voxel_size(),
         "voxels": voxels.count(),
+    })
+}
+
+pub fn repair_json(repair: &Repair) -> Value {
+    json!({
+        "dropped_faces": repair.dropped_faces,
+        "flipped_faces": repair.flipped_faces,
+        "joined_vertices": repair.joined_vertices,
+        "closed_holes": repair.closed_holes,
+        "added_triangles": repair.added_triangles,
     })
 }
 

@@ -10,7 +10,7 @@ use super::args::VoxelizeArgs;
 use super::console::{Console, Outcome, grouped};
 use super::failure::Failure;
 use super::paths::{check_outputs, default_output};
-use super::summary::{extend, field, voxels_json, voxels_lines};
+use super::summary::{extend, field, repair_json, voxels_json, voxels_lines};
 use super::timings::TimingsFile;
 
 /// A finished job.
@@ -77,6 +77,9 @@ fn voxelize_file<'a>(
         Format::from_path(output)?.check(&grid)?;
     }
     let Voxelization { voxels, report, .. } = voxelizer.voxelize(&mesh, options)?;
+    if let Some(repair) = report.repair() {
+        log::warn!("{}: repaired the mesh: {repair}", input.display());
+    }
     for warning in report.warnings() {
         log::warn!("{}: {warning}", input.display());
     }
@@ -120,6 +123,7 @@ impl Run<'_> {
             "fill": report.fill().name(),
             "variant": report.variant().name(),
             "device": report.device_name(),
+            "repair": report.repair().map(repair_json),
             "stages": stages,
             "build_ms": milliseconds(report.build_time()),
             "total_ms": milliseconds(self.total),

@@ -1,11 +1,11 @@
 //! Triangle meshes, and reading them from files.
 
-mod defects;
 mod read;
+mod repair;
 
 use glam::DVec3;
 
-pub use self::defects::Defects;
+pub use self::repair::{Defects, Repair};
 use crate::error::{Error, Result};
 
 /// A triangle mesh whose indices are in range and whose used vertices are finite.
@@ -46,7 +46,15 @@ impl Mesh {
             )));
         }
         let bounds = checked_bounds(&vertices, &triangles)?;
-        Ok(Self { vertices, triangles, bounds })
+        Ok(Self::from_checked(vertices, triangles, bounds))
+    }
+
+    fn from_checked(
+        vertices: Vec<[f64; 3]>,
+        triangles: Vec<[u32; 3]>,
+        bounds: [[f64; 3]; 2],
+    ) -> Self {
+        Self { vertices, triangles, bounds }
     }
 
     /// The positions.

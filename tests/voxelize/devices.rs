@@ -43,7 +43,10 @@ fn the_thesis_pipeline_times_each_stage() {
         let options = Options::new().grid(64).variant(variant);
         let report = voxelizer.voxelize(&torus(40, 20), &options).unwrap().report;
         let names: Vec<_> = report.stages().map(|(name, _)| name).collect();
-        assert_eq!(names, [&["setup", "snap"], merge, &passes, &["download", "octree"]].concat());
+        assert_eq!(
+            names,
+            [&["setup", "repair", "snap"], merge, &passes, &["download", "octree"]].concat()
+        );
         // Where memory is unified, downloading takes no time at all.
         assert!(report.stages().all(|(name, time)| name == "download" || !time.is_zero()));
         assert!(report.pairs().unwrap() > 500 && report.peak_device_bytes() > 0);
