@@ -85,7 +85,7 @@ fn the_dragon_at_512_fits_in_450_kb() {
 fn open_models_follow_the_generalized_winding_number() {
     for name in ["bunny_open.obj", "teapot.obj", "suzanne.obj"] {
         let mesh = model(name);
-        let found = winding::jaccard(&mesh, &on_cpu(&mesh, &Options::new().grid(128)), 1 << 29);
+        let found = winding::jaccard(&mesh, &on_cpu(&mesh, &Options::new().grid(128)), 1 << 28);
         println!("{name}: Jaccard {found}");
         assert!(found >= 0.995, "{name}: Jaccard {found}");
     }

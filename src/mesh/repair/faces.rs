@@ -86,13 +86,13 @@ pub(super) fn merge_equal(vertices: &[[f64; 3]]) -> Vec<u32> {
 impl Faces {
     /// Drops the double-sided faces that lie between solids, and says whether there were any.
     ///
-    /// A connected set of them is such a wall if it meets the other faces only at edges where those
+    /// A connected set of them is such a wall if it meets the other faces mostly at edges where those
     /// are closed without it. Any other set is itself a surface, or a part of one.
     pub fn drop_inner_walls(&mut self, edges: &Edges) -> bool {
         #[derive(Clone, Copy, Default)]
         struct Cluster {
-            meets_closed: bool,
-            fills_gap: bool,
+            /// Edges where the other faces are closed, less those where it fills a gap.
+            needless: i64,
             has_odd_copies: bool,
         }
         if self.sides.iter().all(|&sides| sides == Sides::One) {
@@ -111,12 +111,8 @@ impl Faces {
         }
         let mut clusters = vec![Cluster::default(); self.sides.len()];
         for (face, single_sided) in meetings {
-            let cluster = &mut clusters[sets.first(face) as usize];
-            *(if single_sided % 2 == 0 {
-                &mut cluster.meets_closed
-            } else {
-                &mut cluster.fills_gap
-            }) = true;
+            clusters[sets.first(face) as usize].needless +=
+                if single_sided % 2 == 0 { 1 } else { -1 };
         }
         for (face, &sides) in (0..).zip(&self.sides) {
             clusters[sets.first(face) as usize].has_odd_copies |= sides == Sides::Both;
@@ -126,7 +122,7 @@ impl Faces {
         let faces = (0..).zip(self.triangles.iter().copied().zip(self.sides.iter().copied()));
         let stays = |&(face, (_, sides)): &(u32, ([u32; 3], Sides))| {
             let cluster = clusters[sets.first(face) as usize];
-            let is_wall = cluster.meets_closed && !cluster.fills_gap;
+            let is_wall = cluster.needless > 0;
             !(is_wall || (sides == Sides::BothTwice && cluster.has_odd_copies))
         };
         (self.triangles, self.sides) = faces.filter(stays).map(|face| face.1).unzip();
