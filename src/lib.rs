@@ -50,7 +50,7 @@ pub use device::Device;
 pub use error::{Error, ErrorKind, Result};
 pub use formats::Format;
 pub use grid::Grid;
-pub use mesh::{Defects, Mesh, Repair};
+pub use mesh::{Defects, Mesh, Repair, UpAxis};
 pub use options::{Fill, Mode, Options, Variant};
 pub use report::Report;
 pub use voxelizer::{Voxelization, Voxelizer};

@@ -64,7 +64,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct VoxelizeArgs {
-    /// PLY, OBJ or STL files
+    /// PLY, OBJ, STL, OFF, glTF, GLB or 3MF files, each also gzipped
     #[arg(value_name = "MESH", required = true)]
     pub meshes: Vec<PathBuf>,
     /// Where to write; may repeat. The extension picks the format: .svo or .npy

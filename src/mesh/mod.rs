@@ -1,12 +1,27 @@
 //! Triangle meshes, and reading them from files.
 
+mod appearance;
 mod read;
 mod repair;
 
+use std::sync::Arc;
+
 use glam::DVec3;
 
+use self::appearance::Appearance;
 pub use self::repair::{Defects, Repair};
 use crate::error::{Error, Result};
+use crate::named::named_enum;
+
+named_enum! {
+    /// The axis that points up in a mesh's coordinates.
+    pub enum UpAxis ("up axis") {
+        /// As in glTF and most graphics software.
+        Y = "y",
+        /// As in CAD and 3D printing.
+        Z = "z",
+    }
+}
 
 /// A triangle mesh whose indices are in range and whose used vertices are finite.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,6 +29,8 @@ pub struct Mesh {
     vertices: Vec<[f64; 3]>,
     triangles: Vec<[u32; 3]>,
     bounds: [[f64; 3]; 2],
+    up_axis: UpAxis,
+    appearance: Option<Arc<Appearance>>,
 }
 
 impl Mesh {
@@ -54,7 +71,7 @@ impl Mesh {
         triangles: Vec<[u32; 3]>,
         bounds: [[f64; 3]; 2],
     ) -> Self {
-        Self { vertices, triangles, bounds }
+        Self { vertices, triangles, bounds, up_axis: UpAxis::Y, appearance: None }
     }
 
     /// The positions.
@@ -70,6 +87,11 @@ impl Mesh {
     /// The minimum and maximum corner of the box around the vertices that triangles use.
     pub fn bounds(&self) -> [[f64; 3]; 2] {
         self.bounds
+    }
+
+    /// The axis that points up by the custom of the mesh's format: z for STL and 3MF, else y.
+    pub fn up_axis(&self) -> UpAxis {
+        self.up_axis
     }
 }
 

@@ -1,7 +1,9 @@
 //! Cut and mutated files give an error or a sound mesh, never a panic.
 
+use serde_json::{Value, json};
 use voxvk::{ErrorKind, Mesh};
 
+use crate::containers::{orange_jpeg, package, quarters_png, rich_gltf, rich_model_part};
 use crate::samples::{Model, facets};
 
 #[test]
@@ -67,30 +69,92 @@ fn mutated_files_are_refused_or_sound() {
     for format in crate::samples::PLY_FORMATS {
         files.push(("strips", crate::samples::edit(model.ply(format), "face", "tristrips")));
     }
-    let mut rng = fastrand::Rng::with_seed(6);
+    files.push(("COFF", model.dressed_off("STCNOFF", " 0 0 1 9 9 9 9 0 0", " 1 0 0").into()));
+    files.push(("scene", rich_gltf().glb()));
     for (name, original) in files {
-        let (mut read, mut refused) = (0, 0);
-        for _ in 0..10_000 {
-            let mut bytes = original.clone();
-            (0..rng.usize(1..5)).for_each(|_| mutate(&mut bytes, &mut rng));
-            match Mesh::from_bytes(&bytes) {
-                Ok(mesh) => {
-                    read += 1;
-                    assert!(
-                        facets(&mesh).as_flattened().as_flattened().iter().all(|v| v.is_finite())
-                    );
-                }
-                Err(error) => {
-                    refused += 1;
-                    let message = error.to_string();
-                    assert_eq!(error.kind(), ErrorKind::Input, "{name}: {message}");
-                    assert!(
-                        message.len() < 600 && !message.contains(char::is_control),
-                        "{message}"
-                    );
-                }
-            }
+        assert_survives_mutation(name, &original, |bytes| bytes);
+    }
+}
+
+/// Mutating a whole package would seldom get past its checksums.
+#[test]
+fn mutated_parts_and_images_are_refused_or_sound() {
+    assert_survives_mutation("3MF part", rich_model_part().as_bytes(), |part| package(part, &[]));
+    let mut rng = fastrand::Rng::with_seed(7);
+    for original in [quarters_png(), orange_jpeg()] {
+        for _ in 0..1000 {
+            let (mut gltf, mut image) = (rich_gltf(), original.clone());
+            mutate(&mut image, &mut rng);
+            gltf.json["images"][0]["bufferView"] = gltf.view(&image).into();
+            assert!(is_read("image", &gltf.glb()));
         }
-        assert!(read > 0 && refused > 0, "{name}: {read} read, {refused} refused");
+    }
+}
+
+#[test]
+fn every_gltf_value_may_be_wrong() {
+    fn pointers(value: &Value, path: String, found: &mut Vec<String>) {
+        match value {
+            Value::Array(items) => {
+                items
+                    .iter()
+                    .enumerate()
+                    .for_each(|(at, item)| pointers(item, format!("{path}/{at}"), found));
+            }
+            Value::Object(map) => {
+                map.iter().for_each(|(key, item)| pointers(item, format!("{path}/{key}"), found))
+            }
+            _ => {}
+        }
+        found.extend((!path.is_empty()).then_some(path));
+    }
+    let original = rich_gltf();
+    assert!(is_read("original", &original.glb()));
+    let mut paths = Vec::new();
+    pointers(&original.json, String::new(), &mut paths);
+    let wrong =
+        json!([null, 0, 1, 2, 5, -1, 0.5, 4294967296u64, 281474976710655u64, 1e308, "", [], {}]);
+    for path in paths {
+        for value in wrong.as_array().unwrap() {
+            let mut gltf = original.clone();
+            *gltf.json.pointer_mut(&path).unwrap() = value.clone();
+            let is_read = is_read(&path, &gltf.glb());
+            let only_color = ["/materials", "/textures", "/samplers", "/images"];
+            assert!(is_read || !only_color.iter().any(|start| path.starts_with(start)), "{path}");
+        }
+    }
+}
+
+fn assert_survives_mutation(name: &str, original: &[u8], wrap: impl Fn(Vec<u8>) -> Vec<u8>) {
+    const RUNS: usize = 10_000;
+    let mut rng = fastrand::Rng::with_seed(6);
+    let read = (0..RUNS).filter(|_| {
+        let mut bytes = original.to_vec();
+        (0..rng.usize(1..5)).for_each(|_| mutate(&mut bytes, &mut rng));
+        is_read(name, &wrap(bytes))
+    });
+    let read = read.count();
+    assert!(read > 0 && read < RUNS, "{name}: {read} of {RUNS} read");
+}
+
+/// Checks that the mesh is sound, or else that the message is.
+fn is_read(name: &str, bytes: &[u8]) -> bool {
+    match Mesh::from_bytes_with_colors(bytes) {
+        Ok(mesh) => {
+            assert!(facets(&mesh).as_flattened().as_flattened().iter().all(|v| v.is_finite()));
+            for triangle in 0..mesh.triangles().len() {
+                mesh.color_at(triangle, [0.2, 0.3, 0.5]);
+            }
+            true
+        }
+        Err(error) => {
+            let message = error.to_string();
+            assert!(
+                matches!(error.kind(), ErrorKind::Input | ErrorKind::Limit),
+                "{name}: {message}"
+            );
+            assert!(message.len() < 600 && !message.contains(char::is_control), "{message}");
+            false
+        }
     }
 }

@@ -70,7 +70,7 @@ fn other_files_are_named_for_what_they_are() {
     assert_refused("version https://git-lfs.github.com/spec/v1\nsize 1\n", &["git lfs pull"]);
     assert_refused("\n<!DOCTYPE html>\n", &["web page"]);
     assert_refused(b"\x1f\x8b\x08\0", &["gzip"]);
-    assert_refused("Dear reader,\nthis is a letter.\n", &["no mesh", "PLY, OBJ and STL"]);
+    assert_refused("Dear reader,\nthis is a letter.\n", &["no mesh", "PLY, OBJ, STL"]);
     let mut rng = fastrand::Rng::with_seed(8);
     for length in [60, 84 + 50 * 20, 5000] {
         assert_refused((0..length).map(|_| rng.u8(..)).collect::<Vec<_>>(), &["not a mesh"]);

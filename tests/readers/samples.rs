@@ -4,6 +4,11 @@ use std::fmt::Write;
 
 use voxvk::{ErrorKind, Mesh};
 
+use crate::containers::{gzip, zip};
+
+/// The colour of a face that has none.
+pub const GREY: [u8; 3] = [200; 3];
+
 pub type Facet = [[f64; 3]; 3];
 
 #[derive(Clone)]
@@ -35,6 +40,16 @@ impl Model {
         let positions = (0..vertices).map(|_| [(); 3].map(|()| coordinate())).collect();
         let faces = (0..faces).map(|_| (0..3).map(|_| rng.usize(..vertices)).collect()).collect();
         Self { vertices: positions, faces }
+    }
+
+    pub fn moved(&self, transform: impl Fn([f64; 3]) -> [f64; 3]) -> Self {
+        Self { vertices: self.vertices.iter().copied().map(transform).collect(), ..self.clone() }
+    }
+
+    pub fn joined(&self, other: &Self) -> Self {
+        let shifted = |face: &Vec<usize>| face.iter().map(|at| at + self.vertices.len()).collect();
+        let faces = self.faces.iter().cloned().chain(other.faces.iter().map(shifted)).collect();
+        Self { vertices: [&self.vertices[..], &other.vertices].concat(), faces }
     }
 
     /// The faces as fans.
@@ -105,11 +120,23 @@ impl Model {
         let mut files: Vec<_> = self.text_files().map(|(name, text)| (name, text.into())).into();
         files.push(("binary STL", self.binary_stl(b"part", self.facets().len() as u32)));
         files.extend(PLY_FORMATS[1..].iter().map(|&format| (format, self.ply(format))));
+        files.extend([
+            ("binary OFF", self.binary_off("OFF", &[], &[])),
+            ("glTF", self.gltf().text().into()),
+            ("GLB", self.gltf().glb()),
+            ("3MF", zip(&[("3D/3dmodel.model", self.model_part().as_bytes())], true)),
+            ("gzip", gzip(self.ascii_ply())),
+        ]);
         files
     }
 
-    pub fn text_files(&self) -> [(&'static str, String); 3] {
-        [("OBJ", self.obj()), ("ASCII PLY", self.ascii_ply()), ("ASCII STL", self.ascii_stl())]
+    pub fn text_files(&self) -> [(&'static str, String); 4] {
+        [
+            ("OBJ", self.obj()),
+            ("ASCII PLY", self.ascii_ply()),
+            ("ASCII STL", self.ascii_stl()),
+            ("OFF", self.off()),
+        ]
     }
 }
 
@@ -167,12 +194,33 @@ fn half_bits(value: f64) -> u16 {
     (bits >> 31 << 15 | magnitude) as u16
 }
 
-fn spaced(values: impl Iterator<Item = impl ToString>) -> String {
+pub fn spaced(values: impl Iterator<Item = impl ToString>) -> String {
     values.map(|value| value.to_string()).collect::<Vec<_>>().join(" ")
 }
 
 pub fn facets(mesh: &Mesh) -> Vec<Facet> {
     mesh.triangles().iter().map(|t| t.map(|corner| mesh.vertices()[corner as usize])).collect()
+}
+
+/// Positive for a closed mesh that faces outward.
+pub fn volume(mesh: &Mesh) -> f64 {
+    facets(mesh)
+        .iter()
+        .map(|facet| glam::DMat3::from_cols_array_2d(facet).determinant() / 6.0)
+        .sum()
+}
+
+pub fn corner_colors(mesh: &Mesh, triangle: usize) -> [[u8; 3]; 3] {
+    glam::DMat3::IDENTITY.to_cols_array_2d().map(|weights| mesh.color_at(triangle, weights))
+}
+
+#[track_caller]
+pub fn assert_past_limit(bytes: impl AsRef<[u8]>, phrase: &str) {
+    let Err(error) = Mesh::from_bytes(bytes.as_ref()) else {
+        panic!("accepted, but expected {phrase:?}");
+    };
+    assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
+    assert!(error.to_string().contains(phrase), "{phrase:?} is not in: {error}");
 }
 
 #[track_caller]

@@ -2,6 +2,7 @@
 
 use super::stl::binary::{HEADER_BYTES, size_matches_count};
 use super::text::{self, Cursor};
+use super::{gzip, off};
 use crate::error::{Error, Result};
 
 pub(super) enum Format {
@@ -9,28 +10,35 @@ pub(super) enum Format {
     Obj,
     AsciiStl,
     BinaryStl,
+    AsciiOff,
+    BinaryOff,
+    Gltf,
+    Glb,
+    ThreeMf,
+    Gzip,
 }
 
 /// Ends the message for a file in none of the formats.
-pub(super) const FORMATS_READ: &str = "the formats read are PLY, OBJ and STL";
+pub(super) const FORMATS_READ: &str = "the formats read are PLY, OBJ, STL, OFF, glTF, GLB and 3MF";
 
 /// Enough to tell text from binary data, and to get past a long opening comment.
 const SAMPLE_BYTES: usize = 8192;
 
+/// Where a tar archive has its signature.
+const TAR_MAGIC_BYTES: std::ops::Range<usize> = 257..263;
+
 /// How other files that get taken for meshes begin, and what to do with them.
 const BINARY_SIGNATURES: &[(&[u8], &str)] = &[
-    (b"\x1f\x8b", "gzip data; unpack it first"),
-    (b"PK\x03\x04", "a ZIP archive or a 3MF file; unpack or convert it first"),
-    (b"glTF", "a binary glTF file; convert it first"),
+    (b"\x28\xb5\x2f\xfd", "Zstandard data; unpack it first"),
+    (b"\xfd7zXZ", "xz data; unpack it first"),
+    (b"7z\xbc\xaf", "a 7-Zip archive; unpack it first"),
+    (b"DRACO", "a Draco file; convert it first"),
     (b"Kaydara FBX", "an FBX file; convert it first"),
     (b"\x00\x05\x16\x07", "macOS metadata; use the file without \"._\" in front of its name"),
 ];
 const TEXT_SIGNATURES: &[(&[u8], &str)] = &[
     (b"version https://git-lfs", "a Git LFS pointer; fetch the mesh itself with `git lfs pull`"),
     (b"<", "a web page or XML; if it is a download, fetch the raw file"),
-    (b"{", "JSON, perhaps glTF; convert it first"),
-    (b"OFF", "an OFF file; convert it first"),
-    (b"COFF", "an OFF file; convert it first"),
     (b"ISO-10303", "a STEP model; export it as a mesh first"),
 ];
 
@@ -39,20 +47,40 @@ pub(super) fn format(bytes: &[u8]) -> Result<Format> {
     if size_matches_count(bytes) {
         return Ok(Format::BinaryStl);
     }
-    refuse_known(bytes, BINARY_SIGNATURES)?;
+    match bytes {
+        _ if bytes.starts_with(gzip::MAGIC) => return Ok(Format::Gzip),
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => return Ok(Format::ThreeMf),
+        [b'g', b'l', b'T', b'F', ..] => return Ok(Format::Glb),
+        _ => refuse_known(bytes, BINARY_SIGNATURES)?,
+    }
+    if matches!(bytes.get(TAR_MAGIC_BYTES), Some(b"ustar\0" | b"ustar ")) && bytes.contains(&0) {
+        return Err(Error::input(format!(
+            "this is a tar archive; unpack it first ({FORMATS_READ})"
+        )));
+    }
     let sample = text::decode(&bytes[..bytes.len().min(SAMPLE_BYTES)]);
     let mut cursor = Cursor::new(&sample, 0..sample.len());
     let has_content = cursor.next_content();
     let start = &sample[cursor.offset()..];
+    let off = off::classify(cursor.clone());
     let first_word = cursor.word().to_ascii_lowercase();
     if first_word == b"ply" {
         return Ok(Format::Ply);
+    }
+    if let Some(off::Start::Binary) = off {
+        return Ok(Format::BinaryOff);
     }
     if is_binary(&sample) {
         return Ok(Format::BinaryStl);
     }
     if !has_content && bytes.len() <= SAMPLE_BYTES {
         return Err(Error::input("the file is empty: it has no vertices and no faces"));
+    }
+    if off.is_some() {
+        return Ok(Format::AsciiOff);
+    }
+    if start.starts_with(b"{") {
+        return Ok(Format::Gltf);
     }
     refuse_known(start, TEXT_SIGNATURES)?;
     // OBJ has no signature, so its reader has the last word on unknown text.

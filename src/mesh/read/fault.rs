@@ -55,7 +55,15 @@ impl Places<'_> {
 
 /// A word from the file, made short and safe for a terminal.
 pub(super) fn quote(word: &[u8]) -> String {
-    const MAX_BYTES: usize = 40;
-    let shown = String::from_utf8_lossy(&word[..word.len().min(MAX_BYTES)]);
-    format!("{shown:?}{}", if word.len() > MAX_BYTES { "..." } else { "" })
+    quote_up_to(word, 40)
+}
+
+/// Like [`quote`], with room for a path or a URL.
+pub(super) fn quote_name(name: &str) -> String {
+    quote_up_to(name.as_bytes(), 120)
+}
+
+fn quote_up_to(word: &[u8], most_bytes: usize) -> String {
+    let shown = String::from_utf8_lossy(&word[..word.len().min(most_bytes)]);
+    format!("{shown:?}{}", if word.len() > most_bytes { "..." } else { "" })
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::error::{Error, Result};
 
 /// Room for a binary STL file with as many triangles as a mesh may have.
-const MAX_FILE_BYTES: u64 = 64 << 30;
+pub(super) const MAX_FILE_BYTES: u64 = 64 << 30;
 
 pub(super) fn load(path: &Path) -> Result<Vec<u8>> {
     let failed = |cause| Error::io("read the file", &cause);

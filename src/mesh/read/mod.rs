@@ -2,37 +2,57 @@
 //!
 //! [`detect`] names the format, the format's reader turns the bytes into [`Part`](part::Part)s,
 //! one for each piece parsed in parallel, and [`part::assemble`] joins those into the mesh.
+//! glTF and 3MF hold placed copies of shapes, which [`scene`] flattens.
 
+mod colors;
 mod detect;
 mod fault;
 mod file;
+mod gltf;
+mod gzip;
+mod image;
 mod obj;
+mod off;
 mod part;
 mod ply;
 mod polygon;
+mod scene;
+mod side;
 mod stl;
 mod text;
+mod threemf;
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use self::detect::Format;
-use super::Mesh;
-use crate::error::Result;
+use self::side::Folder;
+use super::{Mesh, UpAxis};
+use crate::error::{Error, Result};
 
 impl Mesh {
-    /// Reads a PLY, OBJ or STL file. The content decides the format; the name plays no part.
+    /// Reads the geometry of a PLY, OBJ, STL, OFF, glTF, GLB or 3MF file, which may be gzipped.
+    /// The content decides the format; the name plays no part.
     ///
     /// # Errors
     /// If the file cannot be read, or for any reason that [`from_bytes`](Self::from_bytes) gives.
     /// The error names the file.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        file::load(path)
-            .and_then(|bytes| Self::from_bytes(&bytes))
-            .map_err(|error| error.in_file(path))
+        read_file(path.as_ref(), false)
     }
 
-    /// Reads the content of a PLY, OBJ or STL file.
+    /// Like [`read`](Self::read), with vertex and face colours, materials and textures.
+    ///
+    /// A material or texture that is missing or cannot be decoded is logged as a warning.
+    ///
+    /// # Errors
+    /// As for [`read`](Self::read).
+    pub fn read_with_colors(path: impl AsRef<Path>) -> Result<Self> {
+        read_file(path.as_ref(), true)
+    }
+
+    /// Reads the content of a mesh file. No other file is opened, so a glTF file must embed its
+    /// buffers.
     ///
     /// Vertices and faces keep the file's order, and polygons become triangles of the same
     /// winding. Equal positions are not merged, so an STL file gives three vertices per triangle.
@@ -47,11 +67,56 @@ impl Mesh {
     /// If the bytes are in another format, malformed, ambiguous, past a limit, or hold no face.
     /// The message gives the cause and the line or byte offset.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        match detect::format(bytes)? {
-            Format::Ply => ply::read(bytes),
-            Format::Obj => obj::read(bytes),
-            Format::AsciiStl => stl::ascii::read(bytes),
-            Format::BinaryStl => stl::binary::read(bytes),
-        }
+        parse(bytes, Request { folder: Folder::NONE, colors: false })
+    }
+
+    /// Like [`from_bytes`](Self::from_bytes), with the colours that the bytes themselves hold.
+    ///
+    /// # Errors
+    /// As for [`from_bytes`](Self::from_bytes).
+    pub fn from_bytes_with_colors(bytes: &[u8]) -> Result<Self> {
+        parse(bytes, Request { folder: Folder::NONE, colors: true })
+    }
+}
+
+/// What a reader needs to know beside the bytes.
+#[derive(Clone, Copy)]
+struct Request<'a> {
+    folder: Folder<'a>,
+    colors: bool,
+}
+
+fn read_file(path: &Path, colors: bool) -> Result<Mesh> {
+    file::load(path)
+        .and_then(|bytes| parse(&bytes, Request { folder: Folder::of(path), colors }))
+        .map_err(|error| error.in_file(path))
+}
+
+fn parse(bytes: &[u8], request: Request) -> Result<Mesh> {
+    /// Web servers sometimes pack a packed file again.
+    const MAX_GZIP_LAYERS: usize = 2;
+    let z_up = |mesh| Mesh { up_axis: UpAxis::Z, ..mesh };
+    let mut bytes = Cow::Borrowed(bytes);
+    let mut layers = 0;
+    loop {
+        return match detect::format(&bytes)? {
+            Format::Gzip if layers < MAX_GZIP_LAYERS => {
+                bytes = Cow::Owned(gzip::unpack(&bytes)?);
+                layers += 1;
+                continue;
+            }
+            Format::Gzip => Err(Error::limit(format!(
+                "the file is gzipped more often than the limit of {MAX_GZIP_LAYERS}; unpack it first"
+            ))),
+            Format::Ply => ply::read(&bytes, request.colors),
+            Format::Obj => obj::read(&bytes, request),
+            Format::AsciiStl => stl::ascii::read(&bytes).map(z_up),
+            Format::BinaryStl => stl::binary::read(&bytes).map(z_up),
+            Format::AsciiOff => off::read_ascii(&bytes, request.colors),
+            Format::BinaryOff => off::read_binary(&bytes, request.colors),
+            Format::Gltf => gltf::read(&bytes, None, request),
+            Format::Glb => gltf::read_binary(&bytes, request),
+            Format::ThreeMf => threemf::read(&bytes, request.colors).map(z_up),
+        };
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::colors::{self, NO_COLOR, RawColor, RawColors};
 use super::fault::{Fault, Parsed, Places};
 use super::polygon::{self, Triangulator};
 use crate::error::{Error, Result};
@@ -19,6 +20,7 @@ pub(super) struct Part {
     fans: Vec<Range<usize>>,
     /// Index in `vertices` and file offset of each vertex that is an error if a face uses it.
     non_finite: Vec<(usize, usize)>,
+    colors: RawColors,
 }
 
 impl Part {
@@ -55,6 +57,17 @@ impl Part {
         Ok(())
     }
 
+    /// Colours the vertex pushed last.
+    pub fn color_vertex(&mut self, color: RawColor) {
+        colors::append_at(&mut self.colors.vertices, self.vertices.len() - 1, &[color]);
+    }
+
+    /// Colours the face pushed last, whose triangles start at `first_triangle`.
+    pub fn color_face(&mut self, first_triangle: usize, color: RawColor) {
+        self.colors.triangles.resize(first_triangle, NO_COLOR);
+        self.colors.triangles.resize(self.triangles.len(), color);
+    }
+
     /// Leaves out the triangles with a repeated corner, which only stitch strips together.
     pub fn push_strip(&mut self, corners: &[u32]) {
         for (step, window) in corners.windows(3).enumerate() {
@@ -84,10 +97,13 @@ pub(super) fn check_limit(count: u64, what: &str) -> Result<()> {
 
 pub(super) fn assemble(mut parts: Vec<Part>, places: Places) -> Result<Mesh> {
     let mut non_finite = Vec::new();
-    let mut base = 0;
-    for part in &parts {
+    let mut colors = RawColors::default();
+    let (mut base, mut first_triangle) = (0, 0);
+    for part in &mut parts {
         non_finite.extend(part.non_finite.iter().map(|&(index, offset)| (base + index, offset)));
+        colors.append(std::mem::take(&mut part.colors), base, first_triangle);
         base += part.vertices.len();
+        first_triangle += part.triangles.len();
     }
     check_limit(parts.iter().map(|part| part.triangles.len() as u64).sum(), "triangles")?;
     let vertices = join(parts.iter_mut().map(|part| std::mem::take(&mut part.vertices)));
@@ -98,6 +114,7 @@ pub(super) fn assemble(mut parts: Vec<Part>, places: Places) -> Result<Mesh> {
         parts.par_iter_mut().for_each(|part| part.triangulate(&vertices));
     }
     Mesh::new(vertices, join(parts.into_iter().map(|part| part.triangles)))
+        .map(|mesh| colors.apply(mesh))
 }
 
 fn check_unused(

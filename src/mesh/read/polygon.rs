@@ -28,9 +28,14 @@ impl Triangulator {
     /// The result has as many triangles, and the polygon's edges, each in its direction, as its
     /// boundary. So a closed mesh stays closed, however bent or tangled the polygon is.
     pub fn mend_fan(&mut self, fan: &mut [[u32; 3]], vertices: &[[f64; 3]]) {
-        self.corners.clear();
-        self.corners.extend([fan[0][0], fan[0][1]]);
-        self.corners.extend(fan.iter().map(|triangle| triangle[2]));
+        if self.plan(fan, vertices) {
+            self.rearrange(fan);
+        }
+    }
+
+    /// Whether the fan folds over. If so, [`rearrange`](Self::rearrange) is ready to replace it.
+    pub fn plan(&mut self, fan: &[[u32; 3]], vertices: &[[f64; 3]]) -> bool {
+        self.take_corners(fan);
         let position = |corner: u32| DVec3::from(vertices[corner as usize]);
         let hub = position(self.corners[0]);
         self.points.clear();
@@ -39,10 +44,25 @@ impl Triangulator {
         let areas = self.points[1..].windows(2).map(|edge| edge[0].cross(edge[1]));
         let normal: DVec3 = areas.clone().sum();
         let folds = areas.into_iter().any(|area| area.dot(normal) < 0.0);
-        if folds && self.points.iter().all(|point| point.abs().max_element() < MAX_EXTENT) {
+        let mends = folds && self.points.iter().all(|point| point.abs().max_element() < MAX_EXTENT);
+        if mends {
             self.clip_ears(normal);
-            self.fill_along_chords(fan);
         }
+        mends
+    }
+
+    /// Takes the planned fan, or one of other indices for the same corners, such as texture
+    /// coordinates.
+    pub fn rearrange(&mut self, fan: &mut [[u32; 3]]) {
+        self.take_corners(fan);
+        self.fill_along_chords(fan);
+    }
+
+    #[inline]
+    fn take_corners(&mut self, fan: &[[u32; 3]]) {
+        self.corners.clear();
+        self.corners.extend([fan[0][0], fan[0][1]]);
+        self.corners.extend(fan.iter().map(|triangle| triangle[2]));
     }
 
     fn clip_ears(&mut self, normal: DVec3) {

@@ -1,10 +1,13 @@
 //! Wavefront OBJ: the `v` and `f` statements of all objects and groups.
 
+mod mtl;
+mod paint;
 mod statement;
 
 use std::ops::Range;
 
 use self::statement::{Statement, join_continued_lines};
+use super::Request;
 use super::detect::FORMATS_READ;
 use super::fault::{Fault, Parsed, Places, quote};
 use super::part::{self, Part};
@@ -12,7 +15,7 @@ use super::text::{self, Cursor, is_space};
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
 
-pub(super) fn read(bytes: &[u8]) -> Result<Mesh> {
+pub(super) fn read(bytes: &[u8], request: Request) -> Result<Mesh> {
     let decoded = text::decode(bytes);
     let places = Places::Lines(&decoded);
     let text = join_continued_lines(&decoded);
@@ -26,7 +29,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Mesh> {
     part::check_limit(total as u64, "vertices")?;
     if total == 0 {
         return Err(Error::input(format!(
-            "found no mesh: this text does not start with \"ply\" or \"solid\", \
+            "found no mesh: this text does not start like a mesh file, \
              and has no OBJ vertices ({FORMATS_READ})"
         )));
     }
@@ -40,7 +43,11 @@ pub(super) fn read(bytes: &[u8]) -> Result<Mesh> {
         let word = quote(Cursor::new(&text, offset..text.len()).word());
         log::warn!("{}: skipped the unknown OBJ statement {word}", places.name(offset));
     }
-    part::assemble(results.into_iter().map(|chunk| chunk.part).collect(), places)
+    let mesh = part::assemble(results.into_iter().map(|chunk| chunk.part).collect(), places)?;
+    if request.colors {
+        return paint::paint(&text, mesh, request.folder).map_err(|fault| places.error(fault));
+    }
+    Ok(mesh)
 }
 
 fn count_vertices(mut cursor: Cursor) -> usize {
@@ -105,7 +112,7 @@ fn read_chunk(mut cursor: Cursor, own: Range<usize>, total: usize) -> Parsed<Chu
 }
 
 /// Reads `v`, `v/t`, `v//n` or `v/t/n`, on a line that follows `seen` vertices.
-#[inline]
+#[inline(always)]
 fn read_corner(cursor: &mut Cursor, seen: usize, total: usize) -> Parsed<u32> {
     let written = cursor.integer_before(b'/')?;
     if cursor.peek() == b'/' {

@@ -1,7 +1,7 @@
 //! The body of a binary PLY file.
 //!
 //! Records of one size, which is to say most vertices and faces that are all triangles, are decoded
-//! in parallel. Anything else, errors included, goes through the reader for any layout.
+//! in parallel. Anything else, colours and errors included, goes through the reader for any layout.
 
 use rayon::prelude::*;
 
@@ -60,7 +60,7 @@ fn read_uniform(body: &mut Body, element: &Element, vertex_count: u64) -> Option
                 stride += 3 * item.size_bytes();
             }
             Property::Skipped(_) => {}
-            Property::SkippedList { .. } => return None,
+            Property::Color { .. } | Property::SkippedList { .. } => return None,
         }
         stride += property.first().size_bytes();
     }

@@ -36,13 +36,14 @@ pub enum Kind {
 pub enum Property {
     Coordinate { axis: usize, value: Scalar },
     Corners { length: Scalar, item: Scalar },
+    Color { channel: usize, value: Scalar },
     Skipped(Scalar),
     SkippedList { length: Scalar, item: Scalar },
 }
 
 impl Header {
-    /// `start` is in front of the word "ply".
-    pub fn parse(text: &[u8], start: usize) -> Parsed<Self> {
+    /// `start` is in front of the word "ply". Without `colors`, they are skipped like the rest.
+    pub fn parse(text: &[u8], start: usize, colors: bool) -> Parsed<Self> {
         let mut cursor = Cursor::new(text, start..text.len());
         cursor.next_content();
         let magic = cursor.word();
@@ -61,7 +62,7 @@ impl Header {
                 (b"end_header", _) => break,
                 (b"format", _) => format = Some(parse_format(&mut cursor)?),
                 (b"element", _) => elements.push(Element::parse(&mut cursor)?),
-                (b"property", Some(element)) => element.parse_property(&mut cursor)?,
+                (b"property", Some(element)) => element.parse_property(&mut cursor, colors)?,
                 (b"property", None) => return Err(cursor.unexpected(keyword, "\"element\"")),
                 (word, _) if word.starts_with(b"comment") || word == b"obj_info" => {}
                 // Some exporters sign the file without "comment". Later on, a stray line could be
@@ -143,6 +144,15 @@ fn parse_scalar(name: &[u8], cursor: &Cursor) -> Parsed<Scalar> {
     Scalar::named(name).ok_or_else(|| cursor.unexpected(name, "a type such as float or int"))
 }
 
+fn color_channel(name: &[u8]) -> Option<usize> {
+    match name.strip_prefix(b"diffuse_").unwrap_or(name) {
+        b"red" | b"r" => Some(0),
+        b"green" | b"g" => Some(1),
+        b"blue" | b"b" => Some(2),
+        _ => None,
+    }
+}
+
 impl Element {
     fn parse(cursor: &mut Cursor) -> Parsed<Self> {
         let offset = cursor.offset();
@@ -158,7 +168,7 @@ impl Element {
         Ok(Self { name, offset, kind, count, properties: Vec::new() })
     }
 
-    fn parse_property(&mut self, cursor: &mut Cursor) -> Parsed<()> {
+    fn parse_property(&mut self, cursor: &mut Cursor, colors: bool) -> Parsed<()> {
         let first = cursor.word();
         let property = if first.eq_ignore_ascii_case(b"list") {
             let length = parse_scalar(cursor.word(), cursor)?;
@@ -176,6 +186,11 @@ impl Element {
             match (self.kind, cursor.word().to_ascii_lowercase().as_slice()) {
                 (Kind::Vertices, &[name @ b'x'..=b'z']) => {
                     Property::Coordinate { axis: usize::from(name - b'x'), value }
+                }
+                (Kind::Vertices | Kind::Faces | Kind::Strips, name) if colors => {
+                    color_channel(name).map_or(Property::Skipped(value), |channel| {
+                        Property::Color { channel, value }
+                    })
                 }
                 _ => Property::Skipped(value),
             }
@@ -211,7 +226,9 @@ impl Property {
     /// The type of the first value: all that there is of an empty list.
     pub fn first(self) -> Scalar {
         match self {
-            Self::Coordinate { value, .. } | Self::Skipped(value) => value,
+            Self::Coordinate { value, .. } | Self::Color { value, .. } | Self::Skipped(value) => {
+                value
+            }
             Self::Corners { length, .. } | Self::SkippedList { length, .. } => length,
         }
     }
@@ -220,7 +237,7 @@ impl Property {
         match self {
             Self::Coordinate { axis, .. } => Some(["x", "y", "z"][axis]),
             Self::Corners { .. } => Some("vertex_indices"),
-            Self::Skipped(_) | Self::SkippedList { .. } => None,
+            Self::Color { .. } | Self::Skipped(_) | Self::SkippedList { .. } => None,
         }
     }
 }

@@ -12,17 +12,17 @@ use super::{part, text};
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
 
-pub(super) fn read(bytes: &[u8]) -> Result<Mesh> {
+pub(super) fn read(bytes: &[u8], colors: bool) -> Result<Mesh> {
     // Decoding would spoil a binary body, so the header is first tried as it stands.
     let start = if bytes.starts_with(text::UTF8_BOM) { text::UTF8_BOM.len() } else { 0 };
-    if let Ok(header) = Header::parse(bytes, start)
+    if let Ok(header) = Header::parse(bytes, start, colors)
         && let Some(order) = header.byte_order
     {
         return part::assemble(binary::read(bytes, &header, order)?, Places::Bytes);
     }
     let text = text::decode(bytes);
     let places = Places::Lines(&text);
-    let header = Header::parse(&text, 0).map_err(|fault| places.error(fault))?;
+    let header = Header::parse(&text, 0, colors).map_err(|fault| places.error(fault))?;
     if header.byte_order.is_some() {
         return Err(Error::input(
             "this binary PLY file has been saved again as text, which destroys its data; \

@@ -2,6 +2,7 @@
 
 use super::header::{Element, Kind, Property};
 use super::scalar::Scalar;
+use crate::mesh::read::colors::NO_COLOR;
 use crate::mesh::read::fault::{Fault, Parsed};
 use crate::mesh::read::part::Part;
 
@@ -39,6 +40,8 @@ impl Records {
     pub fn read(&mut self, element: &Element, values: &mut impl Values) -> Parsed<()> {
         let offset = values.offset();
         let mut position = [0.0; 3];
+        let mut color = None;
+        let first_triangle = self.part.triangles.len();
         for &property in &element.properties {
             match property {
                 Property::Coordinate { axis, value } => position[axis] = values.real(value)?,
@@ -50,6 +53,9 @@ impl Records {
                         self.read_face(values, item, length)?;
                     }
                 }
+                Property::Color { channel, value } => {
+                    color.get_or_insert(NO_COLOR)[channel] = read_channel(values, value)?;
+                }
                 Property::Skipped(value) => values.skip(value, 1)?,
                 Property::SkippedList { length, item } => {
                     let length = list_length(values, length)?;
@@ -59,6 +65,11 @@ impl Records {
         }
         if element.kind == Kind::Vertices {
             self.part.push_vertex(position, offset);
+        }
+        match color {
+            Some(color) if element.kind == Kind::Vertices => self.part.color_vertex(color),
+            Some(color) => self.part.color_face(first_triangle, color),
+            None => {}
         }
         Ok(())
     }
@@ -112,6 +123,17 @@ impl Records {
             Err(out_of_range(index, self.vertex_count, offset))
         }
     }
+}
+
+/// Bytes have a known scale. That of other types is judged from all their values.
+#[inline(never)]
+fn read_channel(values: &mut impl Values, scalar: Scalar) -> Parsed<f32> {
+    let value = values.real(scalar)? as f32;
+    Ok(match scalar {
+        Scalar::I8 if value < 0.0 => (value + 256.0) / 255.0,
+        Scalar::I8 | Scalar::U8 => value / 255.0,
+        _ => value,
+    })
 }
 
 #[cold]

@@ -86,6 +86,19 @@ impl<'a> Cursor<'a> {
         self.at += memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
     }
 
+    /// All up to the end of this line, comment marks included.
+    pub fn rest_of_line(&mut self) -> &'a [u8] {
+        let start = self.at;
+        self.skip_line();
+        &self.text[start..self.at]
+    }
+
+    /// Moves past the first `length` bytes of a word that has been looked at.
+    pub fn advance(&mut self, length: usize) {
+        self.skip_blanks();
+        self.at += length;
+    }
+
     /// Moves past `literal` if it comes next, exactly so, and white space follows it.
     #[inline(always)]
     pub fn take(&mut self, literal: &[u8]) -> bool {

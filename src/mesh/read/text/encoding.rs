@@ -1,7 +1,7 @@
 //! Bringing text in any usual encoding to bytes that can be parsed as ASCII.
 //!
-//! Keywords and numbers are ASCII in every format, and names are not kept. So UTF-8 and the
-//! legacy code pages need not be told apart.
+//! Keywords and numbers are ASCII in every format. So UTF-8 and the legacy code pages need not be
+//! told apart, except in the name of a material or a file.
 
 use std::borrow::Cow;
 
@@ -36,7 +36,31 @@ fn is_ascii(bytes: &[u8]) -> bool {
     bytes.par_chunks(BLOCK_BYTES).all(<[u8]>::is_ascii)
 }
 
-fn decode_wide(bytes: &[u8]) -> Option<Vec<u8>> {
+/// For JSON and XML, whose strings name files and must stay as they are.
+pub fn decode_verbatim(bytes: &[u8]) -> Cow<'_, str> {
+    let Some((unit_bytes, units)) = wide_units(bytes) else {
+        return name(bytes.strip_prefix(UTF8_BOM).unwrap_or(bytes));
+    };
+    let units = units.skip_while(|&unit| unit == 0xfeff);
+    let or_replacement = |character: Option<char>| character.unwrap_or(char::REPLACEMENT_CHARACTER);
+    if unit_bytes == 2 {
+        char::decode_utf16(units.map(|unit| unit as u16))
+            .map(Result::ok)
+            .map(or_replacement)
+            .collect()
+    } else {
+        units.map(char::from_u32).map(or_replacement).collect()
+    }
+}
+
+/// As UTF-8 if it is valid, else as Latin-1.
+pub fn name(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes)
+        .map_or_else(|_| bytes.iter().copied().map(char::from).collect(), Cow::Borrowed)
+}
+
+/// The size of a code unit and the units, if this is UTF-16 or UTF-32.
+fn wide_units(bytes: &[u8]) -> Option<(usize, impl Iterator<Item = u32>)> {
     // Without a byte-order mark, the zeros around the first two characters show the layout.
     let (unit_bytes, big_endian) = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [1..=127, 0, 0, 0, 1..=127, 0, 0, 0, ..] => (4, false),
@@ -46,10 +70,16 @@ fn decode_wide(bytes: &[u8]) -> Option<Vec<u8>> {
         _ => return None,
     };
     let append = |unit: u32, &byte: &u8| unit << 8 | u32::from(byte);
+    let code = move |unit: &[u8]| {
+        if big_endian { unit.iter().fold(0, append) } else { unit.iter().rfold(0, append) }
+    };
+    Some((unit_bytes, bytes.chunks_exact(unit_bytes).map(code)))
+}
+
+fn decode_wide(bytes: &[u8]) -> Option<Vec<u8>> {
+    let (unit_bytes, units) = wide_units(bytes)?;
     let mut text = Vec::with_capacity(bytes.len() / unit_bytes);
-    for unit in bytes.chunks_exact(unit_bytes) {
-        let code =
-            if big_endian { unit.iter().fold(0, append) } else { unit.iter().rfold(0, append) };
+    for code in units {
         // Surrogate pairs can only be in names and comments, so they need not be joined.
         push_plain(&mut text, char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER));
     }

@@ -4,8 +4,8 @@ mod chunks;
 mod cursor;
 mod digits;
 mod encoding;
-mod number;
+pub(super) mod number;
 
 pub(super) use chunks::{count_content_lines, map_in_order, split, split_lines};
 pub(super) use cursor::{Cursor, is_line_end, is_space};
-pub(super) use encoding::{UTF8_BOM, decode};
+pub(super) use encoding::{UTF8_BOM, decode, decode_verbatim, name};

@@ -1,0 +1,124 @@
+//! A glTF file's JSON, and the buffers behind it.
+
+use std::borrow::Cow;
+use std::cell::{Cell, OnceCell};
+use std::io;
+use std::path::PathBuf;
+
+use base64::Engine;
+use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+use percent_encoding::percent_decode_str;
+
+use super::json::Json;
+use crate::error::{Error, Result};
+use crate::mesh::read::fault::quote_name;
+use crate::mesh::read::file::MAX_FILE_BYTES;
+use crate::mesh::read::side::{self, Folder};
+
+pub struct Document<'a> {
+    pub root: Json<'a>,
+    pub folder: Folder<'a>,
+    binary_chunk: Option<&'a [u8]>,
+    /// Loaded on first use: those of animations and unused images need not even exist.
+    buffers: Vec<OnceCell<Cow<'a, [u8]>>>,
+    loaded_bytes: Cell<u64>,
+}
+
+impl<'a> Document<'a> {
+    pub fn new(root: Json<'a>, binary_chunk: Option<&'a [u8]>, folder: Folder<'a>) -> Result<Self> {
+        let buffers = vec![OnceCell::new(); root.get("buffers").items()?.len()];
+        Ok(Self { root, folder, binary_chunk, buffers, loaded_bytes: Cell::new(0) })
+    }
+
+    /// The object that `reference` is the index of, in the top-level array `list`.
+    pub fn lookup(&self, list: &str, reference: &Json<'a>) -> Result<Json<'a>> {
+        self.root.get(list).at(reference)
+    }
+
+    /// The bytes of a buffer view.
+    pub fn view(&self, view: &Json<'a>) -> Result<&[u8]> {
+        let buffer = self.buffer(&view.get("buffer"))?;
+        let (start, length) =
+            (view.get("byteOffset").whole_or(0)?, view.get("byteLength").whole()?);
+        slice(buffer, start, length).ok_or_else(|| {
+            let (end, size) = (start + length, buffer.len());
+            view.error(format!("it ends at byte {end}, but its buffer has {size} bytes"))
+        })
+    }
+
+    fn buffer(&self, reference: &Json<'a>) -> Result<&[u8]> {
+        let (buffer, index) = (self.lookup("buffers", reference)?, reference.index()?);
+        if let Some(bytes) = self.buffers[index].get() {
+            return Ok(bytes);
+        }
+        let (uri, length) = (buffer.get("uri"), buffer.get("byteLength").whole()?);
+        let bytes = match self.binary_chunk {
+            _ if uri.exists() => Cow::Owned(self.load_buffer(&uri, length)?),
+            Some(chunk) if index == 0 => Cow::Borrowed(chunk),
+            _ if super::MESHOPT.iter().any(|name| buffer.extension(name).exists()) => {
+                return Err(buffer.error(super::MESHOPT_ADVICE));
+            }
+            _ => return Err(buffer.error("it has no \"uri\", and no GLB chunk holds its data")),
+        };
+        if (bytes.len() as u64) < length {
+            let size = bytes.len();
+            return Err(buffer.error(format!("its data is truncated: {size} bytes of {length}")));
+        }
+        Ok(self.buffers[index].get_or_init(|| bytes))
+    }
+
+    fn load_buffer(&self, uri: &Json, length: u64) -> Result<Vec<u8>> {
+        if let Some(bytes) = embedded(uri)? {
+            return Ok(bytes);
+        }
+        self.loaded_bytes.set(self.loaded_bytes.get() + length);
+        if self.loaded_bytes.get() > MAX_FILE_BYTES {
+            let (path, limit_gib) = (&uri.path, MAX_FILE_BYTES >> 30);
+            return Err(Error::limit(format!(
+                "{path}: the buffers pass the limit of {limit_gib} GiB"
+            )));
+        }
+        let name = uri.string()?;
+        let loaded = locate(name, |name| self.folder.find(name))
+            .and_then(|path| side::load_start(&path, length));
+        // The mesh file is what is at fault, so this is not an error of input and output.
+        loaded.map_err(|cause| uri.error(format!("cannot read {}: {cause}", quote_name(name))))
+    }
+}
+
+pub fn slice(bytes: &[u8], start: u64, length: u64) -> Option<&[u8]> {
+    bytes.get(usize::try_from(start).ok()?..)?.get(..usize::try_from(length).ok()?)
+}
+
+/// Finds the file of a URI. Some exporters forget to encode a percent sign.
+pub fn locate(uri: &str, find: impl Fn(&str) -> io::Result<PathBuf>) -> io::Result<PathBuf> {
+    find(&percent_decode_str(uri).decode_utf8_lossy()).or_else(|cause| find(uri).map_err(|_| cause))
+}
+
+/// The content of a `data:` URI, or `None` for any other.
+pub fn embedded(uri: &Json) -> Result<Option<Vec<u8>>> {
+    const BASE64: GeneralPurpose = GeneralPurpose::new(
+        &base64::alphabet::STANDARD,
+        GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
+    );
+    let text = uri.string()?;
+    if !text.get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data:")) {
+        return Ok(None);
+    }
+    let (kind, data) =
+        text.split_once(',').ok_or_else(|| uri.error("the data URI has no comma"))?;
+    if !kind.to_ascii_lowercase().ends_with(";base64") {
+        return Ok(Some(percent_decode_str(data).collect()));
+    }
+    let decoded = BASE64.decode(data).or_else(|_| {
+        // Wrapped lines, escapes and the alphabet for URLs.
+        let plain = percent_decode_str(data).filter(|byte| !byte.is_ascii_whitespace());
+        let standard = plain.map(|byte| match byte {
+            b'-' => b'+',
+            b'_' => b'/',
+            _ => byte,
+        });
+        BASE64.decode(standard.collect::<Vec<_>>())
+    });
+    decoded.map(Some).map_err(|cause| uri.error(format!("the base64 data is damaged: {cause}")))
+}

@@ -1,0 +1,186 @@
+//! Base colours: the material's factor, times `COLOR_0`, times its texture, all as light.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use glam::{DAffine2, DMat2, DVec2};
+
+use super::accessor::Accessor;
+use super::document::{self, Document};
+use super::json::Json;
+use super::primitive::{Faces, Primitive};
+use crate::error::Result;
+use crate::mesh::appearance::{Image, Mapping, Paint, Texture, Wrap, srgb};
+use crate::mesh::read::fault::quote_name;
+use crate::mesh::read::image::ImageDecoder;
+use crate::mesh::read::side;
+
+#[derive(Default)]
+pub struct Painter {
+    pub textures: Vec<Texture>,
+    /// From the file's texture indices to those in `textures`; `None` for one that failed.
+    known_textures: HashMap<usize, Option<u32>>,
+    images: HashMap<usize, Option<Arc<Image>>>,
+    decoder: ImageDecoder,
+}
+
+/// Colours are never worth refusing a mesh for.
+fn or_warn<T>(result: Result<Option<T>>, without: &str) -> Option<T> {
+    result.unwrap_or_else(|error| {
+        log::warn!("{error}; going on without {without}");
+        None
+    })
+}
+
+impl Painter {
+    /// One paint for each triangle, or none if the primitive has no colour.
+    pub fn paint<'a>(
+        &mut self,
+        document: &Document<'a>,
+        primitive: &Primitive<'_, 'a>,
+        faces: &Faces,
+    ) -> Vec<Paint> {
+        let material = or_warn(base_color(document, &primitive.json), "this material");
+        let colors =
+            primitive.json.get("attributes").get("COLOR_0").present().map(|colors| {
+                Accessor::matching(document, &colors, 3..=4, primitive.positions.count)
+            });
+        let colors = or_warn(colors.transpose(), "these vertex colours").map(Accessor::normalized);
+        if material.is_none() && colors.is_none() {
+            return Vec::new();
+        }
+        let (factor, texture) = material.unwrap_or(([1.0; 4], None));
+        let tint = |&vertex: &u32| {
+            let color = colors.as_ref().map_or([1.0; 3], |colors| colors.get(vertex as usize));
+            [0, 1, 2].map(|channel| srgb::encode(factor[channel] * color[channel]))
+        };
+        let tints: Vec<_> = faces.vertices.iter().map(tint).collect();
+        let mapped = texture.and_then(|info| {
+            let texture = or_warn(self.texture(document, &info.get("index")), "this texture")?;
+            let uvs = coordinates(document, primitive, &info, &faces.vertices);
+            Some((texture, or_warn(uvs.map(Some), "this texture")?))
+        });
+        let paint = |triangle: &[u32; 3]| Paint {
+            corners: triangle.map(|corner| tints[corner as usize]),
+            mapping: mapped.as_ref().map(|(texture, uvs)| Mapping {
+                texture: *texture,
+                uvs: triangle.map(|corner| uvs[corner as usize]),
+            }),
+        };
+        faces.triangles.iter().map(paint).collect()
+    }
+
+    /// A texture or image that fails gives its error once, and `None` from then on.
+    fn texture<'a>(
+        &mut self,
+        document: &Document<'a>,
+        reference: &Json<'a>,
+    ) -> Result<Option<u32>> {
+        const NEAREST: u64 = 9728;
+        let index = reference.index()?;
+        if let Some(&known) = self.known_textures.get(&index) {
+            return Ok(known);
+        }
+        self.known_textures.insert(index, None);
+        let texture = document.lookup("textures", reference)?;
+        let sampler = match texture.get("sampler").present() {
+            Some(reference) => document.lookup("samplers", &reference)?,
+            None => texture.get("sampler"),
+        };
+        let wrap = [parse_wrap(&sampler.get("wrapS"))?, parse_wrap(&sampler.get("wrapT"))?];
+        let smooth = sampler.get("magFilter").whole_or(0)? != NEAREST;
+        let source = texture.get("source").present();
+        let source = source.ok_or_else(|| texture.error("it has no PNG or JPEG image"))?;
+        let Some(image) = self.image(document, &source)? else { return Ok(None) };
+        let known = Some(self.textures.len() as u32);
+        self.textures.push(Texture { image, wrap, smooth });
+        self.known_textures.insert(index, known);
+        Ok(known)
+    }
+
+    fn image<'a>(
+        &mut self,
+        document: &Document<'a>,
+        reference: &Json<'a>,
+    ) -> Result<Option<Arc<Image>>> {
+        let index = reference.index()?;
+        if let Some(known) = self.images.get(&index) {
+            return Ok(known.clone());
+        }
+        self.images.insert(index, None);
+        let json = document.lookup("images", reference)?;
+        let uri = json.get("uri");
+        let bytes =
+            if let Some(view) = json.get("bufferView").present() {
+                Cow::Borrowed(document.view(&document.lookup("bufferViews", &view)?)?)
+            } else if let Some(bytes) = document::embedded(&uri)? {
+                Cow::Owned(bytes)
+            } else {
+                let name = uri.string()?;
+                let path = document::locate(name, |name| document.folder.search(name));
+                let loaded = path.and_then(|path| side::load_whole(&path));
+                Cow::Owned(loaded.map_err(|cause| {
+                    uri.error(format!("cannot read {}: {cause}", quote_name(name)))
+                })?)
+            };
+        let image = self.decoder.decode(&bytes);
+        let image =
+            image.map_err(|cause| json.error(format!("cannot decode the image: {cause}")))?;
+        self.images.insert(index, Some(image.clone()));
+        Ok(Some(image))
+    }
+}
+
+/// The factor, and the reference to the texture, of a primitive that has a material.
+fn base_color<'a>(
+    document: &Document<'a>,
+    primitive: &Json<'a>,
+) -> Result<Option<([f64; 4], Option<Json<'a>>)>> {
+    let Some(reference) = primitive.get("material").present() else { return Ok(None) };
+    let material = document.lookup("materials", &reference)?;
+    let (factor, texture) =
+        match material.extension("KHR_materials_pbrSpecularGlossiness").present() {
+            Some(model) => (model.get("diffuseFactor"), model.get("diffuseTexture")),
+            None => {
+                let model = material.get("pbrMetallicRoughness");
+                (model.get("baseColorFactor"), model.get("baseColorTexture"))
+            }
+        };
+    Ok(Some((factor.numbers_or([1.0; 4])?, texture.present())))
+}
+
+fn parse_wrap(code: &Json) -> Result<Wrap> {
+    Ok(match code.whole_or(0)? {
+        33071 => Wrap::Clamp,
+        33648 => Wrap::Mirror,
+        _ => Wrap::Repeat,
+    })
+}
+
+/// Where `vertices` lie in the texture that `info` refers to, after `KHR_texture_transform`.
+fn coordinates<'a>(
+    document: &Document<'a>,
+    primitive: &Primitive<'_, 'a>,
+    info: &Json<'a>,
+    vertices: &[u32],
+) -> Result<Vec<[f32; 2]>> {
+    let extension = info.extension("KHR_texture_transform");
+    let set = extension.get("texCoord").whole_or(info.get("texCoord").whole_or(0)?)?;
+    let uvs = primitive.json.get("attributes").get(&format!("TEXCOORD_{set}"));
+    let uvs = Accessor::matching(document, &uvs, 2..=2, primitive.positions.count)?;
+
+    let angle = extension.get("rotation").present().map_or(Ok(0.0), |angle| angle.number())?;
+    // The platform's own sine and cosine differ in the last bit from one to the next.
+    let (sin, cos) = libm::sincos(angle);
+    // Anticlockwise as seen in the image, where v points down.
+    let rotation = DMat2::from_cols_array(&[cos, -sin, sin, cos]);
+    let scale = DMat2::from_diagonal(extension.get("scale").numbers_or([1.0; 2])?.into());
+    let offset = extension.get("offset").numbers_or([0.0; 2])?;
+    let transform = DAffine2::from_mat2_translation(rotation * scale, offset.into());
+    let moved = |&vertex: &u32| {
+        let uv = transform.transform_point2(DVec2::from(uvs.get(vertex as usize))).as_vec2();
+        if uv.is_finite() { uv.into() } else { [0.0; 2] }
+    };
+    Ok(vertices.iter().map(moved).collect())
+}
