@@ -16,7 +16,7 @@ use crate::solid::vulkan::Solid;
 use crate::solid::{self, Filler, Rule};
 use crate::surface::pipelines::{self, Pipeline};
 use crate::surface::vulkan::Surface;
-use crate::surface::{self, Painter, Shape};
+use crate::surface::{self, Painter, Shape, scanline};
 use crate::thesis::{self, Flavour};
 use crate::voxelizer::Voxelization;
 use crate::voxels::Voxels;
@@ -117,6 +117,9 @@ impl Job<'_> {
         solid: Option<&Octree>,
     ) -> Result<Vec<TileTree>> {
         let profile = &mut self.profile;
+        if let Some(method) = scanline::Method::of(self.options.variant) {
+            return scanline::voxelize(self.gpu.as_deref_mut(), mesh, method, profile);
+        }
         let painter = &profile.time("snap", || Painter::new(mesh, shape, solid));
         match self.gpu.as_deref_mut() {
             Some(gpu) => match pipeline_of(self.options) {

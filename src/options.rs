@@ -61,18 +61,28 @@ named_enum! {
         /// [`Triangle`](Self::Triangle) below [a cutoff](Options::cutoff), and
         /// [`Fragment`](Self::Fragment) from there on.
         Hybrid = "hybrid",
+        /// Optimal scanlines with supercover lines: the same voxels as [`Fast`](Self::Fast).
+        ScanlineSlv = "scanline-slv",
+        /// Optimal scanlines with real lines. It may lack voxels that the surface touches only in
+        /// an edge or a corner.
+        ScanlineRlv = "scanline-rlv",
+        /// An approximation: scanlines with integer lines, between corners moved to voxel centres.
+        ScanlineIlv = "scanline-ilv",
+        /// An approximation like [`ScanlineIlv`](Self::ScanlineIlv), with 6-connected Bresenham
+        /// lines.
+        ScanlineBresenham = "scanline-bresenham",
     }
 }
 
 impl Variant {
     /// Whether the variant exists as native code. All exist as Vulkan shaders.
     pub fn runs_on_cpu(self) -> bool {
-        self == Self::Fast
+        self == Self::Fast || self.is_scanline()
     }
 
     /// Whether the variant sets just the voxels that the mode defines, and so the same as `Fast`.
     pub fn is_exact(self) -> bool {
-        true
+        !matches!(self, Self::ScanlineRlv | Self::ScanlineIlv | Self::ScanlineBresenham)
     }
 
     /// The modes that the variant has.
@@ -81,6 +91,9 @@ impl Variant {
             Self::Fast => Mode::ALL,
             Self::Naive | Self::Branchless | Self::Indexed | Self::Combined => &[Mode::Solid],
             Self::Triangle | Self::Fragment | Self::Hybrid => &[Mode::Conservative, Mode::Thin],
+            Self::ScanlineSlv | Self::ScanlineRlv | Self::ScanlineIlv | Self::ScanlineBresenham => {
+                &[Mode::Conservative]
+            }
         }
     }
 
@@ -91,6 +104,10 @@ impl Variant {
             _ if self.is_thesis() => crate::thesis::MAX_DIM,
             _ => crate::surface::dense::MAX_DIM,
         }
+    }
+
+    fn is_scanline(self) -> bool {
+        crate::surface::scanline::Method::of(self).is_some()
     }
 
     pub(crate) fn is_thesis(self) -> bool {

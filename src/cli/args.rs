@@ -115,7 +115,9 @@ pub struct MethodArgs {
     #[arg(long, default_value_t, ignore_case = true, value_parser = one_of(Fill::ALL, Fill::name))]
     fill: Fill,
     /// fast is the tuned path. naive to combined are the thesis pipeline: solid, Vulkan only, grids
-    /// to 2048. triangle, fragment and hybrid: conservative or thin, Vulkan only, grids to 4096
+    /// to 2048. triangle, fragment and hybrid: conservative or thin, Vulkan only, grids to 4096.
+    /// scanline-*: conservative only, grids to 4096; slv is exact, rlv may lack voxels touched only
+    /// in an edge or corner, and ilv and bresenham are approximations
     #[arg(long, default_value_t, ignore_case = true)]
     #[arg(value_parser = one_of(Variant::ALL, Variant::name))]
     variant: Variant,

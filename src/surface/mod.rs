@@ -6,6 +6,7 @@ mod far;
 mod overlap;
 mod painter;
 pub(crate) mod pipelines;
+pub(crate) mod scanline;
 pub(crate) mod vulkan;
 
 use self::overlap::Overlap;

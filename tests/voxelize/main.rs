@@ -9,6 +9,7 @@ mod devices;
 mod placement;
 mod repair;
 mod rig;
+mod scanline;
 mod shapes;
 mod solid_known;
 mod solid_random;

@@ -81,7 +81,7 @@ fn the_largest_grid_is_reached_along_each_axis() {
 }
 
 /// The unset voxels that paths from the grid's corner reach, by steps along up to `axes` axes.
-fn flood(voxels: &Voxels, axes: usize) -> HashSet<[u32; 3]> {
+pub fn flood(voxels: &Voxels, axes: usize) -> HashSet<[u32; 3]> {
     let steps = all_where([3; 3], |step| step.iter().filter(|&&c| c != 1).count() <= axes);
     let (dims, mut reached, mut pending) = (voxels.grid().dims(), HashSet::new(), vec![[0u32; 3]]);
     while let Some(voxel) = pending.pop() {

@@ -1,0 +1,145 @@
+//! The scanline variants on Vulkan.
+//!
+//! A thread draws a small triangle whole. For a larger one that would be unbounded work, so one
+//! pass lists its lines, and another draws a line per thread.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::triangle::extents;
+use super::{Method, most_lines};
+use crate::error::Result;
+use crate::grid::boxes::VoxelBox;
+use crate::grid::lattice::{SnappedMesh, VOXEL};
+use crate::octree::TileTree;
+use crate::shaders::surface::scanline as shaders;
+use crate::surface::Painter;
+use crate::surface::dense::{self, Batch, Window};
+use crate::vulkan::{Job, Launch, Shader};
+
+/// The longest list. Of real lines it takes 32 MiB.
+const MAX_LINES: usize = 1 << 18;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Push {
+    window: Window,
+    dims: [u32; 3],
+    count: u32,
+}
+
+/// A run of one triangle's lines for a thread to list. The twin of `Task` in `plan.comp`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Task {
+    /// Its place in the chunk.
+    triangle: u32,
+    first_line: u32,
+    lines: u32,
+    /// The triangle's `most_lines`, which also measures the work of planning it or drawing a line.
+    steps: u32,
+}
+
+struct Passes<'a> {
+    mesh: &'a SnappedMesh<'a>,
+    small: &'static Shader,
+    plan: &'static Shader,
+    draw: &'static Shader,
+    line_words: usize,
+    /// The most lines in one list.
+    capacity: usize,
+}
+
+pub(super) fn voxelize(
+    job: &mut Job,
+    mesh: &SnappedMesh,
+    painter: &Painter,
+    method: Method,
+) -> Result<Vec<TileTree>> {
+    let (small, plan, draw) = match method {
+        Method::Slv => (&shaders::SMALL_SLV, &shaders::PLAN_SLV, &shaders::DRAW_SLV),
+        Method::Rlv => (&shaders::SMALL_RLV, &shaders::PLAN_RLV, &shaders::DRAW_RLV),
+        Method::Ilv => (&shaders::SMALL_ILV, &shaders::PLAN_ILV, &shaders::DRAW_ILV),
+        Method::Bresenham => {
+            (&shaders::SMALL_BRESENHAM, &shaders::PLAN_BRESENHAM, &shaders::DRAW_BRESENHAM)
+        }
+    };
+    let line_words =
+        if method.is_integer() { shaders::INTEGER_LINE_WORDS } else { shaders::REAL_LINE_WORDS };
+    let line_words = line_words as usize;
+    let capacity = (job.limits().buffer_len::<u32>() / line_words).clamp(1, MAX_LINES);
+    let passes = Passes { mesh, small, plan, draw, line_words, capacity };
+    let stages = ["voxelize", "plan", "draw"];
+    dense::voxelize(job, mesh, painter, &stages, small_steps, |job, batch| passes.run(job, batch))
+}
+
+/// The work of `small.comp` on a triangle: about two voxels for each column of its box.
+fn small_steps(bounds: &VoxelBox) -> u64 {
+    const SMALL_SPAN: usize = (shaders::SMALL_EXTENT / VOXEL) as usize;
+    let longest = (0..3).map(|axis| bounds.along(axis).len()).max().unwrap_or(0);
+    2 * (longest.min(SMALL_SPAN) as u64 + 1).pow(2)
+}
+
+impl Passes<'_> {
+    fn run(&self, job: &mut Job, batch: &Batch) -> Result<()> {
+        let count = batch.chunk.triangles.len();
+        let launch = Launch::threads(count).steps(batch.chunk.steps_per_triangle());
+        job.dispatch(self.small, &[batch.grid, batch.corners], &self.push(batch, count), launch)?;
+
+        let tasks = job.profile.time("plan", || self.tasks(batch));
+        let mut rest = &tasks[..];
+        while !rest.is_empty() {
+            let mut lines = 0;
+            let fits = |task: &&Task| {
+                lines += task.lines as usize;
+                lines <= self.capacity
+            };
+            let (now, later) = rest.split_at(rest.iter().take_while(fits).count());
+            self.plan_and_draw(job, batch, now)?;
+            rest = later;
+        }
+        Ok(())
+    }
+
+    /// Tasks for the chunk's larger triangles. Each fits a list by itself.
+    fn tasks(&self, batch: &Batch) -> Vec<Task> {
+        let mut tasks = Vec::new();
+        for (triangle, &index) in (0..).zip(&batch.chunk.triangles) {
+            let corners = self.mesh.corners_of(index);
+            if extents(&corners).into_iter().any(|extent| extent > shaders::SMALL_EXTENT) {
+                let steps = most_lines(&corners);
+                tasks.extend((0..steps).step_by(self.capacity).map(|first_line| {
+                    let lines = (steps - first_line).min(self.capacity as u32);
+                    Task { triangle, first_line, lines, steps }
+                }));
+            }
+        }
+        tasks
+    }
+
+    fn plan_and_draw(&self, job: &mut Job, batch: &Batch, tasks: &[Task]) -> Result<()> {
+        let slots: usize = tasks.iter().map(|task| task.lines as usize).sum();
+        let steps = tasks.iter().map(|task| task.steps as usize).max().unwrap_or(0);
+        job.stage("plan");
+        let task_buffer = job.upload("tasks", tasks)?;
+        let lines = job.buffer::<u32>("lines", slots * self.line_words)?;
+        let mut line_count = job.upload("line count", &[0u32])?;
+        job.dispatch(
+            self.plan,
+            &[batch.grid, batch.corners, &lines, &line_count, &task_buffer],
+            &self.push(batch, tasks.len()),
+            Launch::threads(tasks.len()).steps(2 * steps),
+        )?;
+        let count = job.download_one(&mut line_count, 0)? as usize;
+        job.stage("draw");
+        job.dispatch(
+            self.draw,
+            &[batch.grid, batch.corners, &lines],
+            &self.push(batch, count),
+            Launch::threads(count).steps(steps / 2),
+        )
+    }
+
+    fn push(&self, batch: &Batch, count: usize) -> Push {
+        Push { window: batch.window, dims: self.mesh.dims, count: count as u32 }
+    }
+}
