@@ -20,7 +20,7 @@ fn check(rig: &mut Rig, mesh: &Mesh, options: &Options, case: &str) -> u64 {
 }
 
 fn check_awkward_soups(mut rig: Rig, seeds: Range<u64>) {
-    let mut set = 0;
+    let (mut set, cases) = (0, seeds.end - seeds.start);
     for seed in seeds {
         let mut rng = Rng::with_seed(seed);
         let mut dims = [rng.u32(1..20), rng.u32(1..20), rng.u32(1..20)];
@@ -30,7 +30,7 @@ fn check_awkward_soups(mut rig: Rig, seeds: Range<u64>) {
         let soup = shapes::awkward_soup(&mut rng, dims, count);
         set += check(&mut rig, &mesh(&soup), &unit_grid(dims), &format!("seed {seed}"));
     }
-    assert!(set > 10_000, "the cases are nearly empty");
+    assert!(set > 85 * cases, "{cases} cases have only {set} voxels");
 }
 
 #[test]
