@@ -187,8 +187,8 @@ fn no_path_leads_into_tetrahedra_that_the_published_scanline_choice_leaves_open(
             [21, 19, 21],
         ),
         (
-            [[1920, 2304, 1280], [3200, 2432, 2048], [2816, 3840, 640], [3840, 2304, 896]],
-            [11, 10, 5],
+            [[6464, 4288, 4544], [1152, 4544, 3904], [3520, 704, 768], [768, 4224, 1344]],
+            [9, 14, 10],
         ),
     ] {
         let [a, b, c, d] = corners.map(|corner| corner.map(|steps| f64::from(steps) / 256.0));
