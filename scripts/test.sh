@@ -5,7 +5,8 @@ cd "$(dirname "$0")/.."
 . scripts/packages.sh
 
 need_vulkan
-need_packages vulkan-validationlayers
+# The validation layer, and other programs' readers for the formats that voxvk writes.
+need_packages vulkan-validationlayers goxel xvfb xauth libgl1-mesa-dri octomap-tools python3-openvdb
 need_python venv tests/python/requirements.txt
 
 cargo test --locked

@@ -6,7 +6,13 @@ use crate::mesh::Mesh;
 use crate::options::{Mode, Options};
 use crate::voxels::Voxels;
 
-pub(crate) fn warning(mesh: &Mesh, options: &Options, voxels: &Voxels) -> Option<String> {
+pub(crate) fn warnings(mesh: &Mesh, options: &Options, voxels: &Voxels) -> Vec<String> {
+    let grey = options.colors && !mesh.has_colors();
+    let about_colors = grey.then(|| "the mesh has no colours, so all voxels are grey".to_owned());
+    about_shape(mesh, options, voxels).into_iter().chain(about_colors).collect()
+}
+
+fn about_shape(mesh: &Mesh, options: &Options, voxels: &Voxels) -> Option<String> {
     if voxels.count() == 0 {
         return Some(format!("the result is empty: {}", why_empty(mesh, options.mode, voxels)));
     }

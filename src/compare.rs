@@ -48,7 +48,7 @@ impl Voxels {
 }
 
 /// The tolerance lets a grid come back from a format that stores centres or a total size.
-fn check_same_place(a: &Grid, b: &Grid) -> Result<()> {
+pub(crate) fn check_same_place(a: &Grid, b: &Grid) -> Result<()> {
     let close = |index| {
         let (p, q) = (a.center_of(index), b.center_of(index));
         (0..3).all(|axis| (p[axis] - q[axis]).abs() <= 1e-6 * a.voxel_size())

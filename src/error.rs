@@ -21,6 +21,8 @@ pub enum ErrorKind {
     Limit,
     /// A device is missing, lacks a feature, ran out of memory or was lost.
     Device,
+    /// [`Progress::cancel`](crate::Progress::cancel) was called.
+    Cancelled,
 }
 
 /// A failure, with a message that names the file, the place, the cause and what to do.
@@ -66,6 +68,10 @@ impl Error {
 
     pub(crate) fn device(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Device, message)
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "the work was cancelled")
     }
 
     /// `action` completes "cannot …", as in "read the file".

@@ -3,14 +3,18 @@
 use std::time::{Duration, Instant};
 
 use crate::advice;
+use crate::attributes::{self, Attributes, Coverage};
 use crate::error::Result;
 use crate::fast;
 use crate::grid::Grid;
 use crate::grid::lattice::SnappedMesh;
+use crate::grid::tile::Tiling;
+use crate::memory::{Budget, REPAIR_BYTES_PER_TRIANGLE};
 use crate::mesh::{Mesh, Repair};
-use crate::octree::{Octree, TileTree};
+use crate::octree::{Octree, TileTree, Watch};
 use crate::options::{Fill, Mode, Options, Variant};
 use crate::profile::Profile;
+use crate::progress::Progress;
 use crate::report::Report;
 use crate::solid::vulkan::Solid;
 use crate::solid::{self, Filler, Rule};
@@ -22,18 +26,31 @@ use crate::voxelizer::Voxelization;
 use crate::voxels::Voxels;
 use crate::vulkan::Gpu;
 
-/// The options must have been checked. `opening` is how long it took to open the device.
-pub(crate) fn build(
+/// What is asked for. The options must have been checked.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub mesh: &'a Mesh,
+    pub grid: Grid,
+    pub options: &'a Options,
+    pub progress: &'a Progress,
+    pub memory_limit: Option<u64>,
+}
+
+/// `opening` is how long it took to open the device.
+pub(crate) fn run(
     gpu: Option<&mut Gpu>,
-    mesh: &Mesh,
-    grid: Grid,
-    options: &Options,
+    request: Request,
     opening: Duration,
 ) -> Result<Voxelization> {
-    let mut job = Job { gpu, grid, options, profile: Profile::default(), repair: None };
-    job.profile.add(Profile::SETUP, opening);
+    let Request { mesh, grid, options, progress, memory_limit } = request;
     let start = Instant::now();
-    let voxels = Voxels { grid, octree: job.run(mesh)? };
+    let profile = Profile { progress: progress.clone(), ..Profile::default() };
+    let mut job =
+        Job { gpu, grid, options, profile, budget: Budget::new(memory_limit, mesh), repair: None };
+    job.profile.add(Profile::SETUP, opening);
+    job.plan_memory(mesh)?;
+    let octree = job.octree(mesh)?;
+    let voxels = Voxels { grid, attributes: job.attributes(mesh, &octree)?, octree };
     let report = Report {
         mode: options.mode,
         fill: options.fill,
@@ -42,7 +59,7 @@ pub(crate) fn build(
         build_time: (opening + start.elapsed()).saturating_sub(job.profile.stage(Profile::SETUP)),
         profile: job.profile,
         repair: job.repair,
-        warnings: advice::warning(mesh, options, &voxels).into_iter().collect(),
+        warnings: advice::warnings(mesh, options, &voxels),
     };
     Ok(Voxelization { voxels, report })
 }
@@ -52,11 +69,21 @@ struct Job<'a> {
     grid: Grid,
     options: &'a Options,
     profile: Profile,
+    budget: Budget,
     repair: Option<Repair>,
 }
 
 impl Job<'_> {
-    fn run(&mut self, mesh: &Mesh) -> Result<Octree> {
+    fn plan_memory(&mut self, mesh: &Mesh) -> Result<()> {
+        let tree_bytes = self.budget.plan(mesh, &self.grid, self.options, self.gpu.is_some())?;
+        // A device's buffers, or their staging copies, take host memory too.
+        if let Some(gpu) = &mut self.gpu {
+            gpu.buffer_cap = self.budget.reserve_buffers(tree_bytes);
+        }
+        Ok(())
+    }
+
+    fn octree(&mut self, mesh: &Mesh) -> Result<Octree> {
         match self.options.mode {
             Mode::Solid => self.solid(mesh),
             Mode::Conservative => self.surface(mesh, Shape::Conservative, None),
@@ -68,45 +95,84 @@ impl Job<'_> {
         }
     }
 
+    fn attributes(&mut self, mesh: &Mesh, octree: &Octree) -> Result<Option<Attributes>> {
+        let Options { colors, normals, mode, .. } = *self.options;
+        if !(colors || normals) {
+            return Ok(None);
+        }
+        let (start, budget) = (Instant::now(), &self.budget);
+        let is_solid = matches!(mode, Mode::Solid | Mode::Filled);
+        let coverage = if is_solid { Coverage::Exposed } else { Coverage::All };
+        let search_bytes = attributes::BYTES_PER_TRIANGLE * mesh.triangles().len() as u64;
+        let most = budget.spare().saturating_sub(search_bytes) / attributes::BYTES_PER_VOXEL;
+        let refusal = || {
+            budget.refusal("finding attributes needs more than", budget.spare().max(search_bytes))
+        };
+        let mut attributes =
+            Attributes::blank(octree, coverage, most as usize).ok_or_else(refusal)?;
+        attributes::sample(
+            &mut attributes,
+            mesh,
+            &self.grid,
+            [colors, normals],
+            &self.profile.progress,
+        )?;
+        self.profile.add("attributes", start.elapsed());
+        Ok(Some(attributes))
+    }
+
     fn solid(&mut self, mesh: &Mesh) -> Result<Octree> {
-        let repair = || self.profile.time("repair", || mesh.repaired());
-        let repaired = (self.options.fill == Fill::Auto).then(repair).flatten();
+        let mut repaired = None;
+        if self.options.fill == Fill::Auto && !self.profile.time("repair", || mesh.looks_clean()) {
+            self.budget.check(
+                "repairing the mesh",
+                REPAIR_BYTES_PER_TRIANGLE * mesh.triangles().len() as u64,
+            )?;
+            self.profile.progress.begin("repairing", 0);
+            repaired = self.profile.time("repair", || mesh.repaired());
+        }
         self.repair = repaired.as_ref().map(|(_, repair)| *repair);
         self.build(repaired.as_ref().map_or(mesh, |(mesh, _)| mesh), Self::solid_tiles)
     }
 
     /// The surface, on top of `solid` if that is given.
     fn surface(&mut self, mesh: &Mesh, shape: Shape, solid: Option<&Octree>) -> Result<Octree> {
-        self.build(mesh, |job, mesh| job.surface_tiles(mesh, shape, solid))
+        self.build(mesh, |job, mesh, watch| job.surface_tiles(mesh, shape, solid, watch))
     }
 
     fn build(
         &mut self,
         mesh: &Mesh,
-        voxelize: impl FnOnce(&mut Self, &SnappedMesh) -> Result<Vec<TileTree>>,
+        voxelize: impl FnOnce(&mut Self, &SnappedMesh, Watch) -> Result<Vec<TileTree>>,
     ) -> Result<Octree> {
         let snapped = self.profile.time("snap", || SnappedMesh::new(mesh, &self.grid))?;
-        let (dims, tiles) = (snapped.dims, voxelize(self, &snapped)?);
+        let progress = self.profile.progress.clone();
+        progress.begin("voxelizing", Tiling::covering(snapped.reach).len() as u64);
+        let watch = Watch::new(progress.clone(), self.budget.tree_bytes(&self.grid));
+        let (dims, tiles) = (snapped.dims, voxelize(self, &snapped, watch.clone())?);
+        progress.check()?;
+        if let Some(bytes) = watch.excess() {
+            return Err(self.budget.refusal("the job needs more than", 2 * bytes));
+        }
         drop(snapped);
-        Ok(self.profile.time("octree", move || Octree::from_tiles(dims, &tiles)))
+        let octree = self.profile.time("octree", move || Octree::from_tiles(dims, &tiles));
+        self.budget.reserve(size_of_val(octree.words()) as u64);
+        Ok(octree)
     }
 
-    fn solid_tiles(&mut self, mesh: &SnappedMesh) -> Result<Vec<TileTree>> {
+    fn solid_tiles(&mut self, mesh: &SnappedMesh, watch: Watch) -> Result<Vec<TileTree>> {
         let (variant, profile) = (self.options.variant, &mut self.profile);
-        let rule = if self.options.fill == Fill::Parity { Rule::Parity } else { Rule::Nonzero };
+        let by_parity = self.options.fill == Fill::Parity || variant.is_thesis();
+        let rule = if by_parity { Rule::Parity } else { Rule::Nonzero };
+        let filler = &profile.time("snap", || Filler::new(mesh, rule).watched(watch));
         match self.gpu.as_deref_mut() {
             Some(gpu) if variant.is_thesis() => {
                 let branchless = matches!(variant, Variant::Branchless | Variant::Combined);
                 let indexed = matches!(variant, Variant::Indexed | Variant::Combined);
-                thesis::voxelize(gpu, mesh, Flavour { branchless, indexed }, profile)
+                thesis::voxelize(gpu, mesh, Flavour { branchless, indexed }, filler, profile)
             }
-            gpu => {
-                let filler = &profile.time("snap", || Filler::new(mesh, rule));
-                match gpu {
-                    Some(gpu) => fast::on_vulkan(gpu, &Solid { mesh, filler }, profile),
-                    None => Ok(solid::cpu::voxelize(mesh, filler, profile)),
-                }
-            }
+            Some(gpu) => fast::on_vulkan(gpu, &Solid { mesh, filler }, profile),
+            None => Ok(solid::cpu::voxelize(mesh, filler, profile)),
         }
     }
 
@@ -115,12 +181,13 @@ impl Job<'_> {
         mesh: &SnappedMesh,
         shape: Shape,
         solid: Option<&Octree>,
+        watch: Watch,
     ) -> Result<Vec<TileTree>> {
         let profile = &mut self.profile;
         if let Some(method) = scanline::Method::of(self.options.variant) {
-            return scanline::voxelize(self.gpu.as_deref_mut(), mesh, method, profile);
+            return scanline::voxelize(self.gpu.as_deref_mut(), mesh, method, watch, profile);
         }
-        let painter = &profile.time("snap", || Painter::new(mesh, shape, solid));
+        let painter = &profile.time("snap", || Painter::new(mesh, shape, solid).watched(watch));
         match self.gpu.as_deref_mut() {
             Some(gpu) => match pipeline_of(self.options) {
                 Some(pipeline) => pipelines::voxelize(gpu, mesh, painter, pipeline, profile),

@@ -131,6 +131,8 @@ pub struct Options {
     pub(crate) fill: Fill,
     pub(crate) variant: Variant,
     pub(crate) cutoff: Option<f64>,
+    pub(crate) colors: bool,
+    pub(crate) normals: bool,
 }
 
 impl Default for Options {
@@ -142,6 +144,8 @@ impl Default for Options {
             fill: Fill::default(),
             variant: Variant::default(),
             cutoff: None,
+            colors: false,
+            normals: false,
         }
     }
 }
@@ -213,6 +217,19 @@ impl Options {
     /// seen along its dominant axis. It changes the time taken, never the voxels.
     pub fn cutoff(mut self, area: f64) -> Self {
         self.cutoff = Some(area);
+        self
+    }
+
+    /// Whether to give surface voxels the colour of the nearest point of the mesh, which should then
+    /// come from [`Mesh::read_with_colors`]. Of a solid, those are the voxels with an exposed face.
+    pub fn colors(mut self, colors: bool) -> Self {
+        self.colors = colors;
+        self
+    }
+
+    /// Whether to give surface voxels the normal at the nearest point of the mesh.
+    pub fn normals(mut self, normals: bool) -> Self {
+        self.normals = normals;
         self
     }
 

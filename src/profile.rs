@@ -11,6 +11,8 @@ pub(crate) struct Profile {
     /// Tile-triangle pairs, for the variants that make them.
     pub pairs: Option<u64>,
     pub peak_device_bytes: u64,
+    /// Work on a device stops once this is cancelled.
+    pub progress: crate::progress::Progress,
 }
 
 impl Profile {

@@ -2,13 +2,16 @@
 
 use std::time::{Duration, Instant};
 
+use crate::compare::check_same_place;
 use crate::device::Device;
 use crate::error::{Error, ErrorKind, Result};
 use crate::grid::Grid;
-use crate::job::build;
+use crate::job::{self, Request};
 use crate::mesh::Mesh;
 use crate::named::list;
 use crate::options::{Options, Variant};
+use crate::progress::Progress;
+use crate::render::{self, Picture, Subject, View};
 use crate::report::Report;
 use crate::voxels::Voxels;
 use crate::vulkan::{Gpu, VulkanSettings, vulkan_devices};
@@ -31,6 +34,8 @@ pub struct Voxelization {
 pub struct Voxelizer {
     device: Device,
     settings: VulkanSettings,
+    progress: Progress,
+    memory_limit: Option<u64>,
     gpu: Option<Gpu>,
     /// Set once `Device::Auto` has found that no hardware GPU works.
     lacks_hardware: bool,
@@ -54,6 +59,19 @@ impl Voxelizer {
         Self { settings, gpu: None, ..self }
     }
 
+    /// Sets the handle by which to watch or cancel the jobs that follow.
+    #[must_use]
+    pub fn progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
+    }
+
+    /// Sets the most memory, in bytes, that a job may take with its mesh. With `None`, the default,
+    /// that is what [`available_memory`](crate::available_memory) gives when the job starts.
+    #[must_use]
+    pub fn memory_limit(self, bytes: Option<u64>) -> Self {
+        Self { memory_limit: bytes, ..self }
+    }
+
     /// Checks options, and that their variant exists for this device, before any mesh is read.
     ///
     /// # Errors
@@ -75,18 +93,21 @@ impl Voxelizer {
     /// Voxelizes a mesh.
     ///
     /// # Errors
-    /// If [`check`](Self::check) or [`Options::place`] fails, or the device is missing or fails.
+    /// If [`check`](Self::check) or [`Options::place`] fails, the job does not fit in memory, or
+    /// the device is missing or fails.
     pub fn voxelize(&mut self, mesh: &Mesh, options: &Options) -> Result<Voxelization> {
         self.check(options)?;
         let grid = options.place(mesh)?;
+        let progress = &self.progress.clone();
+        let request = Request { mesh, grid, options, progress, memory_limit: self.memory_limit };
         let optional_gpu = self.device == Device::Auto && options.variant.runs_on_cpu();
         if self.device == Device::Cpu || (optional_gpu && !repays_gpu(mesh, &grid)) {
-            return build(None, mesh, grid, options, Duration::ZERO);
+            return job::run(None, request, Duration::ZERO);
         }
         let start = Instant::now();
         let on_gpu = self.open_gpu(optional_gpu).and_then(|gpu| {
             let setup = start.elapsed();
-            build(gpu, mesh, grid, options, setup)
+            job::run(gpu, request, setup)
         });
         match on_gpu {
             Err(error) if error.kind() == ErrorKind::Device => {
@@ -96,12 +117,50 @@ impl Voxelizer {
                     return Err(error);
                 }
                 self.lacks_hardware = true;
-                let mut done = build(None, mesh, grid, options, start.elapsed())?;
+                let mut done = job::run(None, request, start.elapsed())?;
                 done.report.warnings.push(format!("the CPU took over from the GPU: {error}"));
                 Ok(done)
             }
             other => other,
         }
+    }
+
+    /// Draws voxels, with their colours if they have any. [`Device::Auto`] takes any Vulkan device
+    /// that can hold the octree, and otherwise the CPU.
+    ///
+    /// # Errors
+    /// If [`View::check`] fails, or a device that was named is missing or fails.
+    pub fn render(&mut self, voxels: &Voxels, view: &View) -> Result<Picture> {
+        self.draw(Subject::Voxels(voxels), view)
+    }
+
+    /// Draws the voxels that A and B have in common in grey, those only in A in orange, and those
+    /// only in B in blue.
+    ///
+    /// # Errors
+    /// As for [`render`](Self::render) and [`Voxels::compare`].
+    pub fn render_difference(&mut self, a: &Voxels, b: &Voxels, view: &View) -> Result<Picture> {
+        check_same_place(&a.grid, &b.grid)?;
+        let union = a.octree.union(&b.octree, a.grid.dims());
+        self.draw(Subject::Difference([&a.octree, &b.octree, &union]), view)
+    }
+
+    fn draw(&mut self, subject: Subject, view: &View) -> Result<Picture> {
+        view.check()?;
+        let progress = &self.progress.clone();
+        if self.device != Device::Cpu {
+            match self.open_gpu(false).and_then(|gpu| render::render(gpu, subject, view, progress))
+            {
+                Err(error)
+                    if self.device == Device::Auto && error.kind() != ErrorKind::Cancelled =>
+                {
+                    log::debug!("rendering on the CPU: {error}");
+                    self.gpu = None;
+                }
+                outcome => return outcome,
+            }
+        }
+        render::render(None, subject, view, progress)
     }
 
     /// With `only_hardware`, gives `None` where there is no working hardware GPU.

@@ -1,18 +1,37 @@
 //! The result: a set of voxels and its place in space.
 
+use crate::attributes::Attributes;
 use crate::grid::Grid;
 use crate::octree::Octree;
+use crate::octree::walk::voxels_of;
 
 /// A set of voxels on a [`Grid`], held as a sparse octree.
 ///
-/// Two values are equal when they have the same grid and the same voxels.
+/// Two values are equal when they have the same grid, voxels and attributes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Voxels {
     pub(crate) grid: Grid,
     pub(crate) octree: Octree,
+    pub(crate) attributes: Option<Attributes>,
+}
+
+/// A set voxel, from [`Voxels::records`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Voxel {
+    /// Its place in the grid.
+    pub index: [u32; 3],
+    /// As [`Voxels::color`] gives it.
+    pub color: Option<[u8; 3]>,
+    /// As [`Voxels::normal`] gives it.
+    pub normal: Option<[f32; 3]>,
 }
 
 impl Voxels {
+    pub(crate) fn new(grid: Grid, octree: Octree) -> Self {
+        Self { grid, octree, attributes: None }
+    }
+
     /// Where the voxels lie.
     pub fn grid(&self) -> &Grid {
         &self.grid
@@ -36,6 +55,52 @@ impl Voxels {
     /// The index of every set voxel, in an order that depends on the voxels alone.
     pub fn iter(&self) -> impl Iterator<Item = [u32; 3]> + '_ {
         self.octree.iter()
+    }
+
+    /// Whether the surface voxels have colours.
+    pub fn has_colors(&self) -> bool {
+        self.attributes.as_ref().is_some_and(|attributes| attributes.colors.is_some())
+    }
+
+    /// Whether the surface voxels have normals.
+    pub fn has_normals(&self) -> bool {
+        self.attributes.as_ref().is_some_and(|attributes| attributes.normals.is_some())
+    }
+
+    /// A voxel's colour in sRGB. Voxels that are not set, or are hidden within a solid, have none.
+    pub fn color(&self, index: [u32; 3]) -> Option<[u8; 3]> {
+        let attributes = self.attributes.as_ref()?;
+        attributes.color(attributes.carrier(index)?.rank(index)?)
+    }
+
+    /// A voxel's unit normal, to 16 bits. The voxels that could have a colour have one.
+    pub fn normal(&self, index: [u32; 3]) -> Option<[f32; 3]> {
+        let attributes = self.attributes.as_ref()?;
+        attributes.normal(attributes.carrier(index)?.rank(index)?)
+    }
+
+    /// Every set voxel with its attributes, in the order of [`iter`](Self::iter).
+    pub fn records(&self) -> impl Iterator<Item = Voxel> + '_ {
+        self.records_of(self.octree.leaves())
+    }
+
+    /// The voxels of some of the octree's leaves, given by their corners and bits.
+    pub(crate) fn records_of(
+        &self,
+        leaves: impl Iterator<Item = ([u32; 3], u64)>,
+    ) -> impl Iterator<Item = Voxel> {
+        leaves.flat_map(|(origin, bits)| {
+            let attributes = self.attributes.as_ref();
+            let carrier = attributes.and_then(|attributes| attributes.carrier(origin));
+            voxels_of(origin, bits).map(move |index| {
+                let values = attributes.zip(carrier.and_then(|carrier| carrier.rank(index)));
+                Voxel {
+                    index,
+                    color: values.and_then(|(attributes, rank)| attributes.color(rank)),
+                    normal: values.and_then(|(attributes, rank)| attributes.normal(rank)),
+                }
+            })
+        })
     }
 
     /// The octree's nodes and leaves as an .svo file stores them, ready to upload to a shader.

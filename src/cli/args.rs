@@ -1,11 +1,11 @@
 //! The command line's grammar.
 
 use std::path::PathBuf;
-use std::str::FromStr;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args, Parser, Subcommand};
-use voxvk::{Device, Fill, Mode, Options, Variant};
+use voxvk::{Device, Direction, Fill, Mode, Options, UpAxis, Variant, View};
+
+use super::values::{self, one_of};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,6 +23,10 @@ pub struct Cli {
     pub command: Option<Command>,
     #[command(flatten)]
     pub voxelize: VoxelizeArgs,
+    /// The number of threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", help_heading = "Resources")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
     /// Print one JSON object per input on stdout, and nothing else there
     #[arg(long, global = true, help_heading = "Reporting")]
     pub json: bool,
@@ -50,6 +54,19 @@ pub enum Command {
         /// The file to write; its extension picks the format
         #[arg(value_name = "OUT")]
         output: PathBuf,
+        /// The up axis, for .vox and .png
+        #[arg(long, default_value = "y", ignore_case = true, value_parser = one_of(UpAxis::ALL, UpAxis::name))]
+        up: UpAxis,
+    },
+    /// Draw a voxel file
+    Render {
+        /// An .svo, .npy or .binvox file
+        file: PathBuf,
+        /// [default: ./<stem>.png]
+        #[arg(short, long, value_name = "OUT.png")]
+        output: Option<PathBuf>,
+        #[command(flatten)]
+        picture: PictureArgs,
     },
     /// Count the voxels that two files have in common, and those on one side only
     Compare {
@@ -57,6 +74,11 @@ pub enum Command {
         a: PathBuf,
         /// A voxel file on the same grid
         b: PathBuf,
+        /// Also draw the voxels: grey if in both, orange if only in A, blue if only in B
+        #[arg(short, long, value_name = "OUT.png")]
+        output: Option<PathBuf>,
+        #[command(flatten)]
+        picture: PictureArgs,
     },
     /// List what --device can name
     Devices,
@@ -67,14 +89,23 @@ pub struct VoxelizeArgs {
     /// PLY, OBJ, STL, OFF, glTF, GLB or 3MF files, each also gzipped
     #[arg(value_name = "MESH", required = true)]
     pub meshes: Vec<PathBuf>,
-    /// Where to write; may repeat. The extension picks the format: .svo or .npy
+    /// Where to write; may repeat. The extension picks the format: svo, npy, npz, binvox, vox, vdb,
+    /// nrrd, octree, bt, ply (points), glb, obj (faces), or png for a picture
     /// [default: ./<stem>.svo]
     #[arg(short, long = "output", value_name = "FILE")]
     pub outputs: Vec<PathBuf>,
+    /// Give each surface voxel the colour or the normal of the nearest point of the mesh
+    #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
+    pub attributes: Vec<Attribute>,
     #[command(flatten)]
     pub placement: PlacementArgs,
     #[command(flatten)]
     pub method: MethodArgs,
+    #[command(flatten)]
+    pub view: ViewArgs,
+    /// The most memory to use, as in 512M or 2G [default: what the machine or container can spare]
+    #[arg(long, value_name = "SIZE", value_parser = values::bytes, help_heading = "Resources")]
+    pub memory_limit: Option<u64>,
     /// Append stage times and buffer sizes to a CSV file
     #[arg(long, value_name = "FILE.csv", help_heading = "Reporting")]
     pub timings: Option<PathBuf>,
@@ -85,13 +116,13 @@ pub struct VoxelizeArgs {
 pub struct PlacementArgs {
     /// An N×N×N grid that the mesh's longest side spans, or these dims with the smallest voxel at
     /// which the mesh fits [default: 256]
-    #[arg(long, value_name = "N|X,Y,Z", value_parser = parse_dims, allow_negative_numbers = true)]
+    #[arg(long, value_name = "N|X,Y,Z", value_parser = values::dims, allow_negative_numbers = true)]
     grid: Option<[u32; 3]>,
     /// Voxels of this size, in the mesh's units, and as few as cover the mesh
     #[arg(long, value_name = "S", conflicts_with = "grid", allow_negative_numbers = true)]
     voxel_size: Option<f64>,
     /// Cover this box and not the mesh's own; geometry outside it still decides what is inside
-    #[arg(long, value_name = "X0,Y0,Z0,X1,Y1,Z1", value_parser = parse_bounds)]
+    #[arg(long, value_name = "X0,Y0,Z0,X1,Y1,Z1", value_parser = values::bounds)]
     #[arg(allow_hyphen_values = true)]
     bounds: Option<[f64; 6]>,
     /// Centre the box in the grid
@@ -132,6 +163,60 @@ pub struct MethodArgs {
     pub device: Device,
 }
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Attribute {
+    #[value(aliases = ["colour", "colors"])]
+    Color,
+    #[value(alias = "normals")]
+    Normal,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Pictures")]
+pub struct ViewArgs {
+    /// Pixels, as in 1024x768, or one number for a square [default: 800x600]
+    #[arg(long, value_name = "WxH", value_parser = values::picture_size)]
+    size: Option<[u32; 2]>,
+    /// corner, front, back, left, right, top, bottom, or azimuth and elevation in degrees, as in
+    /// 30,20 [default: corner]
+    #[arg(long, value_name = "SIDE", allow_hyphen_values = true)]
+    view: Option<Direction>,
+    /// Show the inside: cut across an axis at a share of the model, as in z=0.5
+    #[arg(long, value_name = "AXIS=SHARE", value_parser = values::cut)]
+    cut: Option<(usize, f64)>,
+    /// The mesh's up axis, for pictures and .vox [default: z for an STL or 3MF mesh, else y]
+    #[arg(long, ignore_case = true, value_parser = one_of(UpAxis::ALL, UpAxis::name))]
+    pub up: Option<UpAxis>,
+}
+
+#[derive(Args)]
+pub struct PictureArgs {
+    #[command(flatten)]
+    pub view: ViewArgs,
+    /// auto (any Vulkan device, else the CPU), cpu, vulkan, or an index or part of a name
+    #[arg(long, default_value_t)]
+    pub device: Device,
+}
+
+impl ViewArgs {
+    /// Whether an option is given that only a picture uses.
+    pub fn wants_picture(&self) -> bool {
+        self.size.is_some() || self.view.is_some() || self.cut.is_some()
+    }
+
+    pub fn view(&self) -> voxvk::Result<View> {
+        let mut view =
+            View::new().direction(self.view.unwrap_or_default()).up(self.up.unwrap_or(UpAxis::Y));
+        if let Some([width, height]) = self.size {
+            view = view.size(width, height);
+        }
+        if let Some((axis, share)) = self.cut {
+            view = view.cut(axis, share);
+        }
+        view.check().map(|()| view)
+    }
+}
+
 impl VoxelizeArgs {
     pub fn options(&self) -> Options {
         let (placement, method) = (&self.placement, &self.method);
@@ -149,30 +234,8 @@ impl VoxelizeArgs {
         if let Some(area) = method.cutoff {
             options = options.cutoff(area);
         }
+        let wants = |attribute| self.attributes.contains(&attribute);
+        options = options.colors(wants(Attribute::Color)).normals(wants(Attribute::Normal));
         options.center(placement.center).pad(placement.pad)
     }
-}
-
-fn one_of<T>(all: &[T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> + use<T>
-where
-    T: Copy + FromStr<Err = voxvk::Error> + Send + Sync + 'static,
-{
-    PossibleValuesParser::new(all.iter().copied().map(name)).try_map(|text| text.parse::<T>())
-}
-
-fn parse_list<T: FromStr>(text: &str) -> Option<Vec<T>> {
-    text.split(',').map(|item| item.trim().parse().ok()).collect()
-}
-
-fn parse_dims(text: &str) -> Result<[u32; 3], &'static str> {
-    match parse_list(text).as_deref() {
-        Some(&[side]) => Ok([side; 3]),
-        Some(&[x, y, z]) => Ok([x, y, z]),
-        _ => Err("give one whole number above 0, as in 256, or three, as in 256,128,64"),
-    }
-}
-
-fn parse_bounds(text: &str) -> Result<[f64; 6], &'static str> {
-    (parse_list(text).and_then(|numbers| numbers.try_into().ok()))
-        .ok_or("give six numbers, the minimum corner and then the maximum, as in -1,-1,0,1,1,2")
 }

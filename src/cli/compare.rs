@@ -5,20 +5,34 @@ use std::path::Path;
 use serde_json::json;
 use voxvk::Voxels;
 
+use super::args::PictureArgs;
 use super::console::{Console, Outcome, grouped};
 use super::failure::Failure;
+use super::render::Studio;
 use super::summary::field;
 
-pub fn run(a: &Path, b: &Path, console: &mut Console) -> Result<(), Failure> {
-    console.answer_for(a, compare(a, b));
+pub fn run(
+    [a, b]: [&Path; 2],
+    output: Option<&Path>,
+    picture: &PictureArgs,
+    console: &mut Console,
+) -> Result<(), Failure> {
+    if output.is_none() && picture.view.wants_picture() {
+        return Err(Failure::no_picture());
+    }
+    let studio = output.map(|output| Studio::new(&[a, b], output, picture, console)).transpose()?;
+    console.answer_for(a, compare(a, b, studio));
     Ok(())
 }
 
-fn compare(a: &Path, b: &Path) -> Result<Outcome, Failure> {
+fn compare(a: &Path, b: &Path, studio: Option<Studio>) -> Result<Outcome, Failure> {
     let (first, second) = (Voxels::load(a)?, Voxels::load(b)?);
     let comparison = (first.compare(&second)).map_err(|error| {
         Failure::in_file(a, format!("cannot compare with {}: {error}", b.display()))
     })?;
+    if let Some(mut studio) = studio {
+        studio.shoot(|voxelizer, view| voxelizer.render_difference(&first, &second, view))?;
+    }
     let (distance, error) = (comparison.jaccard_distance(), comparison.relative_count_error());
     let side = |path: &Path, voxels: &Voxels| {
         format!("{} ({} voxels)", path.display(), grouped(voxels.count()))

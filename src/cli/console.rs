@@ -5,8 +5,11 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use serde_json::{Value, json};
+use voxvk::Progress;
 
+use super::bar::Bar;
 use super::failure::Failure;
+use super::interrupt;
 
 /// One result, for programs and for people.
 pub struct Outcome {
@@ -15,6 +18,8 @@ pub struct Outcome {
 }
 
 pub struct Console {
+    pub progress: Progress,
+    pub bar: Bar,
     json: bool,
     quiet: bool,
     exit_code: u8,
@@ -22,7 +27,13 @@ pub struct Console {
 
 impl Console {
     pub fn new(json: bool, quiet: bool) -> Self {
-        Self { json, quiet, exit_code: 0 }
+        let (progress, bar) = (Progress::new(), Bar::default());
+        if !quiet {
+            bar.begin(&progress);
+        }
+        let on_screen = bar.clone();
+        interrupt::handle(progress.clone(), move || on_screen.end());
+        Self { progress, bar, json, quiet, exit_code: 0 }
     }
 
     /// Prints what a command was asked for.
@@ -32,7 +43,7 @@ impl Console {
             false => outcome.lines.iter().map(|line| printable(line)).collect(),
         };
         let mut stdout = io::stdout().lock();
-        match lines.iter().try_for_each(|line| writeln!(stdout, "{line}")) {
+        match self.bar.hidden(|| lines.iter().try_for_each(|line| writeln!(stdout, "{line}"))) {
             // A reader such as `head` that has seen enough is no reason to stop the work.
             Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
                 self.fail(&Failure::in_file(Path::new("stdout"), cause));
@@ -63,8 +74,10 @@ impl Console {
     }
 
     pub fn fail(&mut self, failure: &Failure) {
+        interrupt::exit_if_cancelled(&self.progress, || self.bar.end());
         // If stderr is closed too, only the exit code is left to tell.
-        let _ = writeln!(io::stderr(), "error: {}", printable(&failure.message));
+        let _ =
+            self.bar.hidden(|| writeln!(io::stderr(), "error: {}", printable(&failure.message)));
         self.exit_code = self.exit_code.max(if failure.is_usage { 2 } else { 1 });
     }
 
@@ -72,6 +85,7 @@ impl Console {
         if let Err(failure) = outcome {
             self.fail(&failure);
         }
+        self.bar.end();
         self.exit_code.into()
     }
 }

@@ -1,28 +1,33 @@
 //! `voxvk convert IN OUT`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use voxvk::{Format, Voxels};
+use voxvk::{UpAxis, View, Voxelizer, Voxels};
 
 use super::console::{Console, Outcome, grouped};
 use super::failure::Failure;
+use super::outputs;
 use super::paths::check_outputs;
 use super::summary::{extend, voxels_json};
 
-pub fn run(input: &Path, output: &Path, console: &mut Console) -> Result<(), Failure> {
-    Format::from_path(output)?;
-    check_outputs([input], [output])?;
-    console.summarize(input, convert(input, output));
+pub fn run(input: &Path, output: &Path, up: UpAxis, console: &mut Console) -> Result<(), Failure> {
+    check_outputs([input], outputs::files_of(output)?.iter().map(PathBuf::as_path))?;
+    let converted = Voxels::load(input).and_then(|voxels| {
+        let mut voxelizer = Voxelizer::default().progress(console.progress.clone());
+        outputs::write(
+            &voxels,
+            &[output.to_owned()],
+            (&View::new(), up),
+            &mut voxelizer,
+            &console.progress,
+        )?;
+        let mut json =
+            json!({ "input": input.to_string_lossy(), "outputs": [output.to_string_lossy()] });
+        extend(&mut json, voxels_json(&voxels));
+        let line = format!("wrote {} ({} voxels)", output.display(), grouped(voxels.count()));
+        Ok(Outcome { json, lines: vec![line] })
+    });
+    console.summarize(input, converted.map_err(Failure::from));
     Ok(())
-}
-
-fn convert(input: &Path, output: &Path) -> Result<Outcome, Failure> {
-    let voxels = Voxels::load(input)?;
-    voxels.save(output)?;
-    let mut json =
-        json!({ "input": input.to_string_lossy(), "outputs": [output.to_string_lossy()] });
-    extend(&mut json, voxels_json(&voxels));
-    let line = format!("wrote {} ({} voxels)", output.display(), grouped(voxels.count()));
-    Ok(Outcome { json, lines: vec![line] })
 }

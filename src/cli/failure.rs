@@ -14,6 +14,10 @@ impl Failure {
         Self { message, is_usage: true }
     }
 
+    pub fn no_picture() -> Self {
+        Self::usage("--size, --view and --cut are for pictures; add -o FILE.png".to_owned())
+    }
+
     pub fn in_file(path: &Path, cause: impl std::fmt::Display) -> Self {
         Self { message: format!("{}: {cause}", path.display()), is_usage: false }
     }

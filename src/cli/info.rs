@@ -34,7 +34,8 @@ fn holds_voxels(path: &Path) -> bool {
     // Peeking into a pipe would take the bytes from the reader.
     let peeked = path.is_file()
         && File::open(path).and_then(|file| file.take(64).read_to_end(&mut start)).is_ok();
-    (peeked && Format::detect(&start).is_some()) || Format::from_path(path).is_ok()
+    (peeked && Format::detect(&start).is_some())
+        || Format::from_path(path).is_ok_and(Format::is_readable)
 }
 
 fn describe_voxels(voxels: &Voxels) -> Outcome {

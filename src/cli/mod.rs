@@ -1,15 +1,20 @@
 //! The command line: a file for each command, and a few for what they share.
 
 mod args;
+mod bar;
 mod compare;
 mod console;
 mod convert;
 mod devices;
 mod failure;
 mod info;
+mod interrupt;
+mod outputs;
 mod paths;
+mod render;
 mod summary;
 mod timings;
+mod values;
 mod voxelize;
 
 use std::io::Write;
@@ -26,13 +31,21 @@ use self::failure::Failure;
 pub fn main() -> ExitCode {
     let matches = Cli::command().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    start_logging(&cli);
+    let limited = cli.threads.map_or(Ok(()), limit_threads);
     let mut console = Console::new(cli.json, cli.quiet);
-    let outcome = refuse_unused_options(&matches).and_then(|()| match &cli.command {
+    start_logging(&cli, console.bar.clone());
+    let outcome = limited.and(refuse_unused_options(&matches)).and_then(|()| match &cli.command {
         None => voxelize::run(&cli.voxelize, &mut console),
         Some(Command::Info { files }) => info::run(files, &mut console),
-        Some(Command::Convert { input, output }) => convert::run(input, output, &mut console),
-        Some(Command::Compare { a, b }) => compare::run(a, b, &mut console),
+        Some(Command::Convert { input, output, up }) => {
+            convert::run(input, output, *up, &mut console)
+        }
+        Some(Command::Render { file, output, picture }) => {
+            render::run(file, output.as_deref(), picture, &mut console)
+        }
+        Some(Command::Compare { a, b, output, picture }) => {
+            compare::run([a, b], output.as_deref(), picture, &mut console)
+        }
         Some(Command::Devices) => devices::run(&mut console),
     });
     console.finish(outcome)
@@ -54,7 +67,19 @@ fn refuse_unused_options(matches: &ArgMatches) -> Result<(), Failure> {
     }
 }
 
-fn start_logging(cli: &Cli) {
+/// Must run before any other thread exists.
+fn limit_threads(threads: u16) -> Result<(), Failure> {
+    // SAFETY: the process has one thread, so nothing reads the environment meanwhile.
+    unsafe { std::env::set_var("LP_NUM_THREADS", threads.to_string()) }; // lavapipe's own pool
+    // The main thread is one of them, so that a single thread hands nothing over.
+    (rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.into())
+        .use_current_thread()
+        .build_global())
+    .map_err(|cause| Failure::usage(format!("cannot start {threads} threads: {cause}")))
+}
+
+fn start_logging(cli: &Cli, bar: bar::Bar) {
     let level = match (cli.quiet, cli.verbose) {
         (true, _) => LevelFilter::Error,
         (_, 0) => LevelFilter::Warn,
@@ -62,7 +87,8 @@ fn start_logging(cli: &Cli) {
         _ => LevelFilter::Trace,
     };
     let mut logger = env_logger::Builder::new();
-    logger.filter_level(level).parse_default_env().format(|out, record| {
+    logger.filter_level(level).parse_default_env().format(move |out, record| {
+        bar.hidden(|| ());
         let label = match record.level() {
             Level::Warn => "warning".to_owned(),
             level => level.as_str().to_lowercase(),

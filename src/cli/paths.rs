@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 
 use super::failure::Failure;
 
-/// `./<stem>.svo`.
-pub fn default_output(input: &Path) -> PathBuf {
-    let mut name = input.file_stem().unwrap_or("mesh".as_ref()).to_owned();
-    name.push(".svo");
+/// `./<stem>.<extension>`. The stem of `a.ply.gz` is `a`.
+pub fn default_output(input: &Path, extension: &str) -> PathBuf {
+    let is_gzipped = input.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz"));
+    let unpacked = if is_gzipped { &input.with_extension("") } else { input };
+    let mut name = unpacked.file_stem().unwrap_or("mesh".as_ref()).to_owned();
+    name.push(format!(".{extension}"));
     name.into()
 }
 

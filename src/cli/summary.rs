@@ -14,7 +14,17 @@ pub fn voxels_json(voxels: &Voxels) -> Value {
         "origin": grid.origin(),
         "voxel_size": grid.voxel_size(),
         "voxels": voxels.count(),
+        "attributes": attributes(voxels),
     })
+}
+
+fn attributes(voxels: &Voxels) -> Vec<&'static str> {
+    voxels
+        .has_colors()
+        .then_some("color")
+        .into_iter()
+        .chain(voxels.has_normals().then_some("normal"))
+        .collect()
 }
 
 pub fn repair_json(repair: &Repair) -> Value {
@@ -31,12 +41,15 @@ pub fn voxels_lines(voxels: &Voxels) -> Vec<String> {
     let grid = voxels.grid();
     let [x, y, z] = grid.dims();
     let share = voxels.count() as f64 / (f64::from(x) * f64::from(y) * f64::from(z));
-    vec![
+    let mut lines = vec![
         field("grid", format!("{x} × {y} × {z}")),
         field("origin", point(grid.origin())),
         field("voxel size", number(grid.voxel_size())),
         field("voxels", format!("{} ({:.1}% of the grid)", grouped(voxels.count()), 100.0 * share)),
-    ]
+    ];
+    let names = attributes(voxels);
+    lines.extend((!names.is_empty()).then(|| field("attributes", names.join(", "))));
+    lines
 }
 
 /// Adds the members of one JSON object to another.

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use serde_json::{Map, Value, json};
-use voxvk::{Format, Mesh, Options, Report, Voxelization, Voxelizer, Voxels};
+use voxvk::{Mesh, Progress, Report, Voxelization, Voxelizer, Voxels};
 
-use super::args::VoxelizeArgs;
+use super::args::{Attribute, VoxelizeArgs};
 use super::console::{Console, Outcome, grouped};
 use super::failure::Failure;
+use super::outputs;
 use super::paths::{check_outputs, default_output};
 use super::summary::{extend, field, repair_json, voxels_json, voxels_lines};
 use super::timings::TimingsFile;
@@ -27,18 +28,21 @@ pub struct Run<'a> {
 
 pub fn run(args: &VoxelizeArgs, console: &mut Console) -> Result<(), Failure> {
     let options = args.options();
-    let mut voxelizer = Voxelizer::new(args.method.device.clone());
+    let mut voxelizer = Voxelizer::new(args.method.device.clone())
+        .progress(console.progress.clone())
+        .memory_limit(args.memory_limit);
+    let _ = args.view.view()?;
     voxelizer.check(&options)?;
     let outputs = plan_outputs(args)?;
     let timings = args.timings.as_deref().map(TimingsFile::check).transpose()?;
 
     for (input, outputs) in args.meshes.iter().zip(&outputs) {
-        let run = voxelize_file(&mut voxelizer, &options, input, outputs);
+        let run = voxelize_file(&mut voxelizer, args, input, outputs, &console.progress);
         if let (Ok(run), Some(timings)) = (&run, &timings) {
             timings.append(run).unwrap_or_else(|failure| console.fail(&failure));
         }
         let outcome = run.map(|run| Outcome { json: run.json(), lines: run.lines() });
-        console.summarize(input, outcome.map_err(|error| Failure::about(input, error)));
+        console.summarize(input, outcome);
     }
     Ok(())
 }
@@ -46,7 +50,7 @@ pub fn run(args: &VoxelizeArgs, console: &mut Console) -> Result<(), Failure> {
 /// The outputs of each mesh.
 fn plan_outputs(args: &VoxelizeArgs) -> Result<Vec<Vec<PathBuf>>, Failure> {
     let outputs: Vec<_> = match (args.meshes.len(), args.outputs.is_empty()) {
-        (_, true) => args.meshes.iter().map(|mesh| vec![default_output(mesh)]).collect(),
+        (_, true) => args.meshes.iter().map(|mesh| vec![default_output(mesh, "svo")]).collect(),
         (1, false) => vec![args.outputs.clone()],
         (count, false) => {
             return Err(Failure::usage(format!(
@@ -55,28 +59,48 @@ fn plan_outputs(args: &VoxelizeArgs) -> Result<Vec<Vec<PathBuf>>, Failure> {
             )));
         }
     };
-    for output in &args.outputs {
-        Format::from_path(output)?;
+    if args.view.wants_picture() && !args.outputs.iter().any(|path| outputs::is_picture(path)) {
+        return Err(Failure::no_picture());
     }
-    let written = outputs.iter().flatten().chain(&args.timings).map(PathBuf::as_path);
+    let files: Vec<_> =
+        outputs.iter().flatten().map(|path| outputs::files_of(path)).collect::<Result<_, _>>()?;
+    let written = files.iter().flatten().chain(&args.timings).map(PathBuf::as_path);
     check_outputs(args.meshes.iter().map(PathBuf::as_path), written)?;
     Ok(outputs)
 }
 
+/// Reading holds the file, and the mesh twice while its parts are joined.
+fn check_room_to_read(input: &Path, limit: Option<u64>) -> Result<(), Failure> {
+    let needed = 3 * std::fs::metadata(input).map_or(0, |file| file.len());
+    match limit.or_else(|| (needed > 64 << 20).then(voxvk::available_memory).flatten()) {
+        Some(limit) if needed > limit => Err(Failure::in_file(
+            input,
+            format!(
+                "reading it needs about {} MiB of memory, but the limit is {} MiB",
+                needed.div_ceil(1 << 20),
+                limit >> 20
+            ),
+        )),
+        _ => Ok(()),
+    }
+}
+
 fn voxelize_file<'a>(
     voxelizer: &mut Voxelizer,
-    options: &Options,
+    args: &VoxelizeArgs,
     input: &'a Path,
     outputs: &'a [PathBuf],
-) -> voxvk::Result<Run<'a>> {
-    let start = Instant::now();
-    let mesh = Mesh::read(input)?;
+    progress: &Progress,
+) -> Result<Run<'a>, Failure> {
+    let (start, options) = (Instant::now(), &args.options());
+    let about_input = |error| Failure::about(input, error);
+    check_room_to_read(input, args.memory_limit)?;
+    let colored = args.attributes.contains(&Attribute::Color);
+    let mesh = if colored { Mesh::read_with_colors(input) } else { Mesh::read(input) }?;
     let load = start.elapsed();
-    let grid = options.place(&mesh)?;
-    for output in outputs {
-        Format::from_path(output)?.check(&grid)?;
-    }
-    let Voxelization { voxels, report, .. } = voxelizer.voxelize(&mesh, options)?;
+    outputs::check_sizes(outputs, &mesh, options).map_err(about_input)?;
+    let Voxelization { voxels, report, .. } =
+        voxelizer.voxelize(&mesh, options).map_err(about_input)?;
     if let Some(repair) = report.repair() {
         log::warn!("{}: repaired the mesh: {repair}", input.display());
     }
@@ -84,7 +108,8 @@ fn voxelize_file<'a>(
         log::warn!("{}: {warning}", input.display());
     }
     let writing = Instant::now();
-    voxels.save_all(outputs)?;
+    let look = (&args.view.view()?, args.view.up.unwrap_or(mesh.up_axis()));
+    outputs::write(&voxels, outputs, look, voxelizer, progress).map_err(about_input)?;
     let (write, total) = (writing.elapsed(), start.elapsed());
     Ok(Run {
         input,

@@ -52,6 +52,9 @@ pub(super) fn run<M: Method>(
     let mut pass = Pass { job, method, binned, limit, records: None, trees: Vec::new() };
     let (mut batch, mut load) = (Vec::new(), Load::default());
     for group in Tiling::covering(method.mesh().reach).tiles().chunks(TILES_PER_GROUP) {
+        if method.builder().halted() {
+            break;
+        }
         let group: Vec<_> =
             pass.job.profile.time("bin", || group.par_iter().map(cut_tile).collect());
         for (tile, pieces) in group {

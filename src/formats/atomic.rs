@@ -1,25 +1,35 @@
 //! Writing a file so that it appears whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
 
-/// A finished file under a temporary name beside its target. Dropping it deletes it.
-pub(super) struct Pending {
+/// A file under a temporary name beside its target. Dropping it deletes it.
+pub(crate) struct Pending {
     file: NamedTempFile,
     target: PathBuf,
 }
 
+impl Write for Pending {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.as_file().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.as_file().flush()
+    }
+}
+
 impl Pending {
-    pub fn write(path: &Path, write: impl FnOnce(BufWriter<&File>) -> Result<()>) -> Result<Self> {
+    pub fn create(path: &Path) -> Result<Self> {
         // Renaming onto a link would replace the link; write to where it points, as `>` does.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let file = create_beside(&target).map_err(|cause| Error::io("create the file", &cause))?;
-        write(BufWriter::with_capacity(1 << 16, file.as_file()))?;
+        let file = create_beside(&target)
+            .map_err(|cause| Error::io("create the file", &cause).in_file(path))?;
         Ok(Self { file, target })
     }
 

@@ -1,25 +1,59 @@
 //! Voxel files: a module for each format.
 
 mod atomic;
+mod binvox;
+mod bt;
+mod dense;
 mod npy;
+mod npz;
+mod nrrd;
+mod ooc;
+mod palette;
+mod ply;
+mod save;
+mod size;
+mod surface_mesh;
 mod svo;
+mod vdb;
+mod vox;
 
 use std::fs::File;
-use std::io::{BufReader, Read, Write};
-use std::path::Path;
+use std::io::{BufReader, Read};
+use std::path::{Path, PathBuf};
 
+pub(crate) use self::atomic::Pending;
+pub use self::save::SaveOptions;
 use crate::error::{Error, Result};
-use crate::grid::Grid;
 use crate::named::{list, named_enum};
 use crate::voxels::Voxels;
 
 named_enum! {
     /// A voxel file format. Its name is its file extension.
     pub enum Format ("voxel format") {
-        /// voxvk's own sparse octree.
+        /// voxvk's own sparse octree, which keeps everything. Also read.
         Svo = "svo",
-        /// A dense NumPy array of booleans, indexed `[x, y, z]`.
+        /// A dense NumPy array of booleans, indexed `[x, y, z]`. Also read.
         Npy = "npy",
+        /// That array, compressed, with the origin, the voxel size and any attributes.
+        Npz = "npz",
+        /// Run-length coded, padded to a cube. Also read.
+        Binvox = "binvox",
+        /// MagicaVoxel and Goxel.
+        Vox = "vox",
+        /// An OpenVDB fog volume.
+        Vdb = "vdb",
+        /// A gzipped image, for 3D Slicer, ParaView and ITK.
+        Nrrd = "nrrd",
+        /// The three files of ooc_svo_builder.
+        Octree = "octree",
+        /// An OctoMap.
+        Bt = "bt",
+        /// The voxels' centres as a point cloud.
+        Ply = "ply",
+        /// The exposed faces as a binary glTF mesh.
+        Glb = "glb",
+        /// The exposed faces as an OBJ mesh.
+        Obj = "obj",
     }
 }
 
@@ -40,75 +74,61 @@ impl Format {
     /// The format of a voxel file that starts with these bytes, if [`Voxels::load`] reads it.
     /// The first 64 bytes are enough.
     pub fn detect(start: &[u8]) -> Option<Self> {
-        start.starts_with(&svo::MAGIC).then_some(Self::Svo)
+        let magics =
+            [(Self::Svo, &svo::MAGIC[..4]), (Self::Npy, npy::MAGIC), (Self::Binvox, binvox::MAGIC)];
+        magics.into_iter().find(|(_, magic)| start.starts_with(magic)).map(|(format, _)| format)
     }
 
-    /// Checks, before any work, that a grid makes sense in this format.
-    ///
-    /// # Errors
-    /// [`Limit`](crate::ErrorKind::Limit) if the file would be absurdly large.
-    pub fn check(self, grid: &Grid) -> Result<()> {
-        match self {
-            Self::Svo => Ok(()),
-            Self::Npy => npy::check(grid),
-        }
+    /// Whether [`Voxels::load`] reads the format.
+    pub fn is_readable(self) -> bool {
+        matches!(self, Self::Svo | Self::Npy | Self::Binvox)
+    }
+
+    /// The files that saving to `path` writes, `path` last.
+    pub fn files(self, path: impl AsRef<Path>) -> Vec<PathBuf> {
+        let beside = if self == Self::Octree { &ooc::SIDE_FILES[..] } else { &[] };
+        let path = path.as_ref();
+        beside
+            .iter()
+            .map(|extension| path.with_extension(extension))
+            .chain([path.to_owned()])
+            .collect()
     }
 }
 
 impl Voxels {
-    /// Reads an .svo file.
+    /// Reads an .svo, .npy or .binvox file. The content decides which; the name plays no part.
     ///
     /// # Errors
-    /// If the file cannot be read, or is truncated, altered or of another format.
+    /// If the file cannot be read, or is truncated, damaged or of another format.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let file = File::open(path).map_err(|cause| Error::io("open the file", &cause));
-        file.and_then(|file| Self::read_from(BufReader::new(file))).map_err(|e| e.in_file(path))
+        file.and_then(Self::read_from).map_err(|error| error.in_file(path))
     }
 
-    /// Reads the bytes of an .svo file, up to the reader's end.
+    /// Reads the bytes of such a file, up to the reader's end.
     ///
     /// # Errors
     /// As for [`load`](Self::load).
-    pub fn read_from(reader: impl Read) -> Result<Self> {
-        svo::read(reader)
+    pub fn read_from(mut reader: impl Read) -> Result<Self> {
+        let mut start = Vec::new();
+        reader.by_ref().take(8).read_to_end(&mut start).map_err(read_error)?;
+        let reader: &mut dyn Read = &mut start.as_slice().chain(reader);
+        let mut reader = BufReader::with_capacity(1 << 16, reader);
+        match Format::detect(&start) {
+            Some(Format::Npy) => npy::read(&mut reader),
+            Some(Format::Binvox) => binvox::read(&mut reader),
+            _ => svo::read(reader),
+        }
     }
+}
 
-    /// Writes a file in the format that the extension names.
-    ///
-    /// The file appears whole or not at all; on failure an older one is left as it was.
-    ///
-    /// # Errors
-    /// If the extension is unknown, [`Format::check`] fails, or writing does.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.save_all([path])
-    }
-
-    /// Like [`save`](Self::save) for several files: none appears until all have been written.
-    ///
-    /// # Errors
-    /// As for [`save`](Self::save).
-    pub fn save_all(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
-        let write = |path: &Path| {
-            let format = Format::from_path(path)?;
-            atomic::Pending::write(path, |file| self.write_to(file, format))
-        };
-        let pending: Result<Vec<_>> = (paths.into_iter())
-            .map(|path| write(path.as_ref()).map_err(|error| error.in_file(path.as_ref())))
-            .collect();
-        pending?.into_iter().try_for_each(atomic::Pending::publish)
-    }
-
-    /// Writes the bytes of a file in the given format.
-    ///
-    /// # Errors
-    /// If [`Format::check`] fails, or writing does.
-    pub fn write_to(&self, mut writer: impl Write, format: Format) -> Result<()> {
-        format.check(&self.grid)?;
-        let written = match format {
-            Format::Svo => svo::write(self, &mut writer),
-            Format::Npy => npy::write(self, &mut writer),
-        };
-        written.and_then(|()| writer.flush()).map_err(|cause| Error::io("write the file", &cause))
+fn read_error(cause: std::io::Error) -> Error {
+    match cause.kind() {
+        std::io::ErrorKind::UnexpectedEof => {
+            Error::input("the file is truncated; copy or write it again")
+        }
+        _ => Error::io("read the file", &cause),
     }
 }

@@ -4,6 +4,7 @@ use std::io::{self, Read, Write};
 
 use crc32fast::Hasher;
 
+use crate::attributes::{Attributes, Coverage};
 use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::octree::Octree;
@@ -15,6 +16,10 @@ const VERSION: u32 = 1;
 const TREE_TAG: [u8; 4] = *b"TREE";
 /// A section with this flag must be understood; any other may be skipped.
 const REQUIRED: u32 = 1;
+const COLORS_TAG: [u8; 4] = *b"COLR";
+const NORMALS_TAG: [u8; 4] = *b"NRML";
+/// By their number in an attribute section.
+const COVERAGES: [Coverage; 2] = [Coverage::All, Coverage::Exposed];
 const END_TAG: [u8; 4] = *b"END\0";
 /// Words are converted and read in pieces, so that memory grows only with bytes really present.
 const PIECE_WORDS: usize = 1 << 13;
@@ -38,6 +43,23 @@ pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
     put(&(size_of_val(words) as u64).to_le_bytes())?;
     for piece in words.chunks(PIECE_WORDS) {
         put(piece.iter().map(|word| word.to_le_bytes()).collect::<Vec<_>>().as_flattened())?;
+    }
+    if let Some(attributes) = &voxels.attributes {
+        let colors =
+            attributes.colors.as_ref().map(|colors| (COLORS_TAG, colors.as_flattened().to_vec()));
+        let bytes = |normals: &Vec<[i16; 3]>| {
+            normals.as_flattened().iter().flat_map(|c| c.to_le_bytes()).collect()
+        };
+        for (tag, values) in
+            colors.into_iter().chain(attributes.normals.iter().map(|n| (NORMALS_TAG, bytes(n))))
+        {
+            let padded = values.len().next_multiple_of(8);
+            let coverage = u64::from(attributes.coverage == COVERAGES[1]);
+            put(&[&tag[..], &[0; 4], &(8 + padded as u64).to_le_bytes(), &coverage.to_le_bytes()]
+                .concat())?;
+            put(&values)?;
+            put(&[0; 8][..padded - values.len()])?;
+        }
     }
     put(&END_TAG)?;
     writer.write_all(&hasher.finalize().to_le_bytes())
@@ -66,15 +88,48 @@ pub(super) fn read(reader: impl Read) -> Result<Voxels> {
         )));
     }
     let grid = Grid::new(dims, origin, voxel_size).map_err(damaged)?;
-    let Ok([words]) = <[_; 1]>::try_from(sections.trees) else {
-        return Err(damaged("it must have exactly one TREE section"));
-    };
+    let words = sections.tree.ok_or_else(|| damaged("it has no TREE section"))?;
     let octree = Octree::from_words(dims, words).map_err(damaged)?;
     if octree.voxels() != count {
         let found = octree.voxels();
         return Err(damaged(format!("its header counts {count} voxels, but it holds {found}")));
     }
-    Ok(Voxels { grid, octree })
+    let attributes = read_attributes(&octree, sections.colors, sections.normals)?;
+    Ok(Voxels { grid, octree, attributes })
+}
+
+fn read_attributes(
+    octree: &Octree,
+    colors: Option<Vec<u8>>,
+    normals: Option<Vec<u8>>,
+) -> Result<Option<Attributes>> {
+    let Some(first) = colors.as_ref().or(normals.as_ref()) else { return Ok(None) };
+    let misfit = || damaged("its attributes do not fit its voxels");
+    let number =
+        first.first_chunk().and_then(|&bytes| usize::try_from(u64::from_le_bytes(bytes)).ok());
+    let coverage = number.and_then(|number| COVERAGES.get(number)).ok_or_else(misfit)?;
+    // The section's length bounds the search, so a huge surface with few values is refused at once.
+    let mut attributes =
+        Attributes::blank(octree, *coverage, first.len() / 3).ok_or_else(misfit)?;
+    let values = |section: &[u8], bytes_each: usize| {
+        let length = attributes.len * bytes_each;
+        let fits = section.len() == 8 + length.next_multiple_of(8) && section[..8] == first[..8];
+        if fits && section[8 + length..].iter().all(|&byte| byte == 0) {
+            Ok(8..8 + length)
+        } else {
+            Err(misfit())
+        }
+    };
+    if let Some(section) = &colors {
+        attributes.colors = Some(section[values(section, 3)?].as_chunks().0.to_vec());
+    }
+    if let Some(section) = &normals {
+        let components = section[values(section, 6)?].as_chunks().0;
+        attributes.normals = Some(
+            components.as_chunks::<3>().0.iter().map(|xyz| xyz.map(i16::from_le_bytes)).collect(),
+        );
+    }
+    Ok(Some(attributes))
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
@@ -83,7 +138,9 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 
 #[derive(Default)]
 struct Sections {
-    trees: Vec<Vec<u64>>,
+    tree: Option<Vec<u64>>,
+    colors: Option<Vec<u8>>,
+    normals: Option<Vec<u8>>,
     unknown_required: Option<[u8; 4]>,
 }
 
@@ -101,7 +158,9 @@ impl<R: Read> Source<R> {
             _ if start == MAGIC => Ok(()),
             0 => Err(Error::input("the file is empty")),
             _ if MAGIC.starts_with(&start) => Err(self.truncated()),
-            _ => Err(Error::input("this is not a voxvk .svo file: it starts with other bytes")),
+            _ => Err(Error::input(
+                "this is not a voxvk .svo file, nor .npy or .binvox; a mesh is voxelized with `voxvk MESH -o OUT`",
+            )),
         }
     }
 
@@ -118,19 +177,32 @@ impl<R: Read> Source<R> {
                     "the section at byte {start} is not whole words long"
                 )));
             }
-            let mut words = Vec::new();
+            let (mut words, mut bytes) = (Vec::new(), Vec::new());
             let mut left = length;
             while left > 0 {
                 let piece = self.exactly(left.min(PIECE_WORDS as u64 * 8) as usize)?;
                 left -= piece.len() as u64;
-                if tag == TREE_TAG {
-                    words.extend(piece.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)));
+                match tag {
+                    TREE_TAG => words
+                        .extend(piece.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word))),
+                    COLORS_TAG | NORMALS_TAG => bytes.extend(piece),
+                    _ => {}
                 }
             }
-            if tag == TREE_TAG && sections.trees.len() < 2 {
-                sections.trees.push(words);
-            } else if tag != TREE_TAG && flags & REQUIRED != 0 {
-                sections.unknown_required = Some(tag);
+            let repeated = match tag {
+                TREE_TAG => sections.tree.replace(words).is_some(),
+                COLORS_TAG => sections.colors.replace(bytes).is_some(),
+                NORMALS_TAG => sections.normals.replace(bytes).is_some(),
+                _ => {
+                    sections.unknown_required =
+                        sections.unknown_required.or((flags & REQUIRED != 0).then_some(tag));
+                    false
+                }
+            };
+            if repeated {
+                return Err(damaged(format!(
+                    "the section at byte {start} is the second of its kind"
+                )));
             }
         }
     }

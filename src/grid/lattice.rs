@@ -73,6 +73,12 @@ impl<'a> SnappedMesh<'a> {
         Ok(Self { dims, vertices, triangles, far_triangles, reach })
     }
 
+    /// No triangles, and all of a grid in reach.
+    pub fn empty(dims: [u32; 3]) -> Self {
+        let triangles = Cow::Borrowed(&[][..]);
+        Self { dims, vertices: vec![[0; 3]], triangles, far_triangles: Vec::new(), reach: dims }
+    }
+
     #[inline(always)]
     pub fn padded_coordinates(&self) -> &[i32] {
         self.vertices.as_flattened()

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use self::appearance::Appearance;
+pub(crate) use self::appearance::{NEUTRAL, srgb};
 pub use self::repair::{Defects, Repair};
 use crate::error::{Error, Result};
 use crate::named::named_enum;

@@ -1,6 +1,6 @@
 //! The last step of every variant: from what it found in each tile to the tile's tree.
 
-use super::TileTree;
+use super::{TileTree, Watch};
 use crate::error::Result;
 use crate::grid::tile::Tile;
 use crate::parallel::share_jobs;
@@ -14,6 +14,20 @@ pub(crate) trait TileBuilder: Sync {
     type Scratch: Send + Default;
 
     fn collector(&self) -> Self::Collector;
+
+    fn watch(&self) -> Option<&Watch> {
+        None
+    }
+
+    fn halted(&self) -> bool {
+        self.watch().is_some_and(Watch::halted)
+    }
+
+    /// Passes on a finished tile's tree, after counting it.
+    fn counted(&self, tree: Option<TileTree>) -> Option<TileTree> {
+        self.watch().inspect(|watch| watch.count(tree.as_ref()));
+        tree
+    }
 
     /// Empties the collector into the tile's tree, or `None` if nothing is set.
     fn finish(
@@ -31,8 +45,10 @@ pub(crate) trait TileBuilder: Sync {
     ) -> Vec<TileTree> {
         let new_worker = || (self.collector(), Self::Scratch::default(), Vec::new());
         let workers = share_jobs(tiles.len(), new_worker, |(collector, scratch, trees), job| {
-            collect(tiles[job], collector);
-            trees.extend(self.finish(tiles[job], collector, scratch));
+            if !self.halted() {
+                collect(tiles[job], collector);
+                trees.extend(self.counted(self.finish(tiles[job], collector, scratch)));
+            }
         });
         workers.into_iter().flat_map(|(_, _, trees)| trees).collect()
     }
@@ -45,6 +61,6 @@ pub(crate) trait TileBuilder: Sync {
     ) -> Result<Option<TileTree>> {
         let mut collector = self.collector();
         collect(&mut collector)?;
-        Ok(self.finish(tile, &mut collector, &mut Self::Scratch::default()))
+        Ok(self.counted(self.finish(tile, &mut collector, &mut Self::Scratch::default())))
     }
 }

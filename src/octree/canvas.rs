@@ -18,7 +18,7 @@ pub(crate) struct Canvas {
     leaves: Vec<u64>,
     /// For each block, a byte for each of its layers of bricks: nonzero if drawn on.
     touched: Vec<[u8; 8]>,
-    /// Blocks that are full whatever is drawn, in rising order.
+    /// Blocks that are full whatever is drawn.
     full_blocks: Vec<Range<u32>>,
 }
 
@@ -94,6 +94,9 @@ impl Canvas {
     #[inline(always)]
     pub fn take_tree(&mut self, tile: Tile, scratch: &mut CanvasScratch) -> Option<TileTree> {
         let CanvasScratch { block, writer } = scratch;
+        // Octrees' cubes are nested or apart, so this leaves the outermost of each nest.
+        self.full_blocks.sort_unstable_by_key(|full| (full.start, u32::MAX - full.end));
+        self.full_blocks.dedup_by(|inner, outer| inner.end <= outer.end);
         // The blocks from here up have been written.
         let mut written = u32::MAX;
         for z in (0..self.touched.len() as u32).rev() {

@@ -1,54 +1,55 @@
 //! Expanding an octree to a byte for each voxel, a few megabytes at a time.
 
 use super::Octree;
-use super::block::set_bits;
-use super::node::leaf_voxel;
-use super::walk::Content;
+use super::walk::{Content, voxels_of};
 
-const PIECE_BYTES: usize = 4 << 20;
+const PIECE_BYTES: u32 = 4 << 20;
 
 impl Octree {
-    /// Hands over the grid's voxels as 0 or 1, indexed `[x, y, z]` with z running fastest.
+    /// Hands over a box of voxels as 0 or 1. `order` lists the axes, the slowest running first.
     pub fn stream_dense<E>(
         &self,
-        [nx, ny, nz]: [u32; 3],
+        dims: [u32; 3],
+        order @ [slow, middle, fast]: [usize; 3],
         mut emit: impl FnMut(&[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
         // A piece is whole planes or, where one plane is too large, whole rows of one.
-        let rows = (PIECE_BYTES as u32 / nz).min(ny);
-        let planes = (PIECE_BYTES as u32 / nz / ny).max(1);
-        let mut piece = Vec::new();
-        for x in (0..nx).step_by(planes as usize) {
-            for y in (0..ny).step_by(rows as usize) {
-                self.expand([x, y, 0], [nx.min(x + planes), ny.min(y + rows), nz], &mut piece);
+        let rows = (PIECE_BYTES / dims[fast]).min(dims[middle]);
+        let planes = (PIECE_BYTES / dims[fast] / dims[middle]).max(1);
+        let (mut low, mut high, mut piece) = ([0; 3], dims, Vec::new());
+        for plane in (0..dims[slow]).step_by(planes as usize) {
+            for row in (0..dims[middle]).step_by(rows as usize) {
+                (low[slow], high[slow]) = (plane, dims[slow].min(plane + planes));
+                (low[middle], high[middle]) = (row, dims[middle].min(row + rows));
+                self.expand(low, high, order, &mut piece);
                 emit(&piece)?;
             }
         }
         Ok(())
     }
 
-    fn expand(&self, low: [u32; 3], high: [u32; 3], bytes: &mut Vec<u8>) {
-        let size = [0, 1, 2].map(|axis| (high[axis] - low[axis]) as usize);
-        let offset = |[x, y, z]: [u32; 3]| {
-            ((x - low[0]) as usize * size[1] + (y - low[1]) as usize) * size[2]
-                + (z - low[2]) as usize
+    fn expand(&self, low: [u32; 3], high: [u32; 3], order: [usize; 3], bytes: &mut Vec<u8>) {
+        let size = order.map(|axis| (high[axis] - low[axis]) as usize);
+        let offset = |place: [u32; 3]| {
+            let [plane, row, column] = [0, 1, 2].map(|i| (place[i] - low[order[i]]) as usize);
+            (plane * size[1] + row) * size[2] + column
         };
         bytes.clear();
         bytes.resize(size.iter().product(), 0);
         for cube in self.cubes_in(low, high) {
-            let [xs, ys, zs] = [0, 1, 2].map(|axis| {
-                cube.origin[axis].max(low[axis])..(cube.origin[axis] + cube.side).min(high[axis])
-            });
+            let ranges = cube.within(low, high);
             if let Content::Leaf(bits) = cube.content {
-                for within in set_bits(bits).map(|bit| leaf_voxel(bit as u32)) {
-                    let [x, y, z] = [0, 1, 2].map(|axis| cube.origin[axis] + within[axis]);
-                    if xs.contains(&x) && ys.contains(&y) && zs.contains(&z) {
-                        bytes[offset([x, y, z])] = 1;
-                    }
+                let in_box =
+                    |voxel: &[u32; 3]| (0..3).all(|axis| ranges[axis].contains(&voxel[axis]));
+                for voxel in voxels_of(cube.origin, bits).filter(in_box) {
+                    bytes[offset(order.map(|axis| voxel[axis]))] = 1;
                 }
             } else {
-                for (x, y) in xs.flat_map(|x| ys.clone().map(move |y| (x, y))) {
-                    bytes[offset([x, y, zs.start])..][..zs.len()].fill(1);
+                let [planes, rows, columns] = order.map(|axis| ranges[axis].clone());
+                for (plane, row) in
+                    planes.flat_map(|plane| rows.clone().map(move |row| (plane, row)))
+                {
+                    bytes[offset([plane, row, columns.start])..][..columns.len()].fill(1);
                 }
             }
         }

@@ -7,11 +7,15 @@ mod builder;
 pub(crate) mod canvas;
 mod check;
 mod dense;
+mod exposed;
 pub(crate) mod node;
+mod union;
 pub(crate) mod walk;
+mod watch;
 
 pub(crate) use block::TileTree;
 pub(crate) use builder::TileBuilder;
+pub(crate) use watch::Watch;
 
 /// A set of voxels. Words are in breadth-first order, root first and leaves last; apart from the
 /// root, only cubes that are partly set are stored.

@@ -23,7 +23,11 @@ pub(crate) struct Cube {
 
 impl Octree {
     pub fn root(&self) -> Cube {
-        let content = Content::Inner(Node::from_word(self.words[0]));
+        let content = match Node::from_word(self.words[0]) {
+            node if node.masks.is_mixed() => Content::Inner(node),
+            node if node.masks.is_full() => Content::Full,
+            _ => Content::Empty,
+        };
         Cube { origin: [0; 3], side: self.side, content }
     }
 
@@ -67,44 +71,112 @@ impl Octree {
 
     /// The full cubes and the leaves that reach into the box `low..high`, in Morton order.
     pub fn cubes_in(&self, low: [u32; 3], high: [u32; 3]) -> impl Iterator<Item = Cube> {
-        let mut pending = vec![self.root()];
+        self.cubes_down_to(LEAF_SIDE, low, high)
+    }
+
+    /// The cubes that reach into a box and hold something, in Morton order: full ones of any size,
+    /// and the others once they are no larger than `side`.
+    pub fn cubes_down_to(
+        &self,
+        side: u32,
+        low: [u32; 3],
+        high: [u32; 3],
+    ) -> impl Iterator<Item = Cube> {
+        let wanted = move |cube: &Cube| {
+            let overlaps =
+                |a: usize| cube.origin[a] < high[a] && cube.origin[a] + cube.side > low[a];
+            cube.content != Content::Empty && (0..3).all(overlaps)
+        };
+        let mut pending: Vec<_> = Some(self.root()).into_iter().filter(wanted).collect();
         std::iter::from_fn(move || {
             loop {
                 let cube = pending.pop()?;
-                let overlaps = |axis: usize| {
-                    cube.origin[axis] < high[axis] && cube.origin[axis] + cube.side > low[axis]
-                };
-                match cube.content {
-                    _ if !(0..3).all(overlaps) => {}
-                    Content::Empty => {}
-                    Content::Full | Content::Leaf(_) => return Some(cube),
-                    Content::Inner(_) => {
-                        pending.extend((0..8).rev().map(|slot| self.child(&cube, slot)));
-                    }
+                if cube.side <= side || cube.content == Content::Full {
+                    return Some(cube);
                 }
+                pending.extend((0..8).rev().map(|slot| self.child(&cube, slot)).filter(wanted));
             }
         })
     }
 
-    /// Every set voxel.
+    /// The corner and the bits of each leaf-sized cube that holds something, in Morton order.
+    pub fn leaves(&self) -> impl Iterator<Item = ([u32; 3], u64)> {
+        self.cubes_in([0; 3], [self.side; 3]).flat_map(Cube::leaves)
+    }
+
+    /// Every set voxel: leaf by leaf, and within a leaf bit by bit.
     pub fn iter(&self) -> impl Iterator<Item = [u32; 3]> {
-        self.cubes_in([0; 3], [self.side; 3]).flat_map(Cube::leaves).flat_map(|(origin, bits)| {
-            set_bits(bits).map(move |bit| {
-                let offset = leaf_voxel(bit as u32);
-                [0, 1, 2].map(|axis| origin[axis] + offset[axis])
-            })
-        })
+        self.leaves().flat_map(|(origin, bits)| voxels_of(origin, bits))
+    }
+
+    /// The smallest box `low..high` around the set voxels, if there are any.
+    pub fn bounds(&self) -> Option<[[u32; 3]; 2]> {
+        let mut bounds = [[u32::MAX; 3], [0; 3]];
+        self.grow_bounds(&self.root(), &mut bounds);
+        (self.voxels > 0).then_some(bounds)
+    }
+
+    fn grow_bounds(&self, cube: &Cube, bounds: &mut [[u32; 3]; 2]) {
+        let joined = |[low, high]: [[u32; 3]; 2], origin: [u32; 3], side: u32| {
+            [
+                [0, 1, 2].map(|a| low[a].min(origin[a])),
+                [0, 1, 2].map(|a| high[a].max(origin[a] + side)),
+            ]
+        };
+        let with_cube = joined(*bounds, cube.origin, cube.side);
+        match cube.content {
+            _ if with_cube == *bounds => {}
+            Content::Empty => {}
+            Content::Full => *bounds = with_cube,
+            Content::Leaf(bits) => {
+                *bounds = voxels_of(cube.origin, bits)
+                    .fold(*bounds, |bounds, voxel| joined(bounds, voxel, 1));
+            }
+            Content::Inner(_) => {
+                (0..8).for_each(|slot| self.grow_bounds(&self.child(cube, slot), bounds))
+            }
+        }
     }
 }
 
 impl Cube {
-    /// A full cube or a leaf, cut into leaves: their corners and bits.
+    /// The bits of a leaf, or of any leaf-sized part of a uniform cube.
+    #[inline]
+    pub fn leaf_bits(&self) -> u64 {
+        match self.content {
+            Content::Leaf(bits) => bits,
+            Content::Full => u64::MAX,
+            Content::Empty | Content::Inner(_) => 0,
+        }
+    }
+
+    /// A full cube or a leaf, cut into leaves in Morton order: their corners and bits.
     pub fn leaves(self) -> impl Iterator<Item = ([u32; 3], u64)> {
-        let bits = if let Content::Leaf(bits) = self.content { bits } else { u64::MAX };
-        let across = u64::from(self.side / LEAF_SIDE);
-        (0..across.pow(3)).map(move |number| {
-            let steps = [number % across, number / across % across, number / (across * across)];
-            ([0, 1, 2].map(|axis| self.origin[axis] + steps[axis] as u32 * LEAF_SIDE), bits)
+        let levels = (self.side / LEAF_SIDE).ilog2();
+        (0..1u64 << (3 * levels)).map(move |morton| {
+            let descend = |origin, level| {
+                child_origin(origin, LEAF_SIDE << level, (morton >> (3 * level)) as u32)
+            };
+            ((0..levels).fold(self.origin, descend), self.leaf_bits())
         })
     }
+
+    /// One of the voxels of a full cube or a leaf.
+    pub fn first_voxel(&self) -> Option<[u32; 3]> {
+        voxels_of(self.origin, self.leaf_bits()).next()
+    }
+
+    /// The part of the cube that is in the box `low..high`, axis by axis.
+    pub fn within(&self, low: [u32; 3], high: [u32; 3]) -> [std::ops::Range<u32>; 3] {
+        [0, 1, 2].map(|a| self.origin[a].max(low[a])..(self.origin[a] + self.side).min(high[a]))
+    }
+}
+
+/// The set voxels of the leaf at `origin`, lowest bit first.
+#[inline]
+pub(crate) fn voxels_of(origin: [u32; 3], bits: u64) -> impl Iterator<Item = [u32; 3]> {
+    set_bits(bits).map(move |bit| {
+        let offset = leaf_voxel(bit as u32);
+        [0, 1, 2].map(|axis| origin[axis] + offset[axis])
+    })
 }

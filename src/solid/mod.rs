@@ -20,7 +20,7 @@ use self::triangle::Triangle;
 use crate::fast::Binned;
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tile::{Columns, Tile};
-use crate::octree::{TileBuilder, TileTree};
+use crate::octree::{TileBuilder, TileTree, Watch};
 
 /// How the crossings above a voxel's centre decide whether it is inside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,11 +34,26 @@ pub(crate) struct Filler {
     rule: Rule,
     level: Level,
     far: FarTriangles,
+    watch: Watch,
 }
 
 impl Filler {
     pub fn new(mesh: &SnappedMesh, rule: Rule) -> Self {
-        Self { rule, level: crate::simd::level(), far: FarTriangles::new(mesh) }
+        Self {
+            rule,
+            level: crate::simd::level(),
+            far: FarTriangles::new(mesh),
+            watch: Watch::default(),
+        }
+    }
+
+    /// For crossings that come from no mesh.
+    pub fn by_parity(dims: [u32; 3]) -> Self {
+        Self::new(&SnappedMesh::empty(dims), Rule::Parity)
+    }
+
+    pub fn watched(self, watch: Watch) -> Self {
+        Self { watch, ..self }
     }
 }
 
@@ -48,6 +63,10 @@ impl TileBuilder for Filler {
 
     fn collector(&self) -> Crossings {
         Crossings::new(self.rule)
+    }
+
+    fn watch(&self) -> Option<&Watch> {
+        Some(&self.watch)
     }
 
     fn finish(

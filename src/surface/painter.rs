@@ -7,7 +7,7 @@ use super::far::FarTriangles;
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tile::Tile;
 use crate::octree::canvas::{Canvas, CanvasScratch};
-use crate::octree::{Octree, TileBuilder, TileTree};
+use crate::octree::{Octree, TileBuilder, TileTree, Watch};
 use crate::simd::dispatch;
 
 /// Turns canvases into trees, adding the far triangles and any solid that goes under the surface.
@@ -17,12 +17,24 @@ pub(crate) struct Painter<'a> {
     depth: u32,
     far: FarTriangles,
     solid: Option<&'a Octree>,
+    watch: Watch,
 }
 
 impl<'a> Painter<'a> {
     pub fn new(mesh: &SnappedMesh, shape: Shape, solid: Option<&'a Octree>) -> Self {
         let far = FarTriangles::new(mesh, shape);
-        Self { shape, level: crate::simd::level(), depth: mesh.dims[2], far, solid }
+        Self {
+            shape,
+            level: crate::simd::level(),
+            depth: mesh.dims[2],
+            far,
+            solid,
+            watch: Watch::default(),
+        }
+    }
+
+    pub fn watched(self, watch: Watch) -> Self {
+        Self { watch, ..self }
     }
 }
 
@@ -32,6 +44,10 @@ impl TileBuilder for Painter<'_> {
 
     fn collector(&self) -> Canvas {
         Canvas::new(self.depth)
+    }
+
+    fn watch(&self) -> Option<&Watch> {
+        Some(&self.watch)
     }
 
     fn finish(

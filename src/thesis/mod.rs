@@ -36,7 +36,7 @@ use crate::grid::lattice::SnappedMesh;
 use crate::octree::TileTree;
 use crate::profile::Profile;
 use crate::shaders::thesis::{MAX_COLUMN_WORDS, WORD_VOXELS};
-use crate::solid::{Filler, Rule};
+use crate::solid::Filler;
 use crate::vulkan::{Buffer, Gpu, Job};
 
 /// The most voxels along an axis.
@@ -56,11 +56,12 @@ pub(crate) struct Flavour {
     pub indexed: bool,
 }
 
-/// Solid voxelization by parity.
+/// Solid voxelization by parity, which must be the rule of `filler`.
 pub(crate) fn voxelize(
     gpu: &mut Gpu,
     mesh: &SnappedMesh,
     flavour: Flavour,
+    filler: &Filler,
     profile: &mut Profile,
 ) -> Result<Vec<TileTree>> {
     if mesh.dims.iter().any(|&dim| dim > MAX_DIM) {
@@ -74,7 +75,6 @@ pub(crate) fn voxelize(
         profile.add(stage, Duration::ZERO);
     }
     profile.pairs = Some(0);
-    let filler = profile.time("octree", || Filler::new(mesh, Rule::Parity));
     let boxes = profile.time("upload", || TileBoxes::new(mesh));
 
     gpu.run(profile, |job| {
@@ -91,7 +91,7 @@ pub(crate) fn voxelize(
             }
             job.stage("download");
             let words = job.download(&mut grid, 0..window.grid_words())?;
-            trees.extend(job.profile.time("octree", || tile_trees(&filler, window, &words)));
+            trees.extend(job.profile.time("octree", || tile_trees(filler, window, &words)));
         }
         Ok(trees)
     })

@@ -22,6 +22,8 @@ pub(crate) struct Gpu {
     pub(super) graphics_pipelines: HashMap<[&'static str; 2], GraphicsPipeline>,
     pub(super) memory: Arc<Memory>,
     pub(super) device: Arc<Device>,
+    /// Jobs split their work as if no buffer could be larger.
+    pub buffer_cap: u64,
 }
 
 impl Gpu {
@@ -38,6 +40,7 @@ impl Gpu {
             graphics_pipelines: HashMap::new(),
             memory: Arc::new(Memory::new(&device, settings.force_staging)?),
             device,
+            buffer_cap: u64::MAX,
         };
         gpu.device.instance.messages.check()?;
         log::debug!("opened {} with {:?}", gpu.info().name(), gpu.device.limits);

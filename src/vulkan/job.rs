@@ -26,7 +26,8 @@ impl<'a> Job<'a> {
     }
 
     pub fn limits(&self) -> Limits {
-        self.gpu.device.limits
+        let limits = self.gpu.device.limits;
+        Limits { buffer_bytes: limits.buffer_bytes.min(self.gpu.buffer_cap), ..limits }
     }
 
     /// Names the stage that the time of the following commands is booked under.
@@ -65,6 +66,7 @@ impl<'a> Job<'a> {
         buffers: &[&dyn Bindable],
         steps: u64,
     ) -> Result<vk::CommandBuffer> {
+        self.profile.progress.check()?;
         self.gpu.commands.next(self.stage, buffers, steps, self.profile)
     }
 }

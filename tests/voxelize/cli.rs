@@ -48,10 +48,17 @@ impl Folder {
         names
     }
 
-    pub fn run_with(&self, arguments: &str, environment: &[(&str, &str)]) -> Ran {
+    pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_voxvk"));
-        command.current_dir(self.0.path()).env_remove("RUST_LOG").envs(environment.iter().copied());
-        let output = command.args(arguments.split_whitespace()).output().unwrap();
+        command
+            .current_dir(self.0.path())
+            .env_remove("RUST_LOG")
+            .args(arguments.split_whitespace());
+        command
+    }
+
+    pub fn run_with(&self, arguments: &str, environment: &[(&str, &str)]) -> Ran {
+        let output = self.command(arguments).envs(environment.iter().copied()).output().unwrap();
         let [stdout, stderr] =
             [output.stdout, output.stderr].map(|b| String::from_utf8(b).unwrap());
         Ran { code: output.status.code().unwrap(), stdout, stderr }
@@ -178,7 +185,7 @@ fn a_failed_job_exits_with_1_and_leaves_older_output_alone() {
         ("missing.obj", "missing.obj"),
         ("box.obj -o nowhere/a.svo", "nowhere"),
         ("box.obj -o bad.svo -o taken.npy", "taken.npy"),
-        ("box.obj --grid 16384 -o bad.svo -o big.npy", "4096 GiB"),
+        ("box.obj --grid 16384 -o bad.svo -o big.npy", "about 4096 GiB"),
         ("box.obj --device 77", "no device '77'"),
         ("box.obj --timings bad.svo", "not a voxvk timings table"),
     ] {

@@ -3,10 +3,14 @@
 //! Vulkan runs under the validation layer, whose messages fail the job. A machine without a driver
 //! or the layer fails these tests; `scripts/test.sh` installs both.
 
+mod attributes;
 mod cli;
 mod compare;
 mod devices;
+mod formats;
+mod limits;
 mod placement;
+mod render;
 mod repair;
 mod rig;
 mod scanline;

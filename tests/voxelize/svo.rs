@@ -19,7 +19,7 @@ fn sample() -> Voxels {
 }
 
 /// The bytes with a checksum that fits them, so that only the other checks can object.
-fn resealed(mut bytes: Vec<u8>) -> Vec<u8> {
+pub fn resealed(mut bytes: Vec<u8>) -> Vec<u8> {
     bytes.truncate(bytes.len() - 4);
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     bytes
@@ -129,7 +129,7 @@ fn bad_structure_is_refused_even_with_a_right_checksum() {
 }
 
 #[test]
-fn resealed_mutations_are_refused_or_consistent() {
+pub fn resealed_mutations_are_refused_or_consistent() {
     let (bytes, mut rng) = (bytes_of(&sample()), Rng::with_seed(7));
     let mut accepted = 0;
     for _ in 0..3000 {

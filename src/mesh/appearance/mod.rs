@@ -3,7 +3,7 @@
 //! Every source is brought to one form: a colour at each corner of each triangle, perhaps times a
 //! texture. Looking one up takes only IEEE arithmetic, so every platform gives the same bytes.
 
-pub(super) mod srgb;
+pub(crate) mod srgb;
 mod texture;
 
 use std::sync::Arc;
@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 pub(super) type Rgb = [u8; 3];
 
 /// For faces without a colour. Unlike white, it still shows shading.
-pub(super) const NEUTRAL: Rgb = [200; 3];
+pub(crate) const NEUTRAL: Rgb = [200; 3];
 
 /// Leaves a texture as it is.
 pub(super) const WHITE: Rgb = [255; 3];

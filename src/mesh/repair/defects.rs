@@ -34,7 +34,10 @@ impl Mesh {
         let mut defects = Defects {
             degenerate_triangles: merged.clone().filter(|&corners| is_degenerate(corners)).count(),
             duplicate_triangles: faces::distinct(self).dropped,
-            repair: self.repaired().map(|(_, repair)| repair),
+            repair: (!self.looks_clean())
+                .then(|| self.repaired())
+                .flatten()
+                .map(|(_, repair)| repair),
             ..Defects::default()
         };
         let edges = Edges::of(merged);

@@ -57,11 +57,18 @@ impl fmt::Display for Repair {
 }
 
 impl Mesh {
-    /// The repaired mesh, without colours; `None` if this one needs no repair.
+    /// Whether the mesh can do without [`Self::repaired`], which costs far more than asking.
+    pub(crate) fn looks_clean(&self) -> bool {
+        check::looks_clean(self)
+    }
+
+    /// For each vertex, the first at the same position.
+    pub(crate) fn first_at_each_position(&self) -> Vec<u32> {
+        faces::merge_equal(&self.vertices)
+    }
+
+    /// The repaired mesh, without colours; `None` if nothing came of it.
     pub(crate) fn repaired(&self) -> Option<(Mesh, Repair)> {
-        if check::looks_clean(self) {
-            return None;
-        }
         let space = Space::new(self);
         let mut repair = Repair::default();
 

@@ -36,8 +36,8 @@ pub(super) fn paint<S: Simd>(
                 continue;
             }
             let columns = rows
-                & part_of_leaf(x, bounds.along(0), 1) * 0x1111_1111_1111_1111
-                & seen * 0x0001_0001_0001_0001;
+                & (part_of_leaf(x, bounds.along(0), 1) * 0x1111_1111_1111_1111)
+                & (seen * 0x0001_0001_0001_0001);
             let depths = depth_range(triangle, [dx, dy], bounds.along(2));
             for z in (depths.start & !3..depths.end).step_by(4) {
                 let dz = z - anchor_z;
@@ -147,7 +147,7 @@ fn between<S: Simd, V: SimdInt<S>, const COUNT: usize>(
     per_z: V::Element,
     width: V::Element,
 ) -> u64 {
-    let (width, zero) = (V::splat(offsets[0].token(), width), offsets[0] ^ offsets[0]);
+    let (width, zero) = (V::splat(offsets[0].token(), width), offsets[0] & !offsets[0]);
     let mut failed = 0;
     for (part, &offset) in offsets.iter().enumerate() {
         let mut value = offset + corner;

@@ -56,7 +56,7 @@ impl<S: Simd> Boxes<S> {
     fn new(corners: &Corners<S>, within: &VoxelBox) -> Self {
         let [low, high] = corners.bounds();
         let (mut first, mut last) = (low, high);
-        let mut spread = low[0] ^ low[0];
+        let mut spread = i32x8::splat(low[0].token(), 0);
         for axis in 0..3 {
             (first[axis], last[axis]) =
                 ((low[axis] - 1) >> LATTICE_BITS, high[axis] >> LATTICE_BITS);

@@ -44,7 +44,7 @@ pub(super) fn paint<S: Simd>(
 
     let one = i32x8::splat(simd, 1);
     let two_layers =
-        ((one << size[0]) - 1) * 0x1111_1111 & ((one << (size[1] << 2)) - 1) * 0x0001_0001;
+        (((one << size[0]) - 1) * 0x1111_1111) & (((one << (size[1] << 2)) - 1) * 0x0001_0001);
     let layers = |from: i32| {
         size[2].simd_gt(from).to_vector() & 0xffff | size[2].simd_gt(from + 1).to_vector() << 16
     };

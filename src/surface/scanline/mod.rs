@@ -16,7 +16,7 @@ use self::triangle::{Corners, extents};
 use super::{Painter, Shape};
 use crate::error::Result;
 use crate::grid::lattice::{LATTICE_BITS, SnappedMesh};
-use crate::octree::TileTree;
+use crate::octree::{TileTree, Watch};
 use crate::options::Variant;
 use crate::profile::Profile;
 use crate::vulkan::Gpu;
@@ -50,11 +50,12 @@ pub(crate) fn voxelize(
     gpu: Option<&mut Gpu>,
     mesh: &SnappedMesh,
     method: Method,
+    watch: Watch,
     profile: &mut Profile,
 ) -> Result<Vec<TileTree>> {
     let changed = profile.time("snap", || long::set_aside(mesh, method));
     let mesh = changed.as_ref().unwrap_or(mesh);
-    let painter = &profile.time("snap", || Painter::new(mesh, Shape::Conservative, None));
+    let painter = &profile.time("snap", || Painter::new(mesh, Shape::Conservative, None).watched(watch));
     match gpu {
         Some(gpu) => gpu.run(profile, |job| vulkan::voxelize(job, mesh, painter, method)),
         None => Ok(cpu::voxelize(mesh, painter, method, profile)),

@@ -40,8 +40,11 @@ fn check(gpu: &mut Gpu, flavours: &[Flavour], mesh: &Mesh, dims: [u32; 3]) -> (u
     );
     for &flavour in flavours {
         profile = Profile::default();
-        let actual =
-            Octree::from_tiles(dims, &voxelize(gpu, &mesh, flavour, &mut profile).unwrap());
+        let actual = Octree::from_tiles(
+            dims,
+            &voxelize(gpu, &mesh, flavour, &Filler::new(&mesh, Rule::Parity), &mut profile)
+                .unwrap(),
+        );
         let counts = (actual.voxels(), expected.voxels());
         assert!(actual == expected, "{flavour:?} at {dims:?}: {counts:?} voxels");
     }
@@ -161,7 +164,13 @@ fn what_cannot_fit_is_refused() {
     let mut gpu = open(cramped().max_buffer_bytes(1000));
     let mesh = soup([[[0.0, 0.0, 9.0], [40.0, 0.0, 9.0], [40.0, 40.0, 9.0]]]);
     for (dims, cause) in [([50; 3], "`grid`"), ([1, 1, 2049], "2048 per axis")] {
-        let result = voxelize(&mut gpu, &snap(&mesh, dims), FLAVOURS[0], &mut Profile::default());
+        let result = voxelize(
+            &mut gpu,
+            &snap(&mesh, dims),
+            FLAVOURS[0],
+            &Filler::by_parity([1; 3]),
+            &mut Profile::default(),
+        );
         let error = result.unwrap_err();
         assert!(error.kind() == ErrorKind::Limit && error.to_string().contains(cause), "{error}");
     }

@@ -1,0 +1,66 @@
+//! Normals at the corners of triangles: smooth across gentle edges, and sharp across creases.
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use crate::mesh::Mesh;
+
+/// Faces more than 40° apart do not share a normal.
+const CREASE_COSINE: f64 = 0.766;
+/// Around a vertex with more faces than this, each keeps its own normal, which bounds the work.
+const MOST_FACES: usize = 256;
+
+pub(super) struct Normals<'a> {
+    triangles: &'a [[u32; 3]],
+    first_at: Vec<u32>,
+    /// Each face's unit normal, and its area.
+    faces: Vec<(DVec3, f64)>,
+    /// The faces at vertex `v` are `around[starts[v]..starts[v + 1]]`.
+    starts: Vec<usize>,
+    around: Vec<u32>,
+}
+
+impl<'a> Normals<'a> {
+    pub fn new(mesh: &'a Mesh, points: &[DVec3]) -> Self {
+        let (triangles, first_at) = (mesh.triangles(), mesh.first_at_each_position());
+        let face = |corners: &[u32; 3]| {
+            let [a, b, c] = corners.map(|corner| points[corner as usize]);
+            let normal = (b - a).cross(c - a);
+            (normal.normalize_or_zero(), normal.length())
+        };
+        let corners =
+            || triangles.as_flattened().iter().map(|&corner| first_at[corner as usize] as usize);
+        let mut starts = vec![0; points.len() + 1];
+        corners().for_each(|vertex| starts[vertex] += 1);
+        (1..starts.len()).for_each(|vertex| starts[vertex] += starts[vertex - 1]);
+        let mut around = vec![0; 3 * triangles.len()];
+        for (corner, vertex) in corners().enumerate() {
+            starts[vertex] -= 1;
+            around[starts[vertex]] = (corner / 3) as u32;
+        }
+        Self {
+            triangles,
+            faces: triangles.par_iter().map(face).collect(),
+            first_at,
+            starts,
+            around,
+        }
+    }
+
+    /// A unit vector, or zero where no face nearby has area.
+    pub fn at(&self, triangle: u32, weights: [f64; 3]) -> DVec3 {
+        let own = self.faces[triangle as usize].0;
+        let at_corner = |corner: u32| {
+            let vertex = self.first_at[corner as usize] as usize;
+            let around = &self.around[self.starts[vertex]..self.starts[vertex + 1]];
+            if around.len() > MOST_FACES {
+                return own;
+            }
+            let faces = around.iter().map(|&face| self.faces[face as usize]);
+            let alike = faces.filter(|face| own == DVec3::ZERO || face.0.dot(own) > CREASE_COSINE);
+            alike.map(|(normal, area)| normal * area).sum::<DVec3>().normalize_or(own)
+        };
+        let corners = self.triangles[triangle as usize].into_iter().zip(weights);
+        corners.map(|(corner, weight)| at_corner(corner) * weight).sum::<DVec3>().normalize_or(own)
+    }
+}

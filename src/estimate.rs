@@ -1,0 +1,54 @@
+//! Guessing the size of a result from the mesh, before any work.
+
+use glam::{DVec3, UVec3};
+
+use crate::grid::Grid;
+use crate::mesh::Mesh;
+use crate::options::{Mode, Options};
+
+/// Good to some tens of percent for a closed, curved mesh that lies within the grid. What lies
+/// outside, or in the planes between leaves, is left out, so it then errs on the low side.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Estimate {
+    pub voxels: u64,
+    /// Of the octree.
+    pub words: u64,
+}
+
+impl Estimate {
+    pub fn of(mesh: &Mesh, grid: &Grid, options: &Options) -> Self {
+        let (origin, dims) = (DVec3::from(grid.origin()), UVec3::from(grid.dims()).as_dvec3());
+        let is_solid = matches!(options.mode, Mode::Solid | Mode::Filled);
+        // Each face's shadows along the three axes add up to the voxels that it touches.
+        let (mut shadows, mut stored_shadows, mut volume, mut all_inside) = (0.0, 0.0, 0.0, true);
+        // Large meshes are sampled, at a stride that no regular pattern of faces is likely to share.
+        let stride = if mesh.triangles().len() > 1 << 17 { 7 } else { 1 };
+        for corners in mesh.triangles().iter().step_by(stride) {
+            let [a, b, c] = corners.map(|corner| {
+                (DVec3::from(mesh.vertices()[corner as usize]) - origin) / grid.voxel_size()
+            });
+            let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+            if !(low.min_element() > -1.0 && (high - dims).max_element() < 1.0) {
+                all_inside = false;
+                continue;
+            }
+            let normal = (b - a).cross(c - a) * (stride as f64 / 2.0);
+            let between_leaves = |axis: usize| {
+                (low[axis] / 4.0).round() * 4.0 - 0.5 < low[axis]
+                    && high[axis] < (low[axis] / 4.0).round() * 4.0 + 0.5
+            };
+            shadows += normal.abs().element_sum();
+            if !(options.mode == Mode::Solid && (0..3).any(between_leaves)) {
+                stored_shadows += normal.abs().element_sum();
+            }
+            volume += normal.dot(a - dims / 2.0) / 3.0;
+        }
+        let cells = dims.element_product();
+        let voxels = if is_solid && all_inside { volume.abs() } else { shadows };
+        // A leaf is 16 voxels in section, the levels above add a third, and a solid's surface runs
+        // between a leaf's centres three times in four.
+        let words =
+            stored_shadows / 16.0 * (if options.mode == Mode::Solid { 0.75 } else { 1.0 } + 0.33);
+        Self { voxels: voxels.min(cells) as u64, words: words.min(cells / 56.0) as u64 }
+    }
+}

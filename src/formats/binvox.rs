@@ -1,0 +1,103 @@
+//! binvox: five header lines, then runs with y running fastest, then z, then x.
+
+use std::io::{self, BufRead, Read, Write};
+
+use super::{dense, read_error};
+use crate::error::{Error, Result};
+use crate::grid::Grid;
+use crate::voxels::Voxels;
+
+pub(super) const MAGIC: &[u8] = b"#binvox";
+const ORDER: [usize; 3] = [0, 2, 1];
+
+/// The grid is padded to a cube, since readers disagree on the order of unequal dims.
+pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
+    let side = voxels.grid.dims().into_iter().fold(1, u32::max);
+    let ([x, y, z], scale) = (voxels.grid.origin(), f64::from(side) * voxels.grid.voxel_size());
+    write!(
+        writer,
+        "#binvox 1\ndim {side} {side} {side}\ntranslate {x:?} {y:?} {z:?}\nscale {scale:?}\ndata\n"
+    )?;
+
+    let (mut value, mut length) = (0, 0);
+    let mut put = |value: u8, length: usize| {
+        (0..length)
+            .step_by(255)
+            .try_for_each(|done| writer.write_all(&[value, (length - done).min(255) as u8]))
+    };
+    voxels.octree.stream_dense([side; 3], ORDER, |mut bytes| {
+        while let Some(change) = memchr::memchr(1 - value, bytes) {
+            put(value, length + change)?;
+            (value, length, bytes) = (1 - value, 0, &bytes[change..]);
+        }
+        length += bytes.len();
+        io::Result::Ok(())
+    })?;
+    put(value, length)
+}
+
+/// Any label but 0 counts as set.
+pub(super) fn read(reader: &mut dyn BufRead) -> Result<Voxels> {
+    let grid = read_header(reader)?;
+    let (mut value, mut left) = (0, 0);
+    let voxels = dense::read(grid, ORDER, |count, voxels| {
+        let end = voxels.len() + count;
+        while voxels.len() < end {
+            if left == 0 {
+                let mut run = [0; 2];
+                reader.read_exact(&mut run).map_err(read_error)?;
+                (value, left) = (u8::from(run[0] != 0), usize::from(run[1]));
+            }
+            let taken = left.min(end - voxels.len());
+            voxels.resize(voxels.len() + taken, value);
+            left -= taken;
+        }
+        Ok(())
+    })?;
+    // binvox-rw-py may end on a run of length 0.
+    let mut rest = Vec::new();
+    reader.take(3).read_to_end(&mut rest).map_err(read_error)?;
+    if left > 0 || !matches!(rest[..], [] | [b'\n'] | [_, 0]) {
+        return Err(Error::input("the runs hold more voxels than `dim` says; the file is damaged"));
+    }
+    Ok(voxels)
+}
+
+fn read_header(reader: &mut dyn BufRead) -> Result<Grid> {
+    let (mut dims, mut origin, mut scale) = (None, [0.0; 3], None);
+    for number in 1.. {
+        let mut line = Vec::new();
+        reader.take(4096).read_until(b'\n', &mut line).map_err(read_error)?;
+        if !line.ends_with(b"\n") {
+            return Err(Error::input(format!(
+                "line {number}: the binvox header is truncated before `data`"
+            )));
+        }
+        let line = String::from_utf8_lossy(&line);
+        let mut words = line.split_whitespace();
+        let key = words.next().unwrap_or("#");
+        match (key, words.map(str::parse).collect::<Result<Vec<f64>, _>>().as_deref()) {
+            ("data", _) => break,
+            ("dim", Ok(&[x, y, z])) if x == y && y == z && x.fract() == 0.0 => {
+                dims = Some([x as u32; 3])
+            }
+            ("dim", Ok(&[x, y, z])) => {
+                return Err(Error::input(format!(
+                    "line {number}: dims {x} {y} {z} are not those of a cube, and programs order \
+                     unequal ones differently; pad the grid to a cube, or save it as .npy"
+                )));
+            }
+            ("translate", Ok(&[x, y, z])) => origin = [x, y, z],
+            ("scale", Ok(&[size])) => scale = Some(size),
+            _ if key.starts_with('#') => {}
+            _ => {
+                return Err(Error::input(format!(
+                    "line {number}: {:.60?} is not a binvox header line",
+                    line.trim()
+                )));
+            }
+        }
+    }
+    let dims = dims.ok_or_else(|| Error::input("the binvox header has no `dim` line"))?;
+    Grid::new(dims, origin, scale.map_or(1.0, |scale| scale / f64::from(dims[0])))
+}

@@ -1,0 +1,58 @@
+//! NumPy's .npz: `voxels`, `origin` and `voxel_size`; with attributes also `indices`, and `colors`
+//! or `normals` with a row for each of those.
+
+use std::io::{self, BufWriter, Write};
+
+use flate2::Compression;
+use flate2::write::DeflateEncoder;
+use rawzip::{CompressionMethod, ZipArchiveWriter};
+
+use super::npy;
+use crate::octree::walk::voxels_of;
+use crate::voxels::Voxels;
+
+pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
+    let mut archive = ZipArchiveWriter::new(writer);
+    let mut add = |key: &str, content: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
+        let name = format!("{key}.npy");
+        let member = archive.new_file(name.as_str()).compression_method(CompressionMethod::DEFLATE);
+        let (mut entry, checked) = member.start().map_err(io::Error::other)?;
+        let mut data =
+            BufWriter::new(checked.wrap(DeflateEncoder::new(&mut entry, Compression::new(3))));
+        content(&mut data)?;
+        let (encoder, summary) =
+            data.into_inner().map_err(|e| e.into_error())?.finish().map_err(io::Error::other)?;
+        encoder.finish()?;
+        entry.finish(summary).map(drop).map_err(io::Error::other)
+    };
+    let grid = &voxels.grid;
+    add("voxels", &|out| npy::write(voxels, out))?;
+    add("origin", &|out| array("<f8", &[3], grid.origin().map(f64::to_le_bytes), out))?;
+    add("voxel_size", &|out| array("<f8", &[], [grid.voxel_size().to_le_bytes()], out))?;
+    if let Some(attributes) = &voxels.attributes {
+        let shape = &[attributes.len, 3];
+        let indices =
+            || attributes.carriers.iter().flat_map(|leaf| voxels_of(leaf.origin, leaf.bits));
+        add("indices", &|out| array("<i4", shape, indices().flatten().map(u32::to_le_bytes), out))?;
+        if let Some(colors) = &attributes.colors {
+            add("colors", &|out| array("|u1", shape, colors.iter().copied(), out))?;
+        }
+        if attributes.normals.is_some() {
+            let normals = || (0..attributes.len).filter_map(|rank| attributes.normal(rank));
+            add("normals", &|out| {
+                array("<f4", shape, normals().flatten().map(f32::to_le_bytes), out)
+            })?;
+        }
+    }
+    archive.finish().map(drop).map_err(io::Error::other)
+}
+
+fn array<const BYTES: usize>(
+    descr: &str,
+    shape: &[usize],
+    elements: impl IntoIterator<Item = [u8; BYTES]>,
+    writer: &mut dyn Write,
+) -> io::Result<()> {
+    npy::write_header(descr, shape, writer)?;
+    elements.into_iter().try_for_each(|element| writer.write_all(&element))
+}

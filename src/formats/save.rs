@@ -1,0 +1,153 @@
+//! Writing voxels to files and streams.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::size::Amounts;
+use super::surface_mesh::{glb, obj};
+use super::{Format, Pending, binvox, bt, npy, npz, nrrd, ooc, ply, svo, vdb, vox};
+use crate::error::{Error, Result};
+use crate::mesh::UpAxis;
+use crate::progress::Progress;
+use crate::voxels::Voxels;
+
+/// Settings for [`Voxels::save_with`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct SaveOptions {
+    up: UpAxis,
+    progress: Progress,
+}
+
+impl Default for SaveOptions {
+    fn default() -> Self {
+        Self { up: UpAxis::Y, progress: Progress::new() }
+    }
+}
+
+impl SaveOptions {
+    /// The default settings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The mesh's up axis, y by default. A .vox file is turned to have that on its own z.
+    pub fn up(self, up: UpAxis) -> Self {
+        Self { up, ..self }
+    }
+
+    /// A handle by which to watch or cancel the writing.
+    pub fn progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
+    }
+}
+
+impl Voxels {
+    /// Writes a file in the format that the extension names.
+    ///
+    /// The file appears whole or not at all; on failure an older one is left as it was. What a
+    /// format cannot keep of the placement is logged as a warning.
+    ///
+    /// # Errors
+    /// If the extension is unknown, the file would be absurdly large, or writing fails.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.save_with([path], &SaveOptions::new())
+    }
+
+    /// Like [`save`](Self::save) for several files: none appears until all have been written.
+    ///
+    /// # Errors
+    /// As for [`save`](Self::save).
+    pub fn save_with(
+        &self,
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+        options: &SaveOptions,
+    ) -> Result<()> {
+        let paths: Vec<_> = paths.into_iter().collect();
+        self.save_paths(&paths.iter().map(AsRef::as_ref).collect::<Vec<_>>(), options)
+    }
+
+    fn save_paths(&self, paths: &[&Path], options: &SaveOptions) -> Result<()> {
+        let checked = |path: &&Path| {
+            let format = Format::from_path(path)?;
+            format
+                .check_size(&Amounts::of(self))
+                .map(|()| format)
+                .map_err(|error| error.in_file(path))
+        };
+        let formats: Vec<_> = paths.iter().map(checked).collect::<Result<_>>()?;
+        let mut finished = Vec::new();
+        for (path, format) in paths.iter().zip(formats) {
+            let mut files: Vec<_> = format
+                .files(path)
+                .iter()
+                .map(|path| Pending::create(path))
+                .collect::<Result<_>>()?;
+            let writers = files.iter_mut().map(|file| file as &mut dyn Write).collect();
+            self.write_streams(writers, format, options).map_err(|error| error.in_file(path))?;
+            finished.extend(files);
+        }
+        finished.into_iter().try_for_each(Pending::publish)
+    }
+
+    /// Writes the bytes of a file in the given format, with the default [`SaveOptions`].
+    ///
+    /// # Errors
+    /// If the format has several files, the file would be absurdly large, or writing fails.
+    pub fn write_to(&self, mut writer: impl Write, format: Format) -> Result<()> {
+        format.check_size(&Amounts::of(self))?;
+        self.write_streams(vec![&mut writer], format, &SaveOptions::new())
+    }
+
+    fn write_streams<'a>(
+        &self,
+        writers: Vec<&'a mut dyn Write>,
+        format: Format,
+        options: &SaveOptions,
+    ) -> Result<()> {
+        let progress = &options.progress;
+        progress.begin("writing", format.exact_bytes(&Amounts::of(self)).unwrap_or(0));
+        let watch = |inner: &'a mut dyn Write| {
+            io::BufWriter::with_capacity(1 << 16, Watched { inner, progress })
+        };
+        let mut writers: Vec<_> = writers.into_iter().map(watch).collect();
+        let written = match (format, &mut writers[..]) {
+            (Format::Svo, [file]) => svo::write(self, file),
+            (Format::Npy, [file]) => npy::write(self, file),
+            (Format::Npz, [file]) => npz::write(self, file),
+            (Format::Binvox, [file]) => binvox::write(self, file),
+            (Format::Vox, [file]) => vox::write(self, options.up, file),
+            (Format::Vdb, [file]) => vdb::write(self, file),
+            (Format::Nrrd, [file]) => nrrd::write(self, file),
+            (Format::Octree, [nodes, data, header]) => ooc::write(self, header, nodes, data),
+            (Format::Bt, [file]) => bt::write(self, file),
+            (Format::Ply, [file]) => ply::write(self, file),
+            (Format::Glb, [file]) => glb::write(self, file),
+            (Format::Obj, [file]) => obj::write(self, file),
+            _ => {
+                return Err(Error::usage(format!(
+                    ".{format} is several files, so save it to a path"
+                )));
+            }
+        };
+        let flushed = written.and_then(|()| writers.iter_mut().try_for_each(Write::flush));
+        progress.check()?;
+        flushed.map_err(|cause| Error::io("write the file", &cause))
+    }
+}
+
+struct Watched<'a> {
+    inner: &'a mut dyn Write,
+    progress: &'a Progress,
+}
+
+impl Write for Watched<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.progress.check().map_err(io::Error::other)?;
+        self.inner.write(bytes).inspect(|&count| self.progress.advance(count as u64))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
+    }
+}

@@ -1,0 +1,90 @@
+//! Refusing files that would be absurdly large.
+
+use super::Format;
+use crate::error::{Error, Result};
+use crate::estimate::Estimate;
+use crate::grid::Grid;
+use crate::mesh::Mesh;
+use crate::options::Options;
+use crate::voxels::Voxels;
+
+/// A byte for each voxel of 4096³. Few machines could load more.
+const MAX_BYTES: u64 = 1 << 36;
+
+/// What the size of a file follows.
+pub(super) struct Amounts {
+    dims: [u64; 3],
+    voxels: u64,
+    /// Of the octree.
+    words: u64,
+}
+
+impl Amounts {
+    pub fn of(voxels: &Voxels) -> Self {
+        Self::new(&voxels.grid, voxels.count(), voxels.svo_words().len() as u64)
+    }
+
+    fn new(grid: &Grid, voxels: u64, words: u64) -> Self {
+        Self { dims: grid.dims().map(u64::from), voxels, words }
+    }
+}
+
+impl Format {
+    /// Checks, before any work, that the result of a job would make sense in this format. For
+    /// formats that list voxels or faces it goes by an estimate, and saving checks again.
+    ///
+    /// # Errors
+    /// If [`Options::place`] fails, and [`Limit`](crate::ErrorKind::Limit) if the file would be
+    /// absurdly large.
+    pub fn check(self, mesh: &Mesh, options: &Options) -> Result<()> {
+        let grid = options.place(mesh)?;
+        let cells = grid.dims().map(u64::from).iter().product();
+        // Measuring the mesh takes a pass over it, which most jobs can do without.
+        self.check_size(&Amounts::new(&grid, cells, cells / 64)).or_else(|_| {
+            let estimate = Estimate::of(mesh, &grid, options);
+            self.check_size(&Amounts::new(&grid, estimate.voxels, estimate.words))
+        })
+    }
+
+    /// The file's size, give or take a header, where the amounts settle it.
+    pub(super) fn exact_bytes(self, amounts: &Amounts) -> Option<u64> {
+        match self {
+            Self::Svo => Some(8 * amounts.words),
+            Self::Npy | Self::Vox | Self::Ply | Self::Octree => Some(self.bytes(amounts)),
+            _ => None,
+        }
+    }
+
+    /// About the size of the file or, if that is more, of what a reader unpacks it to.
+    fn bytes(self, Amounts { dims, voxels, words }: &Amounts) -> u64 {
+        match self {
+            Self::Svo | Self::Vdb | Self::Bt => 0,
+            Self::Npy | Self::Npz | Self::Nrrd => dims.iter().product(),
+            Self::Binvox => dims.iter().max().map_or(0, |side| side.pow(3)),
+            Self::Vox => 4 * voxels,
+            Self::Ply => 24 * voxels,
+            Self::Octree => 27 * voxels,
+            // A curved surface gives about eight merged faces for each word.
+            Self::Glb => 8 * 72 * words,
+            Self::Obj => 8 * 250 * words,
+        }
+    }
+
+    pub(super) fn check_size(self, amounts: &Amounts) -> Result<()> {
+        let limit = match self {
+            Self::Vox => 1 << 31,
+            Self::Glb => 1 << 32,
+            _ => MAX_BYTES,
+        };
+        let ([x, y, z], bytes) = (amounts.dims, self.bytes(amounts));
+        if bytes <= limit {
+            return Ok(());
+        }
+        Err(Error::limit(format!(
+            "as .{self}, this result on {x} × {y} × {z} voxels would come to about {} GiB, and the \
+             limit is {} GiB; write .svo or .vdb, whose size follows the surface, or use a smaller grid",
+            bytes.div_ceil(1 << 30),
+            limit >> 30
+        )))
+    }
+}

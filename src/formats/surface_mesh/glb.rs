@@ -1,0 +1,99 @@
+//! Binary glTF with two triangles for each rectangle.
+//!
+//! Positions are whole numbers of voxels, which f32 holds exactly, and the node's transform takes
+//! them to the mesh's coordinates. Without normals, viewers shade each face flat.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use crate::mesh::srgb;
+use crate::voxels::Voxels;
+
+const FLOAT: u32 = 5126;
+const UNSIGNED_INT: u32 = 5125;
+const UNSIGNED_SHORT: u32 = 5123;
+const ARRAY_BUFFER: u32 = 34962;
+const ELEMENT_ARRAY_BUFFER: u32 = 34963;
+
+pub(crate) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> {
+    let rectangles = super::rectangles(voxels);
+    let (document, data_bytes) = document(voxels, rectangles.len());
+    let mut text = document.to_string().into_bytes();
+    text.resize(text.len().next_multiple_of(4), b' ');
+    let total = 20 + text.len() + if data_bytes > 0 { 8 + data_bytes } else { 0 };
+    let total = u32::try_from(total)
+        .map_err(|_| io::Error::other("a .glb file holds at most 4 GiB; write .svo or .vdb"))?;
+
+    let header = [
+        *b"glTF",
+        2u32.to_le_bytes(),
+        total.to_le_bytes(),
+        (text.len() as u32).to_le_bytes(),
+        *b"JSON",
+    ];
+    writer.write_all(&[header.as_flattened(), &text].concat())?;
+    if data_bytes == 0 {
+        return Ok(());
+    }
+    writer.write_all([(data_bytes as u32).to_le_bytes(), *b"BIN\0"].as_flattened())?;
+    for corner in rectangles.iter().flat_map(|rectangle| rectangle.corners()) {
+        writer.write_all(corner.map(|c| (c as f32).to_le_bytes()).as_flattened())?;
+    }
+    for first in (0..4 * rectangles.len() as u32).step_by(4) {
+        writer.write_all(
+            [0, 1, 2, 0, 2, 3].map(|corner| (first + corner).to_le_bytes()).as_flattened(),
+        )?;
+    }
+    for rectangle in rectangles.iter().filter(|_| voxels.has_colors()) {
+        let [r, g, b] =
+            rectangle.color.map(|level| (srgb::decode(level) * 65_535.0).round() as u16);
+        writer.write_all(
+            [[r, g, b, u16::MAX].map(u16::to_le_bytes); 4].as_flattened().as_flattened(),
+        )?;
+    }
+    Ok(())
+}
+
+/// The JSON, and the length of the binary chunk.
+fn document(voxels: &Voxels, rectangles: usize) -> (Value, usize) {
+    let mut document =
+        json!({ "asset": { "version": "2.0", "generator": "voxvk" }, "scene": 0, "scenes": [{}] });
+    let Some([min, max]) = voxels.octree.bounds() else { return (document, 0) };
+    let (vertices, indices) = (4 * rectangles, 6 * rectangles);
+    let mut parts = vec![
+        (
+            12 * vertices,
+            ARRAY_BUFFER,
+            json!({ "type": "VEC3", "componentType": FLOAT, "count": vertices, "min": min, "max": max }),
+        ),
+        (
+            4 * indices,
+            ELEMENT_ARRAY_BUFFER,
+            json!({ "type": "SCALAR", "componentType": UNSIGNED_INT, "count": indices }),
+        ),
+    ];
+    let mut primitive = json!({ "attributes": { "POSITION": 0 }, "indices": 1, "material": 0 });
+    if voxels.has_colors() {
+        let accessor = json!({ "type": "VEC4", "componentType": UNSIGNED_SHORT, "normalized": true, "count": vertices });
+        parts.push((8 * vertices, ARRAY_BUFFER, accessor));
+        primitive["attributes"]["COLOR_0"] = 2.into();
+    }
+    let (mut views, mut accessors, mut offset) = (Vec::new(), Vec::new(), 0);
+    for (length, target, mut accessor) in parts {
+        accessor["bufferView"] = views.len().into();
+        accessors.push(accessor);
+        views.push(
+            json!({ "buffer": 0, "byteOffset": offset, "byteLength": length, "target": target }),
+        );
+        offset += length;
+    }
+    let (origin, scale) = (voxels.grid.origin(), [voxels.grid.voxel_size(); 3]);
+    document["scenes"] = json!([{ "nodes": [0] }]);
+    document["nodes"] = json!([{ "mesh": 0, "translation": origin, "scale": scale }]);
+    document["meshes"] = json!([{ "primitives": [primitive] }]);
+    document["materials"] = json!([{ "pbrMetallicRoughness": { "metallicFactor": 0 } }]);
+    (document["accessors"], document["bufferViews"]) = (accessors.into(), views.into());
+    document["buffers"] = json!([{ "byteLength": offset }]);
+    (document, offset)
+}

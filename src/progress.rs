@@ -1,0 +1,63 @@
+//! Watching and stopping a job from another thread.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::error::{Error, Result};
+
+/// A handle on running work. Clones share one state, so keep one and give the other away.
+#[derive(Clone, Debug, Default)]
+pub struct Progress(Arc<State>);
+
+#[derive(Debug, Default)]
+struct State {
+    task: Mutex<&'static str>,
+    done: AtomicU64,
+    total: AtomicU64,
+    cancelled: AtomicBool,
+}
+
+impl Progress {
+    /// A handle on nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// What is being done, as in "voxelizing". Empty before any work.
+    pub fn task(&self) -> &'static str {
+        *self.0.task.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// How much of the task is done, from 0 to 1, where that is known.
+    pub fn fraction(&self) -> Option<f64> {
+        let (done, total) = (self.0.done.load(Relaxed), self.0.total.load(Relaxed));
+        (total > 0).then(|| done.min(total) as f64 / total as f64)
+    }
+
+    /// Makes the work fail soon with [`Cancelled`](crate::ErrorKind::Cancelled), and all later work
+    /// that is given this handle.
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.cancelled.load(Relaxed)
+    }
+
+    /// Starts a task of `total` steps; 0 if their number is not known.
+    pub(crate) fn begin(&self, task: &'static str, total: u64) {
+        *self.0.task.lock().unwrap_or_else(PoisonError::into_inner) = task;
+        self.0.done.store(0, Relaxed);
+        self.0.total.store(total, Relaxed);
+    }
+
+    pub(crate) fn advance(&self, steps: u64) {
+        self.0.done.fetch_add(steps, Relaxed);
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.is_cancelled() { Err(Error::cancelled()) } else { Ok(()) }
+    }
+}

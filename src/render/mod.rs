@@ -1,0 +1,101 @@
+//! Pictures of voxels. The device marches the rays; the host colours what they hit.
+
+mod camera;
+mod march;
+mod picture;
+mod shade;
+mod view;
+
+use rayon::prelude::*;
+
+use self::camera::{Camera, SUBSAMPLES};
+use self::march::Sample;
+pub use self::picture::Picture;
+pub(crate) use self::shade::Subject;
+pub use self::view::{Direction, View};
+use crate::error::Result;
+use crate::profile::Profile;
+use crate::progress::Progress;
+use crate::shaders::render::{MARCH, UNFINISHED};
+use crate::vulkan::{Gpu, Launch};
+
+/// The picture is made in bands of about this many samples.
+const BAND_SAMPLES: usize = 1 << 18;
+/// About how many cubes a sample's six rays visit.
+const STEPS_PER_SAMPLE: usize = 400;
+
+/// The view must have been checked.
+pub(crate) fn render(
+    gpu: Option<&mut Gpu>,
+    subject: Subject,
+    view: &View,
+    progress: &Progress,
+) -> Result<Picture> {
+    let [width, height] = view.size.map(|side| side as usize);
+    let mut picture = Picture { size: view.size, pixels: vec![shade::BACKGROUND; width * height] };
+    let Some(camera) = Camera::new(subject.octree(), view) else { return Ok(picture) };
+    let words = subject.octree().words();
+    let row_samples = width * SUBSAMPLES.pow(2) as usize;
+    progress.begin("rendering", height as u64);
+
+    // `trace` gives the samples that a camera asks for.
+    let mut paint = |band_samples: usize, trace: &mut dyn FnMut(&Camera) -> Result<Vec<Sample>>| {
+        let rows = (band_samples / row_samples).max(1);
+        for (band, pixels) in picture.pixels.chunks_mut(rows * width).enumerate() {
+            progress.check()?;
+            let (first_sample, samples) =
+                (band * rows * row_samples, pixels.len() / width * row_samples);
+            let samples = trace(&Camera {
+                first_sample: first_sample as u32,
+                samples: samples as u32,
+                ..camera
+            })?;
+            pixels.par_chunks_mut(width).zip(samples.par_chunks(row_samples)).for_each(
+                |(pixels, samples)| {
+                    let (upper, lower) = samples.as_chunks::<2>().0.split_at(width);
+                    for ((pixel, &[a, b]), &[c, d]) in pixels.iter_mut().zip(upper).zip(lower) {
+                        *pixel = subject.pixel([a, b, c, d], &camera);
+                    }
+                },
+            );
+            progress.advance(rows as u64);
+        }
+        Ok(())
+    };
+    let on_host = |band: &Camera, offset: usize| {
+        march::sample(words, band, band.first_sample + offset as u32)
+    };
+    match gpu {
+        None => paint(BAND_SAMPLES, &mut |band| {
+            Ok((0..band.samples as usize)
+                .into_par_iter()
+                .map(|offset| on_host(band, offset))
+                .collect())
+        }),
+        Some(gpu) => gpu.run(&mut Profile::default(), |job| {
+            let tree = job.upload("octree", words)?;
+            let band_samples =
+                job.limits().buffer_len::<Sample>().min(BAND_SAMPLES).max(row_samples);
+            let mut samples = job.buffer::<Sample>("samples", band_samples)?;
+            paint(band_samples, &mut |band| {
+                let count = band.samples as usize;
+                job.dispatch(
+                    &MARCH,
+                    &[&tree, &samples],
+                    band,
+                    Launch::threads(count).steps(STEPS_PER_SAMPLE),
+                )?;
+                let finished = |(offset, &sample): (usize, &Sample)| {
+                    if sample.side() == UNFINISHED { on_host(band, offset) } else { sample }
+                };
+                Ok(job
+                    .download(&mut samples, 0..count)?
+                    .par_iter()
+                    .enumerate()
+                    .map(finished)
+                    .collect())
+            })
+        }),
+    }?;
+    Ok(picture)
+}
