@@ -11,6 +11,7 @@ const EXAMPLES: &str = "\
 Examples:
   voxvk --grid 512 dragon.ply                        writes dragon.svo
   voxvk --voxel-size 0.2 part.stl -o part.npy        a NumPy array
+  voxvk --grid 64 --out-dir voxels meshes            a whole folder
   voxvk --variant branchless --grid 512 dragon.ply   the thesis pipeline, stage by stage";
 
 /// Turns triangle meshes into voxels and sparse voxel octrees, exactly, on Vulkan or the CPU.
@@ -80,6 +81,8 @@ pub enum Command {
         #[command(flatten)]
         picture: PictureArgs,
     },
+    /// Time the variants on models and grids, check that they agree, and write a table and plots
+    Bench(super::bench::BenchArgs),
     /// List what --device can name
     Devices,
 }
@@ -94,6 +97,17 @@ pub struct VoxelizeArgs {
     /// [default: ./<stem>.svo]
     #[arg(short, long = "output", value_name = "FILE")]
     pub outputs: Vec<PathBuf>,
+    /// Write each result into this folder. A MESH may then be a folder too, whose sub-folders are
+    /// mirrored
+    #[arg(long, value_name = "DIR", conflicts_with = "outputs")]
+    pub out_dir: Option<PathBuf>,
+    /// The extension of the results where -o names none; may repeat
+    #[arg(long = "format", value_name = "EXT", value_delimiter = ',', default_value = "svo")]
+    #[arg(conflicts_with = "outputs")]
+    pub formats: Vec<String>,
+    /// Leave out the meshes whose results exist, so as to resume a run
+    #[arg(long)]
+    pub skip_existing: bool,
     /// Give each surface voxel the colour or the normal of the nearest point of the mesh
     #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
     pub attributes: Vec<Attribute>,
@@ -151,7 +165,7 @@ pub struct MethodArgs {
     /// in an edge or corner, and ilv and bresenham are approximations
     #[arg(long, default_value_t, ignore_case = true)]
     #[arg(value_parser = one_of(Variant::ALL, Variant::name))]
-    variant: Variant,
+    pub variant: Variant,
     #[arg(long, value_name = "AREA", allow_negative_numbers = true, help = format!(
         "For hybrid: the area, in square voxels, from which a triangle goes to the graphics \
          pipeline [default: {}]",

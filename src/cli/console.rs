@@ -73,6 +73,13 @@ impl Console {
         self.answer_for(input, result);
     }
 
+    /// A last word for people, which `--json` and `--quiet` drop.
+    pub fn note(&mut self, line: &str) {
+        if !(self.json || self.quiet) {
+            self.answer(Outcome { json: Value::Null, lines: vec![line.to_owned()] });
+        }
+    }
+
     pub fn fail(&mut self, failure: &Failure) {
         interrupt::exit_if_cancelled(&self.progress, || self.bar.end());
         // If stderr is closed too, only the exit code is left to tell.

@@ -8,20 +8,19 @@ use voxvk::{UpAxis, View, Voxelizer, Voxels};
 use super::console::{Console, Outcome, grouped};
 use super::failure::Failure;
 use super::outputs;
-use super::paths::check_outputs;
+use super::paths::{check_folder_of, check_outputs};
 use super::summary::{extend, voxels_json};
 
 pub fn run(input: &Path, output: &Path, up: UpAxis, console: &mut Console) -> Result<(), Failure> {
     check_outputs([input], outputs::files_of(output)?.iter().map(PathBuf::as_path))?;
+    check_folder_of(output)?;
     let converted = Voxels::load(input).and_then(|voxels| {
-        let mut voxelizer = Voxelizer::default().progress(console.progress.clone());
-        outputs::write(
-            &voxels,
-            &[output.to_owned()],
-            (&View::new(), up),
-            &mut voxelizer,
-            &console.progress,
-        )?;
+        let render = || {
+            Voxelizer::default()
+                .progress(console.progress.clone())
+                .render(&voxels, &View::new().up(up))
+        };
+        outputs::write(&voxels, &[output.to_owned()], up, render, &console.progress)?;
         let mut json =
             json!({ "input": input.to_string_lossy(), "outputs": [output.to_string_lossy()] });
         extend(&mut json, voxels_json(&voxels));

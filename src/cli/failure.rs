@@ -7,11 +7,13 @@ use voxvk::ErrorKind;
 pub struct Failure {
     pub message: String,
     pub is_usage: bool,
+    /// Whether the job was too large, and so might pass with more memory.
+    pub is_limit: bool,
 }
 
 impl Failure {
     pub fn usage(message: String) -> Self {
-        Self { message, is_usage: true }
+        Self { message, is_usage: true, is_limit: false }
     }
 
     pub fn no_picture() -> Self {
@@ -19,22 +21,25 @@ impl Failure {
     }
 
     pub fn in_file(path: &Path, cause: impl std::fmt::Display) -> Self {
-        Self { message: format!("{}: {cause}", path.display()), is_usage: false }
+        Self { message: format!("{}: {cause}", path.display()), is_usage: false, is_limit: false }
     }
 
     /// A library error that came up over `path`, which it may not name.
     pub fn about(path: &Path, error: voxvk::Error) -> Self {
         match error.path() {
             Some(_) => error.into(),
-            None => {
-                Self { is_usage: error.kind() == ErrorKind::Usage, ..Self::in_file(path, error) }
-            }
+            None => Self { message: format!("{}: {error}", path.display()), ..error.into() },
         }
     }
 }
 
 impl From<voxvk::Error> for Failure {
     fn from(error: voxvk::Error) -> Self {
-        Self { message: error.to_string(), is_usage: error.kind() == ErrorKind::Usage }
+        let kind = error.kind();
+        Self {
+            message: error.to_string(),
+            is_usage: kind == ErrorKind::Usage,
+            is_limit: kind == ErrorKind::Limit,
+        }
     }
 }

@@ -2,16 +2,20 @@
 
 mod args;
 mod bar;
+mod bench;
 mod compare;
 mod console;
 mod convert;
 mod devices;
 mod failure;
+mod files;
 mod info;
 mod interrupt;
 mod outputs;
 mod paths;
+mod plan;
 mod render;
+mod run;
 mod summary;
 mod timings;
 mod values;
@@ -46,6 +50,7 @@ pub fn main() -> ExitCode {
         Some(Command::Compare { a, b, output, picture }) => {
             compare::run([a, b], output.as_deref(), picture, &mut console)
         }
+        Some(Command::Bench(args)) => bench::run(args, &mut console),
         Some(Command::Devices) => devices::run(&mut console),
     });
     console.finish(outcome)

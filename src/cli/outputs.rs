@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use voxvk::{Format, Mesh, Options, Progress, SaveOptions, UpAxis, View, Voxelizer, Voxels};
+use voxvk::{Format, Mesh, Options, Picture, Progress, SaveOptions, UpAxis, Voxels};
 
 use super::failure::Failure;
 
@@ -26,18 +26,17 @@ pub fn check_sizes(outputs: &[PathBuf], mesh: &Mesh, options: &Options) -> voxvk
     voxel_files.try_for_each(|path| Format::from_path(path)?.check(mesh, options))
 }
 
-/// The picture is made first, so that its failure leaves no file either.
+/// Any picture is rendered first, so that its failure leaves no file either.
 pub fn write(
     voxels: &Voxels,
     outputs: &[PathBuf],
-    (view, up): (&View, UpAxis),
-    voxelizer: &mut Voxelizer,
+    up: UpAxis,
+    render: impl FnOnce() -> voxvk::Result<Picture>,
     progress: &Progress,
 ) -> voxvk::Result<()> {
     let (pictures, voxel_files): (Vec<_>, Vec<_>) =
         outputs.iter().partition(|path| is_picture(path));
-    let picture =
-        pictures.first().map(|_| voxelizer.render(voxels, &view.clone().up(up))).transpose()?;
+    let picture = (!pictures.is_empty()).then(render).transpose()?;
     let _writing = super::interrupt::Writing::begin();
     voxels.save_with(voxel_files, &SaveOptions::new().up(up).progress(progress.clone()))?;
     pictures.iter().zip(picture.iter().cycle()).try_for_each(|(path, picture)| picture.save(path))

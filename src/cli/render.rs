@@ -10,7 +10,7 @@ use super::console::{Console, Outcome};
 use super::failure::Failure;
 use super::interrupt::Writing;
 use super::outputs::is_picture;
-use super::paths::{check_outputs, default_output};
+use super::paths::{check_folder_of, check_outputs, default_output};
 
 pub fn run(
     input: &Path,
@@ -56,6 +56,7 @@ impl<'a> Studio<'a> {
         }
         let view = args.view.view()?;
         check_outputs(inputs.iter().copied(), [output])?;
+        check_folder_of(output)?;
         Ok(Self {
             voxelizer: Voxelizer::new(args.device.clone()).progress(console.progress.clone()),
             view,

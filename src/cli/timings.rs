@@ -6,7 +6,8 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use super::failure::Failure;
-use super::voxelize::{Run, milliseconds};
+use super::files::as_text;
+use super::run::{Run, milliseconds};
 
 const HEADER: &str = "unix_ms,model,triangles,grid,mode,variant,device,kind,name,value,unit";
 
@@ -82,11 +83,4 @@ fn rows(run: &Run, lead: Vec<u8>) -> io::Result<Vec<u8>> {
         table.write_record(common.iter().map(String::as_str).chain([kind, name, &value, unit]))?;
     }
     table.into_inner().map_err(|error| error.into_error())
-}
-
-/// Keeps a spreadsheet from running a cell as a formula.
-fn as_text(cell: &str) -> String {
-    let risky =
-        cell.starts_with(['\t', '\r', '\n']) || cell.trim_start().starts_with(['=', '+', '-', '@']);
-    if risky { format!("'{cell}") } else { cell.to_owned() }
 }

@@ -4,6 +4,8 @@
 //! or the layer fails these tests; `scripts/test.sh` installs both.
 
 mod attributes;
+mod batch;
+mod bench;
 mod cli;
 mod compare;
 mod devices;

@@ -1,0 +1,235 @@
+//! `voxvk bench MESH...`: the experiment of chapter 5 of the thesis, for any mode and device.
+
+mod plots;
+mod table;
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde_json::json;
+use voxvk::{Device, Fill, Mesh, Mode, Options, Report, Variant, Voxelizer};
+
+use super::console::{Console, Outcome};
+use super::failure::Failure;
+use super::files::write_whole;
+use super::paths::check_outputs;
+use super::run::milliseconds;
+use super::values::one_of;
+
+#[derive(Args)]
+pub struct BenchArgs {
+    /// The models
+    #[arg(value_name = "MESH", required = true)]
+    meshes: Vec<PathBuf>,
+    /// The sides of the grids
+    #[arg(long = "grid", alias = "grids", value_name = "N,...", value_delimiter = ',')]
+    #[arg(default_value = "128,256,512,1024")]
+    grids: Vec<u32>,
+    /// The variants to run [default: all that have the mode and exist for the device]
+    #[arg(long = "variant", alias = "variants", value_name = "NAME,...", value_delimiter = ',')]
+    #[arg(ignore_case = true, value_parser = one_of(Variant::ALL, Variant::name))]
+    variants: Vec<Variant>,
+    /// Solids are filled by parity with no repair, as in the thesis [default: solid, or
+    /// conservative for variants that have no solid]
+    #[arg(long, ignore_case = true, value_parser = one_of(Mode::ALL, Mode::name))]
+    mode: Option<Mode>,
+    /// Timed runs of each job, after one to warm up
+    #[arg(long, default_value_t = 16, value_parser = clap::value_parser!(u32).range(1..))]
+    runs: u32,
+    /// vulkan, cpu, or an index or part of a name. Native `fast` is always run too, as the reference
+    #[arg(long, default_value = "vulkan")]
+    device: Device,
+    /// The folder for runs.csv and the plots
+    #[arg(long, value_name = "DIR", default_value = "voxvk-bench")]
+    out_dir: PathBuf,
+}
+
+/// The timed runs of one job.
+pub struct Series {
+    /// The mesh's place among the arguments, and its file's name.
+    model: (usize, String),
+    triangles: usize,
+    grid: u32,
+    /// The variant, marked if it is the native reference.
+    label: String,
+    voxels: u64,
+    /// Whether every run gave the reference's voxels; `None` for an approximate variant.
+    agrees: Option<bool>,
+    runs: Vec<Report>,
+}
+
+impl Series {
+    fn median(&self, measure: impl Fn(&Report) -> f64) -> f64 {
+        let mut values: Vec<_> = self.runs.iter().map(measure).collect();
+        values.sort_by(f64::total_cmp);
+        values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
+    }
+
+    fn build_ms(&self) -> f64 {
+        self.median(|run| milliseconds(run.build_time()))
+    }
+}
+
+fn stage_ms(run: &Report, stage: &str) -> Option<f64> {
+    run.stages().find(|(name, _)| *name == stage).map(|(_, time)| milliseconds(time))
+}
+
+pub fn run(args: &BenchArgs, console: &mut Console) -> Result<(), Failure> {
+    let has_solid = args.variants.iter().all(|variant| variant.modes().contains(&Mode::Solid));
+    let mode = args.mode.unwrap_or(if has_solid { Mode::Solid } else { Mode::Conservative });
+    let exists = |variant: &Variant| {
+        variant.modes().contains(&mode) && (args.device != Device::Cpu || variant.runs_on_cpu())
+    };
+    let mut variants = args.variants.clone();
+    if variants.is_empty() {
+        variants.extend(Variant::ALL.iter().copied().filter(exists));
+    }
+    variants.retain(|&variant| (variant, &args.device) != (Variant::Fast, &Device::Cpu));
+
+    let device = if args.device == Device::Auto { Device::Vulkan } else { args.device.clone() };
+    let [native, chosen] = [Device::Cpu, device]
+        .map(|device| Voxelizer::new(device).progress(console.progress.clone()));
+    let mut bench = Bench {
+        args,
+        options: Options::new().mode(mode).fill(Fill::Parity),
+        variants,
+        native,
+        chosen,
+    };
+    bench.check()?;
+    let files: Vec<_> =
+        ["runs.csv"].into_iter().chain(plots::FILES).map(|name| args.out_dir.join(name)).collect();
+    std::fs::create_dir_all(&args.out_dir).map_err(|cause| {
+        Failure::in_file(&args.out_dir, format!("cannot create the folder: {cause}"))
+    })?;
+    check_outputs(args.meshes.iter().map(PathBuf::as_path), files.iter().map(PathBuf::as_path))?;
+
+    let mut all = Vec::new();
+    for (place, path) in args.meshes.iter().enumerate() {
+        if let Err(failure) = bench.measure_model(place, path, &mut all, console) {
+            console.answer_for(path, Err(failure));
+        }
+    }
+    if !all.is_empty() {
+        let contents = [table::csv(&all)].into_iter().chain(plots::draw(&all));
+        for (path, content) in files.iter().zip(contents) {
+            content
+                .and_then(|bytes| write_whole(path, &bytes))
+                .map_err(|cause| Failure::in_file(path, cause))?;
+        }
+        console.note(&format!(
+            "wrote runs.csv and {} plots in {}",
+            plots::FILES.len(),
+            args.out_dir.display()
+        ));
+    }
+    Ok(())
+}
+
+struct Bench<'a> {
+    args: &'a BenchArgs,
+    options: Options,
+    variants: Vec<Variant>,
+    native: Voxelizer,
+    chosen: Voxelizer,
+}
+
+impl Bench<'_> {
+    fn check(&self) -> voxvk::Result<()> {
+        self.args.grids.iter().try_for_each(|&grid| {
+            let options = self.options.clone().grid(grid);
+            options.check()?;
+            self.variants
+                .iter()
+                .try_for_each(|&variant| self.chosen.check(&options.clone().variant(variant)))
+        })
+    }
+
+    fn measure_model(
+        &mut self,
+        place: usize,
+        path: &Path,
+        all: &mut Vec<Series>,
+        console: &mut Console,
+    ) -> Result<(), Failure> {
+        let mesh = Mesh::read(path)?;
+        let model = (place, path.file_name().unwrap_or_default().to_string_lossy().into_owned());
+        for &grid in &self.args.grids {
+            for series in
+                self.measure(&mesh, &model, grid).map_err(|error| Failure::about(path, error))?
+            {
+                console.summarize(path, Ok(describe(path, &series)));
+                if series.agrees == Some(false) {
+                    let cause = format!(
+                        "{} differs from the reference at grid {grid}; please report this",
+                        series.label
+                    );
+                    console.fail(&Failure::in_file(path, cause));
+                }
+                all.push(series);
+            }
+        }
+        Ok(())
+    }
+
+    /// The variants take turns within each run, so that a slow spell of the machine hits all alike.
+    fn measure(
+        &mut self,
+        mesh: &Mesh,
+        model: &(usize, String),
+        grid: u32,
+    ) -> voxvk::Result<Vec<Series>> {
+        let options = self.options.clone().grid(grid);
+        let reference = self.native.voxelize(mesh, &options)?.voxels;
+        let jobs: Vec<_> = self.variants.iter().copied().map(Some).chain([None]).collect();
+        let start = |job: &Option<Variant>| Series {
+            model: model.clone(),
+            triangles: mesh.triangles().len(),
+            grid,
+            label: job.map_or("fast (native)".to_owned(), |variant| variant.to_string()),
+            voxels: 0,
+            agrees: job.is_none_or(Variant::is_exact).then_some(true),
+            runs: Vec::new(),
+        };
+        let mut all: Vec<_> = jobs.iter().map(start).collect();
+        for run in 0..=self.args.runs {
+            for (job, series) in jobs.iter().zip(&mut all) {
+                let done = match *job {
+                    Some(variant) => {
+                        self.chosen.voxelize(mesh, &options.clone().variant(variant))?
+                    }
+                    None => self.native.voxelize(mesh, &options)?,
+                };
+                series.voxels = done.voxels.count();
+                series.agrees = series.agrees.map(|so_far| so_far && done.voxels == reference);
+                series.runs.extend((run > 0).then_some(done.report));
+            }
+        }
+        Ok(all)
+    }
+}
+
+fn describe(path: &Path, series: &Series) -> Outcome {
+    let Series { model: (_, model), grid, label, voxels, agrees, runs, .. } = series;
+    let verdict = match agrees {
+        Some(true) => "agrees",
+        Some(false) => "DIFFERS",
+        None => "approximate",
+    };
+    Outcome {
+        json: json!({
+            "input": path.to_string_lossy(),
+            "grid": grid,
+            "mode": runs[0].mode().name(),
+            "variant": runs[0].variant().name(),
+            "device": runs[0].device_name(),
+            "voxels": voxels,
+            "agrees": agrees,
+            "build_ms": series.build_ms(),
+        }),
+        lines: vec![format!(
+            "{model:<20} {grid:>5}  {label:<19} {:>10.2} ms  {verdict}",
+            series.build_ms()
+        )],
+    }
+}

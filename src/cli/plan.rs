@@ -1,0 +1,138 @@
+//! Which meshes a run reads, and where each result goes.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use walkdir::{DirEntry, WalkDir};
+
+use super::args::VoxelizeArgs;
+use super::failure::Failure;
+use super::outputs::{files_of, is_picture};
+use super::paths::{check_outputs, default_output, without_gz};
+
+/// In a folder, only names with one of these extensions, gzipped or not, are taken for meshes.
+const MESH_EXTENSIONS: [&str; 7] = ["ply", "obj", "stl", "off", "gltf", "glb", "3mf"];
+
+pub struct Task {
+    pub input: PathBuf,
+    pub outputs: Vec<PathBuf>,
+    /// Whether all its files were there when the run began.
+    pub exists: bool,
+}
+
+pub struct Plan {
+    pub tasks: Vec<Task>,
+    /// Folders that could not be searched, or hold no mesh.
+    pub unreadable: Vec<(PathBuf, Failure)>,
+}
+
+pub fn plan(args: &VoxelizeArgs) -> Result<Plan, Failure> {
+    let mut plan = Plan { tasks: Vec::new(), unreadable: Vec::new() };
+    let formats: Vec<_> =
+        args.formats.iter().map(|format| format.trim_start_matches('.')).collect();
+    // `relative` is the mesh's path below the folder in which it was found.
+    let task = |input: &Path, relative: &Path| {
+        let folder =
+            args.out_dir.as_ref().map(|out| out.join(relative.parent().unwrap_or(Path::new(""))));
+        let named = |format: &&str| {
+            folder.clone().unwrap_or_default().join(default_output(relative, format))
+        };
+        let outputs = if args.outputs.is_empty() {
+            formats.iter().map(named).collect()
+        } else {
+            args.outputs.clone()
+        };
+        Task { input: input.to_owned(), outputs, exists: false }
+    };
+    if !args.outputs.is_empty() && args.meshes.len() > 1 {
+        return Err(Failure::usage(format!(
+            "-o names the outputs of one mesh, but {} meshes were given; use --out-dir and --format",
+            args.meshes.len()
+        )));
+    }
+    for path in &args.meshes {
+        if !path.is_dir() {
+            plan.tasks.push(task(path, path.file_name().unwrap_or_default().as_ref()));
+            continue;
+        }
+        let out_dir = args.out_dir.as_deref().ok_or_else(|| {
+            Failure::usage(format!(
+                "{} is a folder; give --out-dir to voxelize all meshes in it",
+                path.display()
+            ))
+        })?;
+        let meshes = search(path, out_dir, &mut plan.unreadable);
+        plan.tasks
+            .extend(meshes.iter().map(|mesh| task(mesh, mesh.strip_prefix(path).unwrap_or(mesh))));
+    }
+
+    if args.view.wants_picture()
+        && !plan.tasks.iter().flat_map(|task| &task.outputs).any(|path| is_picture(path))
+    {
+        return Err(Failure::no_picture());
+    }
+    let mut written = Vec::new();
+    for task in &mut plan.tasks {
+        let files =
+            task.outputs.iter().map(|path| files_of(path)).collect::<Result<Vec<_>, _>>()?.concat();
+        task.exists = args.skip_existing && files.iter().all(|file| file.is_file());
+        written.extend(files);
+    }
+    let inputs = plan.tasks.iter().map(|task| task.input.as_path());
+    check_outputs(inputs, written.iter().chain(&args.timings).map(PathBuf::as_path))?;
+    let own_folders = if args.out_dir.is_some() { &[][..] } else { &written };
+    own_folders
+        .iter()
+        .chain(&args.timings)
+        .try_for_each(|path| super::paths::check_folder_of(path))?;
+    Ok(plan)
+}
+
+/// The meshes in and below a folder, by name, without hidden ones and those among the results.
+fn search(folder: &Path, out_dir: &Path, unreadable: &mut Vec<(PathBuf, Failure)>) -> Vec<PathBuf> {
+    let results = fs::canonicalize(out_dir).ok();
+    let is_wanted = |entry: &DirEntry| {
+        let is_results =
+            || entry.file_type().is_dir() && fs::canonicalize(entry.path()).ok() == results;
+        entry.depth() == 0
+            || !(entry.file_name().as_encoded_bytes().starts_with(b".") || is_results())
+    };
+    let is_mesh = |path: &Path| {
+        let is_known = |extension: &std::ffi::OsStr| {
+            MESH_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
+        };
+        without_gz(path).extension().is_some_and(is_known)
+    };
+    let (mut meshes, before) = (Vec::new(), unreadable.len());
+    for entry in WalkDir::new(folder)
+        .follow_links(true)
+        .sort_by_file_name()
+        .into_iter()
+        .filter_entry(is_wanted)
+    {
+        match entry {
+            Ok(entry) if entry.file_type().is_file() && is_mesh(entry.path()) => {
+                meshes.push(entry.into_path())
+            }
+            Ok(_) => {}
+            // What a loop of links leads to has been seen already.
+            Err(error) if error.loop_ancestor().is_some() => {}
+            Err(error) => {
+                let path = error.path().unwrap_or(folder).to_owned();
+                let failure = Failure::in_file(
+                    &path,
+                    format!("cannot read it: {}", std::io::Error::from(error).kind()),
+                );
+                unreadable.push((path, failure));
+            }
+        }
+    }
+    if meshes.is_empty() && unreadable.len() == before {
+        let cause = format!(
+            "the folder holds no file that ends in {}",
+            MESH_EXTENSIONS.map(|known| format!(".{known}")).join(", ")
+        );
+        unreadable.push((folder.to_owned(), Failure::in_file(folder, cause)));
+    }
+    meshes
+}

@@ -1,0 +1,202 @@
+//! One mesh from its file to its outputs, and the account of that.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, TryLockError};
+use std::time::{Duration, Instant};
+
+use serde_json::{Map, Value, json};
+use voxvk::{Device, Mesh, Progress, Report, View, Voxelization, Voxelizer, Voxels};
+
+use super::args::{Attribute, VoxelizeArgs};
+use super::console::grouped;
+use super::failure::Failure;
+use super::outputs;
+use super::plan::Task;
+use super::summary::{extend, field, repair_json, voxels_json, voxels_lines};
+
+pub struct Runner<'a> {
+    pub args: &'a VoxelizeArgs,
+    pub view: View,
+    /// For all work on a Vulkan device, which is thus opened once.
+    pub voxelizer: Mutex<Voxelizer>,
+    pub progress: Progress,
+}
+
+/// A finished job.
+pub struct Run<'a> {
+    pub input: &'a Path,
+    pub outputs: &'a [PathBuf],
+    pub triangles: usize,
+    pub voxels: Voxels,
+    pub report: Report,
+    load: Duration,
+    write: Duration,
+    pub total: Duration,
+}
+
+impl Runner<'_> {
+    pub fn run<'a>(
+        &self,
+        task: &'a Task,
+        memory_limit: Option<u64>,
+        is_alone: bool,
+    ) -> Result<Run<'a>, Failure> {
+        let (start, Task { input, outputs, .. }) = (Instant::now(), task);
+        let about_input = |error| Failure::about(input, error);
+        check_room_to_read(input, memory_limit)?;
+        let colored = self.args.attributes.contains(&Attribute::Color);
+        let mesh = if colored { Mesh::read_with_colors(input) } else { Mesh::read(input) }?;
+        let load = start.elapsed();
+
+        let Voxelization { voxels, report, .. } =
+            self.voxelize(&mesh, outputs, memory_limit, is_alone).map_err(about_input)?;
+        let (triangles, up) = (mesh.triangles().len(), self.args.view.up.unwrap_or(mesh.up_axis()));
+        drop(mesh);
+        if let Some(repair) = report.repair() {
+            log::warn!("{}: repaired the mesh: {repair}", input.display());
+        }
+        for warning in report.warnings() {
+            log::warn!("{}: {warning}", input.display());
+        }
+
+        let writing = Instant::now();
+        for folder in
+            outputs.iter().filter_map(|path| path.parent()).filter(|_| self.args.out_dir.is_some())
+        {
+            std::fs::create_dir_all(folder).map_err(|cause| {
+                Failure::in_file(folder, format!("cannot create the folder: {cause}"))
+            })?;
+        }
+        let render = || self.shared().render(&voxels, &self.view.clone().up(up));
+        outputs::write(&voxels, outputs, up, render, &self.progress).map_err(about_input)?;
+        Ok(Run {
+            input,
+            outputs,
+            triangles,
+            voxels,
+            report,
+            load,
+            write: writing.elapsed(),
+            total: start.elapsed(),
+        })
+    }
+
+    fn voxelize(
+        &self,
+        mesh: &Mesh,
+        outputs: &[PathBuf],
+        memory_limit: Option<u64>,
+        is_alone: bool,
+    ) -> voxvk::Result<Voxelization> {
+        let (options, method) = (self.args.options(), &self.args.method);
+        outputs::check_sizes(outputs, mesh, &options)?;
+        // Side by side, files keep all cores busy, and would only queue for a GPU.
+        let may_be_native =
+            matches!(method.device, Device::Cpu | Device::Auto) && method.variant.runs_on_cpu();
+        if may_be_native && !is_alone {
+            let native = Voxelizer::new(Device::Cpu).progress(self.progress.clone());
+            return native.memory_limit(memory_limit).voxelize(mesh, &options);
+        }
+        let mut shared = self.shared();
+        *shared = std::mem::take(&mut *shared).memory_limit(memory_limit);
+        shared.voxelize(mesh, &options)
+    }
+
+    /// While it waits, the thread helps the one that has the device with its work on the host.
+    fn shared(&self) -> MutexGuard<'_, Voxelizer> {
+        loop {
+            match self.voxelizer.try_lock() {
+                Ok(voxelizer) => return voxelizer,
+                Err(TryLockError::Poisoned(poisoned)) => return poisoned.into_inner(),
+                Err(TryLockError::WouldBlock)
+                    if rayon::yield_now() == Some(rayon::Yield::Executed) => {}
+                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_micros(200)),
+            }
+        }
+    }
+}
+
+/// Reading holds the file, and the mesh twice while its parts are joined.
+fn check_room_to_read(input: &Path, limit: Option<u64>) -> Result<(), Failure> {
+    let needed = 3 * std::fs::metadata(input).map_or(0, |file| file.len());
+    let limit = limit.or_else(|| (needed > 64 << 20).then(voxvk::available_memory).flatten());
+    let Some(limit) = limit.filter(|&limit| needed > limit) else { return Ok(()) };
+    let cause = format!(
+        "reading it needs about {} MiB of memory, but the limit is {} MiB",
+        needed.div_ceil(1 << 20),
+        limit >> 20
+    );
+    Err(Failure { is_limit: true, ..Failure::in_file(input, cause) })
+}
+
+impl Run<'_> {
+    /// The summary in a batch.
+    pub fn line(&self) -> String {
+        let (count, time) = (grouped(self.voxels.count()), milliseconds(self.total));
+        format!("{}: {count} voxels in {time:.1} ms", self.heading())
+    }
+
+    fn heading(&self) -> String {
+        let outputs: Vec<_> = self.outputs.iter().map(|path| path.to_string_lossy()).collect();
+        format!("{} → {}", self.input.display(), outputs.join(", "))
+    }
+
+    pub fn stages(&self) -> impl Iterator<Item = (&str, Duration)> {
+        [("load", self.load)].into_iter().chain(self.report.stages()).chain([("write", self.write)])
+    }
+
+    pub fn json(&self) -> Value {
+        let report = &self.report;
+        let outputs: Vec<_> = self.outputs.iter().map(|path| path.to_string_lossy()).collect();
+        let stages: Map<_, _> = self
+            .stages()
+            .map(|(name, time)| (name.to_owned(), milliseconds(time).into()))
+            .collect();
+        let buffers: Map<_, _> =
+            report.buffers().map(|(name, bytes)| (name.to_owned(), bytes.into())).collect();
+        let mut json = json!({
+            "input": self.input.to_string_lossy(),
+            "outputs": outputs,
+            "triangles": self.triangles,
+        });
+        extend(&mut json, voxels_json(&self.voxels));
+        let method = json!({
+            "mode": report.mode().name(),
+            "fill": report.fill().name(),
+            "variant": report.variant().name(),
+            "device": report.device_name(),
+            "repair": report.repair().map(repair_json),
+            "stages": stages,
+            "build_ms": milliseconds(report.build_time()),
+            "total_ms": milliseconds(self.total),
+            "pairs": report.pairs(),
+            "buffers": buffers,
+            "peak_device_bytes": report.peak_device_bytes(),
+            "warnings": report.warnings().collect::<Vec<_>>(),
+        });
+        extend(&mut json, method);
+        json
+    }
+
+    pub fn lines(&self) -> Vec<String> {
+        let report = &self.report;
+        let mut lines = vec![self.heading(), field("triangles", grouped(self.triangles as u64))];
+        lines.extend(voxels_lines(&self.voxels));
+        let method =
+            format!("{}, {}, on {}", report.mode(), report.variant(), report.device_name());
+        lines.extend([
+            field("method", method),
+            String::new(),
+            field("stage", format!("{:>10}", "ms")),
+        ]);
+        let totals = [("build (mesh to tree)", report.build_time()), ("total", self.total)];
+        let row = |(name, time)| field(name, format!("{:>10.2}", milliseconds(time)));
+        lines.extend(self.stages().chain(totals).map(row));
+        lines
+    }
+}
+
+/// To the microsecond.
+pub fn milliseconds(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1000.0
+}
