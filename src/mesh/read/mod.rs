@@ -46,7 +46,7 @@ impl Mesh {
     /// A material or texture that is missing or cannot be decoded is logged as a warning.
     ///
     /// # Errors
-    /// As for [`read`](Self::read).
+    /// As for [`read`](Self::read), and if a PLY colour is not a number.
     pub fn read_with_colors(path: impl AsRef<Path>) -> Result<Self> {
         read_file(path.as_ref(), true)
     }
@@ -73,7 +73,7 @@ impl Mesh {
     /// Like [`from_bytes`](Self::from_bytes), with the colours that the bytes themselves hold.
     ///
     /// # Errors
-    /// As for [`from_bytes`](Self::from_bytes).
+    /// As for [`from_bytes`](Self::from_bytes), and if a PLY colour is not a number.
     pub fn from_bytes_with_colors(bytes: &[u8]) -> Result<Self> {
         parse(bytes, Request { folder: Folder::NONE, colors: true })
     }

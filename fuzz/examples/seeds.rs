@@ -1,0 +1,77 @@
+//! Writes the samples of the reader tests to `corpus/`, in the form that each target takes.
+
+use std::error::Error;
+use std::fs;
+use std::path::Path;
+
+use voxvk::{Device, Format, Mesh, Mode, Options, Voxelizer};
+use voxvk_fuzz::containers::{
+    gzip, model_part, orange_jpeg, package, quarters_png, rich_gltf, rich_model_part, zip,
+};
+use voxvk_fuzz::samples::{Model, PLY_FORMATS, edit};
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let mut model = Model::octahedron();
+    model.faces.push(vec![0, 4, 2, 5, 1, 3]);
+    let after = |signature: &str, bytes: Vec<u8>| bytes[signature.len()..].to_vec();
+
+    let mut seeds: Vec<(&str, Vec<u8>)> = Vec::new();
+    for format in PLY_FORMATS {
+        let bytes = after("ply\n", model.ply(format));
+        seeds.push(("ply", edit(&bytes, "face", "tristrips")));
+        seeds.push(("ply", bytes));
+    }
+    let colored = "format ascii 1.0\nelement vertex 1\nproperty float x\nproperty float y\n\
+        property float z\nproperty uchar red\nproperty float green\nproperty short blue\n\
+        element face 1\nproperty list uchar int vertex_indices\nproperty uchar red\n\
+        end_header\n0 0 0 1 2 3\n4 0 0 0 0 9\n";
+    seeds.push(("ply", colored.into()));
+
+    let extras = "mtllib a.mtl\nusemtl a\nv 1 2 3 1 0 0\nvt 0 1\nf -1/1 1/-1/1 \\\n2//1 3\n";
+    seeds.push(("obj", (model.obj() + extras).into()));
+    seeds.push(("obj", model.obj().encode_utf16().flat_map(u16::to_le_bytes).collect()));
+    seeds.push(("stl", model.ascii_stl().into()));
+    seeds.push(("stl", model.binary_stl(b"solid", model.facets().len() as u32)));
+    seeds.push(("off", model.off().into()));
+    seeds.push(("off", model.dressed_off("STCN4nOFF 3", " 1 0 0 1 9 9 9 9 0 0", " 1 0 0").into()));
+    seeds.push(("off", model.binary_off("COFF", &[0.5; 4], &[1.0; 3])));
+
+    let mut scene = rich_gltf();
+    seeds.push(("glb", after("glTF", scene.glb())));
+    seeds.push(("gltf", model.gltf().text().into()));
+    scene.json["buffers"] = serde_json::json!([{"byteLength": scene.buffer.len()}]);
+    seeds.push(("gltf", scene.json.to_string().into()));
+    seeds.extend([("image", quarters_png()), ("image", orange_jpeg())]);
+
+    let root = model_part("", r#"<item objectid="2" p:path="/b.model"/>"#);
+    let settings = r#"<config><object id="1"><part id="1" subtype="negative_part"/>
+<volume firstid="0" lastid="1"><metadata key="modifier" value="1"/></volume></object></config>"#;
+    seeds.push(("threemf", [&root, &rich_model_part()].map(String::as_str).join("\x0c").into()));
+    seeds.push(("threemf", [&rich_model_part(), "", settings].join("\x0c").into()));
+    seeds.push(("zip", after("PK", package(model.model_part(), &[]))));
+    seeds.push((
+        "zip",
+        after("PK", zip(&[("3D/3dmodel.model", rich_model_part().as_bytes())], true)),
+    ));
+    seeds.push(("gzip", [gzip(model.obj()), gzip(extras)].concat()[2..].to_vec()));
+
+    let mesh = Mesh::from_bytes(Model::octahedron().obj().as_bytes())?;
+    for (side, mode) in [(3, Mode::Solid), (20, Mode::Thin), (70, Mode::Solid)] {
+        let options = Options::new().grid(side).mode(mode);
+        let mut bytes = Vec::new();
+        Voxelizer::new(Device::Cpu)
+            .voxelize(&mesh, &options)?
+            .voxels
+            .write_to(&mut bytes, Format::Svo)?;
+        // The target adds the checksum.
+        bytes.truncate(bytes.len() - 4);
+        seeds.push(("svo", bytes));
+    }
+
+    for (number, (target, bytes)) in seeds.iter().enumerate() {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(target);
+        fs::create_dir_all(&folder)?;
+        fs::write(folder.join(format!("seed-{number}")), bytes)?;
+    }
+    Ok(())
+}
