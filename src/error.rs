@@ -32,6 +32,7 @@ pub struct Error {
     message: String,
     path: Option<PathBuf>,
     io_kind: Option<io::ErrorKind>,
+    is_out_of_memory: bool,
 }
 
 impl Error {
@@ -50,8 +51,13 @@ impl Error {
         self.io_kind
     }
 
+    /// Whether this is a [`Limit`](ErrorKind::Limit) that more memory would lift.
+    pub fn is_out_of_memory(&self) -> bool {
+        self.is_out_of_memory
+    }
+
     fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), path: None, io_kind: None }
+        Self { kind, message: message.into(), path: None, io_kind: None, is_out_of_memory: false }
     }
 
     pub(crate) fn usage(message: impl Into<String>) -> Self {
@@ -64,6 +70,10 @@ impl Error {
 
     pub(crate) fn limit(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Limit, message)
+    }
+
+    pub(crate) fn out_of_memory(message: impl Into<String>) -> Self {
+        Self { is_out_of_memory: true, ..Self::limit(message) }
     }
 
     pub(crate) fn device(message: impl Into<String>) -> Self {

@@ -1,6 +1,7 @@
 //! The result: a set of voxels and its place in space.
 
 use crate::attributes::Attributes;
+use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::octree::Octree;
 use crate::octree::walk::voxels_of;
@@ -57,6 +58,48 @@ impl Voxels {
         self.octree.iter()
     }
 
+    /// Overwrites `bytes` with 0 or 1 for each voxel from index `start` up to, but without, `end`.
+    /// z runs fastest and x slowest, as in a C array indexed `[x][y][z]`.
+    ///
+    /// The cost follows the box and not the grid, so a grid of any size can be read in parts.
+    ///
+    /// ```
+    /// # use voxvk::{Device, Mesh, Options, Voxelizer};
+    /// # let corners = vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    /// # let tetrahedron = Mesh::new(corners, vec![[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]])?;
+    /// let options = Options::new().grid(4);
+    /// let voxels = Voxelizer::new(Device::Cpu).voxelize(&tetrahedron, &options)?.voxels;
+    /// let mut column = [0; 4];
+    /// voxels.copy_dense([1, 0, 0], [2, 1, 4], &mut column)?;
+    /// assert_eq!(column, [1, 1, 0, 0]);
+    /// assert!(voxels.copy_dense([1, 0, 1], [2, 1, 5], &mut column).is_err());
+    /// assert!(voxels.copy_dense([0, 0, 0], [2, 1, 4], &mut column).is_err());
+    /// # Ok::<(), voxvk::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Usage`](crate::ErrorKind::Usage) if the box is not within the grid, or `bytes` does not
+    /// have one element for each of its voxels.
+    pub fn copy_dense(&self, start: [u32; 3], end: [u32; 3], bytes: &mut [u8]) -> Result<()> {
+        let dims = self.grid.dims();
+        if !(0..3).all(|axis| start[axis] <= end[axis] && end[axis] <= dims[axis]) {
+            return Err(Error::usage(format!(
+                "{start:?} to {end:?} is no box within a grid of {dims:?} voxels"
+            )));
+        }
+        let needed: u64 = (0..3).map(|axis| u64::from(end[axis] - start[axis])).product();
+        if needed != bytes.len() as u64 {
+            return Err(Error::usage(format!(
+                "the box has {needed} voxels, but there are {} bytes; give one for each",
+                bytes.len()
+            )));
+        }
+        if needed > 0 {
+            self.octree.expand(start, end, [0, 1, 2], bytes);
+        }
+        Ok(())
+    }
+
     /// Whether the surface voxels have colours.
     pub fn has_colors(&self) -> bool {
         self.attributes.as_ref().is_some_and(|attributes| attributes.colors.is_some())
@@ -82,6 +125,13 @@ impl Voxels {
     /// Every set voxel with its attributes, in the order of [`iter`](Self::iter).
     pub fn records(&self) -> impl Iterator<Item = Voxel> + '_ {
         self.records_of(self.octree.leaves())
+    }
+
+    /// Those of [`records`](Self::records) that have a colour or a normal. It takes no time over
+    /// the inside of a solid.
+    pub fn records_with_attributes(&self) -> impl Iterator<Item = Voxel> + '_ {
+        let carriers = self.attributes.iter().flat_map(|attributes| &attributes.carriers);
+        self.records_of(carriers.map(|leaf| (leaf.origin, leaf.bits)))
     }
 
     /// The voxels of some of the octree's leaves, given by their corners and bits.

@@ -72,7 +72,7 @@ impl Budget {
     /// `claim` is followed by the total with `bytes` more.
     pub fn refusal(&self, claim: &str, bytes: u64) -> Error {
         let source = if self.given.is_some() { "the limit is" } else { "the machine can spare" };
-        Error::limit(format!(
+        Error::out_of_memory(format!(
             "{claim} {} MiB of memory, but {source} {} MiB; use a smaller grid, or more memory",
             self.reserved.saturating_add(bytes).div_ceil(1 << 20),
             self.limit() >> 20

@@ -21,6 +21,7 @@ impl Octree {
             for row in (0..dims[middle]).step_by(rows as usize) {
                 (low[slow], high[slow]) = (plane, dims[slow].min(plane + planes));
                 (low[middle], high[middle]) = (row, dims[middle].min(row + rows));
+                piece.resize((0..3).map(|axis| (high[axis] - low[axis]) as usize).product(), 0);
                 self.expand(low, high, order, &mut piece);
                 emit(&piece)?;
             }
@@ -28,14 +29,14 @@ impl Octree {
         Ok(())
     }
 
-    fn expand(&self, low: [u32; 3], high: [u32; 3], order: [usize; 3], bytes: &mut Vec<u8>) {
+    /// Overwrites `bytes`, which has one for each voxel of the box `low..high`.
+    pub fn expand(&self, low: [u32; 3], high: [u32; 3], order: [usize; 3], bytes: &mut [u8]) {
         let size = order.map(|axis| (high[axis] - low[axis]) as usize);
         let offset = |place: [u32; 3]| {
             let [plane, row, column] = [0, 1, 2].map(|i| (place[i] - low[order[i]]) as usize);
             (plane * size[1] + row) * size[2] + column
         };
-        bytes.clear();
-        bytes.resize(size.iter().product(), 0);
+        bytes.fill(0);
         for cube in self.cubes_in(low, high) {
             let ranges = cube.within(low, high);
             if let Content::Leaf(bits) = cube.content {

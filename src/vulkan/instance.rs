@@ -1,7 +1,7 @@
 //! The loader and the instance.
 
 use std::ffi::CStr;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use ash::{ext, khr, vk};
@@ -31,10 +31,26 @@ pub(super) fn lifecycle_lock() -> MutexGuard<'static, ()> {
 /// The loader, which stays loaded so that its function pointers never dangle.
 fn loader() -> Result<&'static ash::Entry> {
     static LOADER: OnceLock<Result<ash::Entry, ash::LoadingError>> = OnceLock::new();
+    if !matches!(LOADER.get(), Some(Err(_))) {
+        refuse_after_fork()?;
+    }
     // SAFETY: the system's Vulkan loader is trusted to initialize soundly, and is never unloaded.
     LOADER.get_or_init(|| unsafe { ash::Entry::load() }).as_ref().map_err(|cause| {
         Error::device(format!("cannot load the Vulkan library: {cause}; {INSTALL_DRIVER}"))
     })
+}
+
+/// A forked child has its parent's driver state and locks but not its threads, and may hang in it.
+fn refuse_after_fork() -> Result<()> {
+    static FIRST_USER: AtomicU32 = AtomicU32::new(0);
+    let process = std::process::id();
+    match FIRST_USER.compare_exchange(0, process, Ordering::Relaxed, Ordering::Relaxed) {
+        Err(first) if first != process => Err(Error::device(
+            "this process was forked from one that had started Vulkan, and drivers do not survive \
+             that; use device cpu, fork before the first Vulkan job, or spawn the process instead",
+        )),
+        _ => Ok(()),
+    }
 }
 
 pub(super) fn has_extension(extensions: &[vk::ExtensionProperties], name: &CStr) -> bool {

@@ -55,7 +55,8 @@ pub(crate) fn voxelize(
 ) -> Result<Vec<TileTree>> {
     let changed = profile.time("snap", || long::set_aside(mesh, method));
     let mesh = changed.as_ref().unwrap_or(mesh);
-    let painter = &profile.time("snap", || Painter::new(mesh, Shape::Conservative, None).watched(watch));
+    let painter =
+        &profile.time("snap", || Painter::new(mesh, Shape::Conservative, None).watched(watch));
     match gpu {
         Some(gpu) => gpu.run(profile, |job| vulkan::voxelize(job, mesh, painter, method)),
         None => Ok(cpu::voxelize(mesh, painter, method, profile)),
