@@ -9,5 +9,12 @@ need_vulkan
 need_packages vulkan-validationlayers goxel xvfb xauth libgl1-mesa-dri octomap-tools python3-openvdb
 need_python venv tests/python/requirements.txt
 
-cargo test --locked
-VOXVK=${CARGO_TARGET_DIR:-target}/debug/voxvk pytest --quiet tests/python
+# With --workspace, the tests and the Python module share one build of the library.
+cargo test --locked --workspace
+scripts/stage-python.sh
+target=$(realpath "${CARGO_TARGET_DIR:-target}")
+VOXVK=$target/debug/voxvk PYTHONPATH=$target/python pytest --quiet tests/python
+
+ruff format --check .
+ruff check .
+mypy

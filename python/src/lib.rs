@@ -1,0 +1,35 @@
+//! `voxvk._native`: the library's calls, for the package in `voxvk/` to wrap.
+//!
+//! The package checks and converts every argument. Arrays cross as flat buffers of bytes.
+
+mod buffer;
+mod engine;
+mod error;
+mod mesh;
+mod options;
+mod voxels;
+mod warnings;
+
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+
+use crate::error::OrRaise;
+
+/// The files that saving to `path` writes, `path` last.
+#[pyfunction]
+fn files_of(path: PathBuf) -> PyResult<Vec<PathBuf>> {
+    Ok(voxvk::Format::from_path(&path).or_raise()?.files(&path))
+}
+
+#[pymodule]
+fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    warnings::install();
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<engine::Engine>()?;
+    module.add_class::<mesh::Mesh>()?;
+    module.add_class::<options::Options>()?;
+    module.add_class::<options::View>()?;
+    module.add_class::<voxels::Voxels>()?;
+    module.add_function(wrap_pyfunction!(files_of, module)?)
+}

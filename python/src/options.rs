@@ -1,0 +1,84 @@
+//! Checked options for voxelizing and for pictures.
+
+use pyo3::prelude::*;
+use voxvk::{Device, Voxelizer};
+
+use crate::error::OrRaise;
+
+#[pyclass(frozen, module = "voxvk._native")]
+pub struct Options {
+    pub options: voxvk::Options,
+    pub colors: bool,
+    pub device: Device,
+    pub memory_limit: Option<u64>,
+}
+
+#[pymethods]
+impl Options {
+    #[new]
+    #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
+    fn new(
+        dims: Option<[u32; 3]>,
+        voxel_size: Option<f64>,
+        bounds: Option<[[f64; 3]; 2]>,
+        center: bool,
+        pad: u32,
+        mode: &str,
+        fill: &str,
+        variant: &str,
+        cutoff: Option<f64>,
+        device: &str,
+        colors: bool,
+        normals: bool,
+        memory_limit: Option<u64>,
+    ) -> PyResult<Self> {
+        let mut options = (voxvk::Options::new().center(center).pad(pad))
+            .mode(mode.parse().or_raise()?)
+            .fill(fill.parse().or_raise()?)
+            .variant(variant.parse().or_raise()?)
+            .colors(colors)
+            .normals(normals);
+        if let Some(dims) = dims {
+            options = options.dims(dims);
+        }
+        if let Some(size) = voxel_size {
+            options = options.voxel_size(size);
+        }
+        if let Some([min, max]) = bounds {
+            options = options.bounds(min, max);
+        }
+        if let Some(area) = cutoff {
+            options = options.cutoff(area);
+        }
+        let device: Device = device.parse().or_raise()?;
+        Voxelizer::new(device.clone()).check(&options).or_raise()?;
+        Ok(Self { options, colors, device, memory_limit })
+    }
+}
+
+#[pyclass(frozen, module = "voxvk._native")]
+pub struct View {
+    pub view: voxvk::View,
+    pub device: Device,
+}
+
+#[pymethods]
+impl View {
+    #[new]
+    fn new(
+        size: [u32; 2],
+        direction: &str,
+        cut: Option<(usize, f64)>,
+        up: &str,
+        device: &str,
+    ) -> PyResult<Self> {
+        let mut view = (voxvk::View::new().size(size[0], size[1]))
+            .direction(direction.parse().or_raise()?)
+            .up(up.parse().or_raise()?);
+        if let Some((axis, share)) = cut {
+            view = view.cut(axis, share);
+        }
+        view.check().or_raise()?;
+        Ok(Self { view, device: device.parse().or_raise()? })
+    }
+}

@@ -1,0 +1,202 @@
+//! A result: its queries, arrays and files.
+//!
+//! The package makes each output array just for the call that fills it.
+
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use rayon::prelude::*;
+use voxvk::{Format, Progress, SaveOptions};
+
+use crate::buffer::{Bytes, output, rows};
+use crate::engine::Engine;
+use crate::error::OrRaise;
+use crate::options::View;
+
+/// A few milliseconds of work: the share of a thread, and the most between two looks for Ctrl-C.
+const SLAB_BYTES: usize = 4 << 20;
+const POINTS_PER_SHARE: usize = 1 << 14;
+
+#[pyclass(frozen, module = "voxvk._native")]
+pub struct Voxels(pub voxvk::Voxels);
+
+#[pymethods]
+impl Voxels {
+    #[getter]
+    fn count(&self) -> u64 {
+        self.0.count()
+    }
+
+    #[getter]
+    fn dims(&self) -> (u32, u32, u32) {
+        self.0.grid().dims().into()
+    }
+
+    #[getter]
+    fn origin(&self) -> (f64, f64, f64) {
+        self.0.grid().origin().into()
+    }
+
+    #[getter]
+    fn voxel_size(&self) -> f64 {
+        self.0.grid().voxel_size()
+    }
+
+    #[getter]
+    fn has_colors(&self) -> bool {
+        self.0.has_colors()
+    }
+
+    #[getter]
+    fn has_normals(&self) -> bool {
+        self.0.has_normals()
+    }
+
+    #[getter]
+    fn octree_bytes(&self) -> usize {
+        size_of_val(self.0.svo_words())
+    }
+
+    fn equals(&self, py: Python, other: &Self) -> bool {
+        py.detach(|| self.0 == other.0)
+    }
+
+    /// The box must not be empty.
+    fn fill_dense(
+        &self,
+        py: Python,
+        engine: &Engine,
+        start: [u32; 3],
+        end: [u32; 3],
+        mut out: Bytes,
+    ) -> PyResult<()> {
+        // SAFETY: the array is new, and nothing else has it.
+        let out = unsafe { output::<u8>(&mut out) }?;
+        let side = |axis: usize| end[axis].saturating_sub(start[axis]).max(1) as usize;
+        let plane = side(1) * side(2);
+        // Thinner slabs would each decode the same leaves.
+        let planes = (SLAB_BYTES / plane).max(1).next_multiple_of(4);
+        engine.run(py, |progress| {
+            let slabs = out.par_chunks_mut(planes * plane).enumerate();
+            slabs.filter(|_| !progress.is_cancelled()).try_for_each(|(index, slab)| {
+                let first = start[0] + (index * planes) as u32;
+                let last = first + (slab.len() / plane) as u32;
+                self.0.copy_dense([first, start[1], start[2]], [last, end[1], end[2]], slab)
+            })
+        })
+    }
+
+    fn fill_indices(&self, py: Python, engine: &Engine, mut out: Bytes) -> PyResult<()> {
+        // SAFETY: the array is new, and nothing else has it.
+        let out = unsafe { output::<[u32; 3]>(&mut out) }?;
+        engine.run(py, |progress| {
+            let indices = until_cancelled(self.0.iter(), progress);
+            out.iter_mut().zip(indices).for_each(|(row, index)| *row = index);
+            Ok(())
+        })
+    }
+
+    fn fill_contains(
+        &self,
+        py: Python,
+        engine: &Engine,
+        points: Bytes,
+        mut out: Bytes,
+    ) -> PyResult<()> {
+        let points: Vec<[f64; 3]> = rows(py, &points)?;
+        // SAFETY: the array is new, and nothing else has it.
+        let out = unsafe { output::<u8>(&mut out) }?;
+        let answer = |(out, points): (&mut [u8], &[[f64; 3]])| {
+            out.iter_mut().zip(points).for_each(|(out, &at)| *out = self.0.contains(at).into());
+        };
+        // A few points take less time than waking a thread.
+        if points.len() <= 256 {
+            answer((out, &points));
+            return Ok(());
+        }
+        engine.run(py, |progress| {
+            let shares =
+                out.par_chunks_mut(POINTS_PER_SHARE).zip(points.par_chunks(POINTS_PER_SHARE));
+            shares.filter(|_| !progress.is_cancelled()).for_each(answer);
+            Ok(())
+        })
+    }
+
+    fn count_attributes(&self, py: Python, engine: &Engine) -> PyResult<usize> {
+        engine.run(py, |progress| {
+            Ok(until_cancelled(self.0.records_with_attributes(), progress).count())
+        })
+    }
+
+    /// The array of an attribute that the voxels lack is empty.
+    fn fill_attributes(
+        &self,
+        py: Python,
+        engine: &Engine,
+        mut indices: Bytes,
+        mut colors: Bytes,
+        mut normals: Bytes,
+    ) -> PyResult<()> {
+        // SAFETY: the arrays are new, and nothing else has them.
+        let (indices, colors, normals) =
+            unsafe { (output(&mut indices)?, output(&mut colors)?, output(&mut normals)?) };
+        engine.run(py, |progress| {
+            let records = until_cancelled(self.0.records_with_attributes(), progress);
+            for (row, voxel) in records.enumerate() {
+                set(indices, row, Some(voxel.index));
+                set(colors, row, voxel.color);
+                set(normals, row, voxel.normal);
+            }
+            Ok(())
+        })
+    }
+
+    fn render(
+        &self,
+        py: Python,
+        engine: &Engine,
+        view: &View,
+        path: Option<PathBuf>,
+        mut out: Bytes,
+    ) -> PyResult<()> {
+        // SAFETY: the array is new, and nothing else has it.
+        let out = unsafe { output::<[u8; 3]>(&mut out) }?;
+        engine.run(py, |progress| {
+            let picture = engine.with_voxelizer(&view.device, progress, None, |it| {
+                it.render(&self.0, &view.view)
+            })?;
+            out.iter_mut().zip(picture.pixels()).for_each(|(out, pixel)| *out = *pixel);
+            path.map_or(Ok(()), |path| picture.save(path))
+        })
+    }
+
+    fn save(&self, py: Python, engine: &Engine, path: PathBuf, up: &str) -> PyResult<()> {
+        let options = SaveOptions::new().up(up.parse().or_raise()?);
+        engine.run(py, |progress| self.0.save_with([path], &options.progress(progress.clone())))
+    }
+
+    fn to_svo<'py>(&self, py: Python<'py>, engine: &Engine) -> PyResult<Bound<'py, PyBytes>> {
+        let mut bytes = Vec::new();
+        engine.run(py, |_| self.0.write_to(&mut bytes, Format::Svo))?;
+        Ok(PyBytes::new(py, &bytes))
+    }
+
+    #[staticmethod]
+    fn from_svo(py: Python, engine: &Engine, bytes: &[u8]) -> PyResult<Self> {
+        engine.run(py, |_| voxvk::Voxels::read_from(bytes)).map(Self)
+    }
+}
+
+fn until_cancelled<T>(
+    items: impl Iterator<Item = T>,
+    progress: &Progress,
+) -> impl Iterator<Item = T> {
+    items.take_while(|_| !progress.is_cancelled())
+}
+
+fn set<T>(rows: &mut [T], row: usize, value: Option<T>) {
+    if let (Some(place), Some(value)) = (rows.get_mut(row), value) {
+        *place = value;
+    }
+}

@@ -1,0 +1,19 @@
+"""Exact voxelization of triangle meshes into sparse voxel octrees.
+
+>>> voxels = voxvk.voxelize("gear.stl", grid=512)
+>>> voxels.to_numpy()
+>>> voxels.save("gear.vdb")
+
+`voxvk.dask` spreads many files, or one large grid, over a cluster.
+"""
+
+from ._engine import VoxvkWarning
+from ._native import __version__
+from ._voxelize import voxelize
+from ._voxels import Attributes, Voxels, load
+
+__all__ = ["Attributes", "Voxels", "VoxvkWarning", "__version__", "load", "voxelize"]
+
+# Pickles and tracebacks then hold the public names, which last.
+for _public in (Attributes, Voxels, VoxvkWarning, load, voxelize):
+    _public.__module__ = __name__

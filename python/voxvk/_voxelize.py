@@ -1,0 +1,170 @@
+"""`voxelize` and its keywords."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from . import _mesh, _native
+from ._arrays import numbers, sides, whole
+from ._engine import borrow
+from ._voxels import Voxels
+
+_MAX_DIM = 1 << 16
+_MAX_THREADS = 1024
+_ATTRIBUTES = {
+    "color": "color",
+    "colors": "color",
+    "colour": "color",
+    "normal": "normal",
+    "normals": "normal",
+}
+
+
+def voxelize(
+    mesh: _mesh.MeshLike,
+    *,
+    grid: int | Sequence[int] | None = None,
+    voxel_size: float | None = None,
+    bounds: ArrayLike | None = None,
+    center: bool = False,
+    pad: int = 0,
+    mode: Literal["solid", "conservative", "thin", "filled"] = "solid",
+    fill: Literal["auto", "nonzero", "parity"] = "auto",
+    variant: str = "fast",
+    cutoff: float | None = None,
+    device: str | int = "auto",
+    attributes: str | Iterable[str] = (),
+    vertex_colors: ArrayLike | None = None,
+    threads: int | None = None,
+    memory_limit: int | str | None = None,
+) -> Voxels:
+    """Turns a triangle mesh into voxels.
+
+    Args:
+        mesh: The path of a PLY, OBJ, STL, OFF, glTF, GLB or 3MF file; a pair (vertices, faces) of
+            (n, 3) arrays; or an object with `.vertices` and `.faces`.
+        grid: N for N×N×N voxels, which the mesh's longest side spans, or the three dims. 256 if
+            there is no `voxel_size` either.
+        voxel_size: Voxels of this size, and as few as cover the mesh.
+        bounds: The box to cover in place of the mesh's own: the minimum corner and the maximum.
+        center: Whether to centre the box in the grid.
+        pad: Voxels to keep free on every side.
+        mode: Sets the voxels whose centre is inside (solid), all that touch the surface
+            (conservative), a 6-separating surface (thin), or the first two together (filled).
+        fill: What inside means. auto repairs the mesh if it needs it, and then counts as nonzero.
+        variant: The method, as on the command line.
+        cutoff: For the variant hybrid, the area in square voxels from which a triangle is drawn.
+        device: auto, cpu, vulkan, or the index or part of the name of a Vulkan device.
+        attributes: "color", "normal" or both, for each surface voxel.
+        vertex_colors: A row of sRGB for each vertex, as integers to 255 or floats to 1. Implies
+            the attribute "color".
+        threads: For this call and the result's methods. One for each core by default.
+        memory_limit: Bytes, or a text like "2G". By default, what the machine can spare.
+
+    Raises:
+        ValueError, TypeError: An argument or the file's content is wrong.
+        OSError: The file cannot be read.
+        MemoryError: The job does not fit.
+        RuntimeError: The device is missing or fails.
+    """
+    job = Job.of(
+        grid=grid,
+        voxel_size=voxel_size,
+        bounds=bounds,
+        center=center,
+        pad=pad,
+        mode=mode,
+        fill=fill,
+        variant=variant,
+        cutoff=cutoff,
+        device=device,
+        attributes=_attribute_names(attributes)
+        | ({"color"} if vertex_colors is not None else set()),
+        threads=threads,
+        memory_limit=memory_limit,
+    )
+    return job.run(mesh, vertex_colors)
+
+
+class Job(NamedTuple):
+    """Checked keywords, which can be run on any number of meshes."""
+
+    options: _native.Options
+    wants_colors: bool
+    threads: int
+
+    @staticmethod
+    def of(
+        *,
+        grid: int | Sequence[int] | None = None,
+        voxel_size: float | None = None,
+        bounds: ArrayLike | None = None,
+        center: bool = False,
+        pad: int = 0,
+        mode: str = "solid",
+        fill: str = "auto",
+        variant: str = "fast",
+        cutoff: float | None = None,
+        device: str | int = "auto",
+        attributes: str | Iterable[str] = (),
+        threads: int | None = None,
+        memory_limit: int | str | None = None,
+    ) -> "Job":
+        if grid is not None and voxel_size is not None:
+            raise ValueError("grid and voxel_size exclude each other; give one of them")
+        names = _attribute_names(attributes)
+        options = _native.Options(
+            dims=None if grid is None else sides("grid", grid, 3, _MAX_DIM),
+            voxel_size=voxel_size,
+            bounds=None if bounds is None else _corners(bounds),
+            center=bool(center),
+            pad=whole("pad", pad, 0, _MAX_DIM),
+            mode=mode,
+            fill=fill,
+            variant=variant,
+            cutoff=cutoff,
+            device=str(device),
+            colors="color" in names,
+            normals="normal" in names,
+            memory_limit=None if memory_limit is None else _byte_count(memory_limit),
+        )
+        threads = 0 if threads is None else whole("threads", threads, 1, _MAX_THREADS)
+        return Job(options, "color" in names, threads)
+
+    def run(self, mesh: _mesh.MeshLike, vertex_colors: ArrayLike | None = None) -> Voxels:
+        source = _mesh.convert(mesh, vertex_colors, self.wants_colors)
+        with borrow(self.threads, about=_mesh.path_of(mesh)) as engine:
+            native, facts = engine.voxelize(source, self.options)
+        return Voxels._of(native, facts, self.threads)
+
+
+def _attribute_names(attributes: str | Iterable[str]) -> set[str]:
+    names = attributes.split(",") if isinstance(attributes, str) else attributes
+    try:
+        return {_ATTRIBUTES[str(name).strip().lower()] for name in names}
+    except KeyError as name:
+        raise ValueError(f"unknown attribute {name}; use color or normal") from None
+
+
+def _corners(bounds: ArrayLike) -> list[list[float]]:
+    array = numbers("bounds", bounds)
+    if array.shape not in ((6,), (2, 3)):
+        raise ValueError(
+            "bounds must be the minimum corner and then the maximum, in the shape (2, 3) or (6,), "
+            f"not {array.shape}"
+        )
+    return [[float(value) for value in corner] for corner in array.reshape(2, 3)]
+
+
+def _byte_count(size: int | str) -> int:
+    """As on the command line, K, M, G and T are powers of 1024, but of 1000 with just a B."""
+    if isinstance(size, str):
+        match = re.fullmatch(r"(\d+\.?\d*|\.\d+) *(?:([kmgt])(i?b?)|b?)", size.strip().lower())
+        if not match:
+            raise ValueError(f"memory_limit must be bytes or a size like '1.5G', not {size!r}")
+        number, prefix, suffix = match.groups()
+        power = "kmgt".index(prefix) + 1 if prefix else 0
+        size = int(float(number) * (1000 if suffix == "b" else 1024) ** power)
+    return whole("memory_limit, in bytes,", size, 1 << 20, (1 << 64) - 1)

@@ -1,0 +1,227 @@
+"""The result, and loading one from a file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from . import _native
+from ._arrays import StrPath, as_bytes, numbers, sides, whole
+from ._engine import borrow
+
+_MAX_PICTURE_SIDE = 8192
+
+
+class Attributes(NamedTuple):
+    """A row for each surface voxel. An attribute that was not asked for is None."""
+
+    indices: NDArray[np.int32]
+    colors: NDArray[np.uint8] | None
+    normals: NDArray[np.float32] | None
+
+
+class Voxels:
+    """A set of voxels and its place in space, held as a sparse octree. It never changes.
+
+    Voxel (i, j, k) spans `origin + [i, i + 1] * voxel_size` along x, and likewise along y and z.
+    Two results are equal if their grids, voxels and attributes are.
+    """
+
+    __slots__ = ("__weakref__", "_facts", "_octree", "_threads")
+    _octree: _native.Voxels
+    _facts: _native.Facts
+    _threads: int
+
+    def __init__(self) -> None:
+        raise TypeError("Voxels come from voxvk.voxelize or voxvk.load")
+
+    @classmethod
+    def _of(cls, native: _native.Voxels, facts: _native.Facts, threads: int) -> Voxels:
+        voxels = cls.__new__(cls)
+        voxels._octree, voxels._facts, voxels._threads = native, facts, threads
+        return voxels
+
+    @property
+    def count(self) -> int:
+        """How many voxels are set."""
+        return self._octree.count
+
+    @property
+    def dims(self) -> tuple[int, int, int]:
+        """The number of voxels along x, y and z."""
+        return self._octree.dims
+
+    @property
+    def origin(self) -> tuple[float, float, float]:
+        """The minimum corner of voxel (0, 0, 0)."""
+        return self._octree.origin
+
+    @property
+    def voxel_size(self) -> float:
+        """The length of a voxel's edge."""
+        return self._octree.voxel_size
+
+    @property
+    def timings(self) -> dict[str, float]:
+        """Milliseconds for `load`, for each stage, and for the whole `build`. Empty if loaded."""
+        return dict(self._facts["timings"])
+
+    @property
+    def device(self) -> str | None:
+        """`cpu`, or the name of the Vulkan device that made the voxels. None if loaded."""
+        return self._facts["device"]
+
+    def to_numpy(
+        self, start: Sequence[int] | None = None, stop: Sequence[int] | None = None
+    ) -> NDArray[np.bool_]:
+        """The grid, or its part from index `start` up to `stop`, as bool indexed `[x, y, z]`."""
+        low = self._corner("start", (0, 0, 0) if start is None else start, (0, 0, 0))
+        high = self._corner("stop", self.dims if stop is None else stop, low)
+        array = np.empty([b - a for a, b in zip(low, high, strict=True)], np.bool_)
+        if array.size:
+            with borrow(self._threads) as engine:
+                self._octree.fill_dense(engine, low, high, as_bytes(array))
+        return array
+
+    def _corner(self, name: str, index: Sequence[int], least: Sequence[int]) -> list[int]:
+        if not hasattr(index, "__len__") or len(index) != 3:
+            raise ValueError(f"{name} must be three indices, not {index!r}")
+        dims = self.dims
+        return [whole(f"{name}[{axis}]", index[axis], least[axis], dims[axis]) for axis in range(3)]
+
+    def indices(self) -> NDArray[np.int32]:
+        """A row (i, j, k) for each set voxel, in an order that depends on the voxels alone."""
+        array = np.empty((self.count, 3), np.int32)
+        with borrow(self._threads) as engine:
+            self._octree.fill_indices(engine, as_bytes(array))
+        return array
+
+    def contains(self, points: ArrayLike) -> NDArray[np.bool_]:
+        """Whether each point lies in a set voxel: from the shape (..., 3) to the shape (...)."""
+        array = numbers("points", points)
+        if array.shape[-1:] != (3,):
+            raise ValueError(f"points must have the shape (..., 3), not {array.shape}")
+        answers = np.empty(array.shape[:-1], np.bool_)
+        positions = as_bytes(np.ascontiguousarray(array, np.float64))
+        with borrow(self._threads) as engine:
+            self._octree.fill_contains(engine, positions, as_bytes(answers))
+        return answers
+
+    def attributes(self) -> Attributes:
+        """The surface voxels, with their sRGB colours and unit normals.
+
+        Of a solid, those are the voxels with an exposed face.
+        """
+        has_colors, has_normals = self._octree.has_colors, self._octree.has_normals
+        if not (has_colors or has_normals):
+            raise ValueError(
+                "these voxels have no attributes; voxelize with attributes=['color', 'normal']"
+            )
+        with borrow(self._threads) as engine:
+            rows = self._octree.count_attributes(engine)
+            indices = np.empty((rows, 3), np.int32)
+            colors = np.empty((rows if has_colors else 0, 3), np.uint8)
+            normals = np.empty((rows if has_normals else 0, 3), np.float32)
+            self._octree.fill_attributes(
+                engine, as_bytes(indices), as_bytes(colors), as_bytes(normals)
+            )
+        return Attributes(indices, colors if has_colors else None, normals if has_normals else None)
+
+    def save(self, path: StrPath, *, up: Literal["y", "z"] | None = None) -> None:
+        """Writes a file, which appears whole or not at all.
+
+        Args:
+            path: Its extension picks the format: svo, npy, npz, binvox, vox, vdb, nrrd, octree,
+                bt, ply, glb, obj, or png for a picture.
+            up: The mesh's up axis, for .vox and .png. z after an STL or 3MF file, else y.
+        """
+        name = os.fsdecode(path)
+        if is_picture(name):
+            self.render(name, up=up)
+            return
+        with borrow(self._threads, about=name) as engine:
+            self._octree.save(engine, name, up or self._facts["up"])
+
+    def render(
+        self,
+        path: StrPath | None = None,
+        *,
+        size: int | Sequence[int] = (800, 600),
+        view: str | tuple[float, float] = "corner",
+        cut: tuple[Literal["x", "y", "z"], float] | None = None,
+        up: Literal["y", "z"] | None = None,
+        device: str | int = "auto",
+    ) -> NDArray[np.uint8]:
+        """Draws the voxels, and returns sRGB in the shape (height, width, 3).
+
+        Args:
+            path: A .png file to write as well.
+            size: The width and the height, or one number for a square.
+            view: corner, front, back, left, right, top, bottom, or (azimuth, elevation) in degrees.
+            cut: Shows the inside: an axis and a share of the model, as in ("z", 0.5).
+            up: As for `save`.
+            device: auto takes any Vulkan device, else the CPU.
+        """
+        name = None if path is None else os.fsdecode(path)
+        if name is not None and not is_picture(name):
+            raise ValueError(f"{name}: a picture's name must end in .png")
+        if cut is not None and (len(cut) != 2 or cut[0] not in ("x", "y", "z")):
+            raise ValueError(f"cut must be an axis and a share, as in ('z', 0.5), not {cut!r}")
+        width, height = sides("size", size, 2, _MAX_PICTURE_SIDE)
+        checked = _native.View(
+            size=[width, height],
+            direction=view if isinstance(view, str) else ",".join(map(str, view)),
+            cut=None if cut is None else ("xyz".index(cut[0]), cut[1]),
+            up=up or self._facts["up"],
+            device=str(device),
+        )
+        pixels = np.empty((height, width, 3), np.uint8)
+        with borrow(self._threads) as engine:
+            self._octree.render(engine, checked, name, as_bytes(pixels))
+        return pixels
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        if copy is False:
+            raise ValueError("an octree cannot become an array without a copy")
+        return np.asarray(self.to_numpy(), dtype)
+
+    def __eq__(self, other: object) -> bool:
+        return self._octree.equals(other._octree) if isinstance(other, Voxels) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self.count, self.dims, self.origin, self.voxel_size))
+
+    def __repr__(self) -> str:
+        return (
+            f"<voxvk.Voxels count={self.count} dims={self.dims} origin={self.origin} "
+            f"voxel_size={self.voxel_size}>"
+        )
+
+    def __sizeof__(self) -> int:
+        return object.__sizeof__(self) + self._octree.octree_bytes
+
+    def __getstate__(self) -> dict[str, Any]:
+        with borrow(self._threads) as engine:
+            svo = self._octree.to_svo(engine)
+        return {"svo": svo, "facts": self._facts, "threads": self._threads}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._facts, self._threads = state["facts"], state["threads"]
+        with borrow(self._threads) as engine:
+            self._octree = _native.Voxels.from_svo(engine, state["svo"])
+
+
+def load(path: StrPath) -> Voxels:
+    """Reads an .svo, .npy or .binvox file. The content decides which."""
+    name = os.fsdecode(path)
+    with borrow(0, about=name) as engine:
+        native = engine.load(name)
+    return Voxels._of(native, {"timings": {}, "device": None, "up": "y"}, 0)
+
+
+def is_picture(path: str) -> bool:
+    return path.lower().endswith(".png")

@@ -1,0 +1,116 @@
+"""What a result gives: arrays, queries, files and pickles."""
+
+import copy
+import pickle
+
+import numpy as np
+import pytest
+from PIL import Image
+from shapes import COLORS, WEDGE, wedge_array
+
+from voxvk import Voxels, load, voxelize
+
+
+@pytest.fixture(scope="module")
+def voxels():
+    return voxelize(WEDGE, grid=64, vertex_colors=COLORS, attributes="normal")
+
+
+def test_facts(voxels):
+    assert (voxels.dims, voxels.origin, voxels.voxel_size) == ((64,) * 3, (10, -20, 30), 1 / 16)
+    assert voxels.count == wedge_array(64).sum()
+    assert 0 < voxels.timings["snap"] < voxels.timings["build"]
+    assert f"count={voxels.count}" in repr(voxels)
+    with pytest.raises(TypeError, match=r"voxvk\.voxelize"):
+        Voxels()
+
+
+def test_dense_arrays(voxels):
+    array = voxels.to_numpy()
+    assert array.dtype == bool and array.flags.writeable and array.flags.c_contiguous
+    assert np.array_equal(array, wedge_array(64))
+    assert np.array_equal(np.asarray(voxels, np.float32), array)
+    assert np.array_equal(voxels.to_numpy((3, 5, 1), (50, 22, 7)), array[3:50, 5:22, 1:7])
+    assert voxels.to_numpy((3, 5, 1), (9, 5, 7)).shape == (6, 0, 6)
+    for start, stop in [((-1, 0, 0), None), (None, (65, 1, 1)), ((2, 2, 2), (1, 3, 3)), (1, None)]:
+        with pytest.raises(ValueError, match="must be"):
+            voxels.to_numpy(start, stop)
+
+
+def test_a_part_of_several_slabs():
+    start, stop = (1, 2, 3), (301, 250, 130)
+    array = voxelize(WEDGE, grid=512).to_numpy(start, stop)
+    assert np.array_equal(array, wedge_array(512, start, stop))
+
+
+def test_indices(voxels):
+    indices = voxels.indices()
+    assert indices.dtype == np.int32
+    assert sorted(indices.tolist()) == np.argwhere(wedge_array(64)).tolist()
+
+
+def test_contains(voxels):
+    centres = voxels.origin + (np.moveaxis(np.indices(voxels.dims), 0, -1) + 0.5) / 16
+    assert np.array_equal(voxels.contains(centres.astype(">f4")), wedge_array(64))
+    assert voxels.contains([10.1, -19.9, 30.1]).tolist() is True
+    assert voxels.contains([[0, 0, 0], [np.nan, -19.9, 30.1]]).tolist() == [False, False]
+    assert voxels.contains(np.empty((0, 3))).shape == (0,)
+    with pytest.raises(ValueError, match="shape"):
+        voxels.contains([1, 2])
+
+
+def test_attributes(voxels, tmp_path):
+    voxels.save(tmp_path / "a.npz")
+    stored = np.load(tmp_path / "a.npz")
+    attributes = voxels.attributes()
+    for name, array in attributes._asdict().items():
+        assert array.dtype == stored[name].dtype and np.array_equal(array, stored[name])
+    assert attributes.colors[attributes.indices[:, 0].argmax(), 0] > 230
+    assert np.allclose(np.linalg.norm(attributes.normals, axis=1), 1, atol=1e-3)
+    assert voxelize(WEDGE, grid=32, attributes="normal").attributes().colors is None
+    with pytest.raises(ValueError, match="no attributes"):
+        voxelize(WEDGE, grid=32).attributes()
+
+
+def test_save_and_load(voxels, tmp_path):
+    voxels.save(tmp_path / "a.svo")
+    loaded = load(tmp_path / "a.svo")
+    assert loaded == voxels != voxelize(WEDGE, grid=64)
+    assert (loaded.timings, loaded.device) == ({}, None)
+    with pytest.raises(ValueError, match="names no voxel format"):
+        voxels.save(tmp_path / "a.txt")
+    with pytest.raises(FileNotFoundError):
+        voxels.save(tmp_path / "missing" / "a.svo")
+    assert [path.name for path in tmp_path.iterdir()] == ["a.svo"]
+
+
+def test_up_follows_the_mesh_format_unless_given(voxvk, tmp_path, request):
+    gear = request.path.parents[3] / "models" / "gear.stl"
+    voxels = pickle.loads(pickle.dumps(voxelize(gear, grid=64)))
+    files = []
+    for keywords, flags in [({}, []), ({"up": "y"}, ["--up", "y"])]:
+        voxvk(gear, "--grid", 64, "-o", "theirs.vox", *flags)
+        voxels.save(tmp_path / "ours.vox", **keywords)
+        files.append((tmp_path / "ours.vox").read_bytes())
+        assert files[-1] == (tmp_path / "theirs.vox").read_bytes()
+    assert files[0] != files[1]
+
+
+def test_pictures(voxels, voxvk, tmp_path):
+    voxels.save(tmp_path / "a.svo")
+    voxvk("render", "a.svo", "--size=60x40", "--view=30,20", "--cut=x=0.5", "--device=cpu")
+    pixels = voxels.render(size=(60, 40), view=(30, 20), cut=("x", 0.5), device="cpu")
+    assert np.array_equal(pixels, Image.open(tmp_path / "a.png"))
+    voxelize(WEDGE, grid=16).save(tmp_path / "b.PNG")
+    assert Image.open(tmp_path / "b.PNG").size == (800, 600)
+    for bad in [{"path": "a.jpg"}, {"size": 0}, {"view": "up"}, {"cut": ("w", 0)}, {"up": "x"}]:
+        with pytest.raises(ValueError):
+            voxels.render(**bad)
+
+
+def test_pickle(voxels):
+    data = pickle.dumps(voxels)
+    assert b"_voxels" not in data
+    for twin in (pickle.loads(data), copy.deepcopy(voxels)):
+        assert twin == voxels and hash(twin) == hash(voxels)
+        assert (twin.timings, twin.device) == (voxels.timings, "cpu")
