@@ -1,4 +1,4 @@
-"""What the benchmarks share: running voxvk, and naming the machine."""
+"""What the benchmarks share: running voxvk, naming the machine, and writing a page."""
 
 import json
 import os
@@ -13,13 +13,26 @@ from typing import Any
 def run_voxvk(
     binary: Path, mesh: Path, arguments: list[str], output: Path | None = None
 ) -> dict[str, Any]:
-    """One process. Returns its JSON, with the wall time added. The voxels go to any `output`."""
+    """One process. Returns its JSON, with its wall time and peak memory added."""
     with tempfile.TemporaryDirectory() as folder:
-        output = output or Path(folder, "out.svo")
+        output, peak = output or Path(folder, "out.svo"), Path(folder, "peak")
         command = [str(binary), str(mesh), "--json", "-o", str(output), *arguments]
         start = time.perf_counter()
-        text = subprocess.check_output(command)
-        return {**json.loads(text), "process_ms": 1000 * (time.perf_counter() - start)}
+        # A child of this process would report this one's peak, if that is higher than its own.
+        text = subprocess.check_output(["time", "--format=%M", f"--output={peak}", *command])
+        took = 1000 * (time.perf_counter() - start)
+        return {**json.loads(text), "process_ms": took, "peak_mib": int(peak.read_text()) / 1024}
+
+
+def row(*cells: object) -> str:
+    """A row of a Markdown table."""
+    return "| " + " | ".join(str(cell).replace("|", "\\|") for cell in cells) + " |"
+
+
+def write_page(path: Path, lines: list[str]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("\n".join(lines) + "\n", "utf-8")
+    print(*lines, sep="\n")
 
 
 def processor() -> str:

@@ -12,9 +12,8 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
-from harness import run_voxvk
+from harness import row, run_voxvk, write_page
 
-ROOT = Path(__file__).resolve().parent.parent
 GRIDS = [128, 256, 512, 1024, 2048]
 NAMES = {"scanline-rlv": "RLV", "scanline-ilv": "ILV", "scanline-bresenham": "Bresenham"}
 PAIRS = list(combinations(NAMES, 2))
@@ -74,10 +73,6 @@ def measure(binary: Path, mesh: Path, grid: int, with_exact: bool) -> Measuremen
     return Measurement(runs["scanline-rlv"]["triangles"], voxels, comparisons)
 
 
-def row(*cells: object) -> str:
-    return f"| {' | '.join(map(str, cells))} |"
-
-
 def hakansson_table(results: dict[str, dict[int, Measurement]]) -> list[str]:
     lines = [row("model", "triangles", "pair", *GRIDS), "|---|--:|---|" + "--:|" * len(GRIDS)]
     for model, by_grid in results.items():
@@ -109,8 +104,8 @@ def main() -> None:
     parser.add_argument("monkey", type=Path, help="Blender's Suzanne")
     parser.add_argument("bunny", type=Path, help="the Stanford bunny, with the holes in its base")
     parser.add_argument("dragon", type=Path, help="the Stanford dragon")
-    parser.add_argument("--voxvk", type=Path, default=ROOT / "target/release/voxvk")
-    parser.add_argument("--output", type=Path, default=ROOT / "results/scanline-error.md")
+    parser.add_argument("--voxvk", type=Path, required=True)
+    parser.add_argument("--output", type=Path, required=True)
     args = parser.parse_args()
 
     results = {
@@ -123,7 +118,7 @@ def main() -> None:
     lines = [
         "# Errors of the scanline variants",
         "",
-        "Written by `benches/scanline_error.py MONKEY BUNNY DRAGON`. Published figures are in",
+        "Written by `benches/run.sh scanline_error MONKEY BUNNY DRAGON`. Published figures are in",
         "brackets. [Surface methods](../docs/surface-methods.md#beside-the-published-errors) says",
         "where ours differ, and why.",
         "",
@@ -141,9 +136,7 @@ def main() -> None:
         "",
         *zhang_table(results["dragon"]),
     ]
-    args.output.parent.mkdir(exist_ok=True)
-    args.output.write_text("\n".join(lines) + "\n")
-    print(*lines, sep="\n")
+    write_page(args.output, lines)
 
 
 if __name__ == "__main__":

@@ -10,9 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from harness import processor, run_voxvk
+from harness import processor, run_voxvk, write_page
 
-ROOT = Path(__file__).resolve().parent.parent
 VARIANTS = ["triangle", "fragment", "hybrid"]
 CUTOFFS = ["0", "1", "4", "16", "64", "256", "2048", "16384", "1e12"]
 HUGE_TRIANGLE = "v 0 0 0\nv 1 0 0.5\nv 0 1 1\nf 1 2 3\n"
@@ -123,7 +122,7 @@ def report(cases: dict[tuple[str, int], Case], repeats: int) -> list[str]:
     return [
         "# Triangle-parallel, fragment-parallel and hybrid voxelization",
         "",
-        f"Written by `benches/surface_pipelines.py` on {processor()}. Vulkan is {devices}.",
+        f"Written by `benches/run.sh surface_pipelines` on {processor()}. Vulkan is {devices}.",
         "The paper is Rauwendaal and Bailey, *Hybrid Computational Voxelization Using the Graphics",
         "Pipeline* (2013). Its Table 1 is from a GeForce GTX 480, in floating point, with the best",
         "cutoff for each case. Ours has exact integers and the default cutoff. Both are thin",
@@ -144,8 +143,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("dragon", type=Path, help="the Stanford dragon")
     parser.add_argument("bunny", type=Path, help="the Stanford bunny")
-    parser.add_argument("--voxvk", type=Path, default=ROOT / "target/release/voxvk")
-    parser.add_argument("--output", type=Path, default=ROOT / "results/surface-pipelines.md")
+    parser.add_argument("--voxvk", type=Path, required=True)
+    parser.add_argument("--output", type=Path, required=True)
     parser.add_argument("--grids", type=int, nargs="+", default=[128, 256, 512, 1024])
     parser.add_argument("--repeats", type=int, default=5)
     args = parser.parse_args()
@@ -160,9 +159,7 @@ def main() -> None:
             for grid in args.grids
         }
         lines = report(cases, args.repeats)
-    args.output.parent.mkdir(parents=True, exist_ok=True)
-    args.output.write_text("\n".join(lines) + "\n")
-    print(*lines, sep="\n")
+    write_page(args.output, lines)
 
 
 if __name__ == "__main__":

@@ -36,6 +36,7 @@ mod mesh;
 mod named;
 mod octree;
 mod options;
+mod pages;
 mod parallel;
 mod profile;
 mod progress;

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use crate::grid::bins::Bins;
-use crate::grid::lanes::LANES;
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tile::{Columns, Tile, Tiling, tile_range};
 use crate::parallel::share_jobs;
@@ -13,6 +12,8 @@ pub(crate) struct Binned {
     pub tiling: Tiling,
     /// What came of the triangles that were small enough to settle on sight.
     pub found: Bins,
+    /// Indices of triangles that the method has a cheaper test for.
+    pub tiny: Bins,
     /// Indices of the other triangles.
     pub triangles: Bins,
 }
@@ -32,7 +33,12 @@ pub(crate) fn bin_triangles(
 impl Binned {
     pub(super) fn new(mesh: &SnappedMesh) -> Self {
         let tiling = Tiling::covering(mesh.reach);
-        Self { tiling, found: Bins::new(tiling.len()), triangles: Bins::new(tiling.len()) }
+        Self {
+            tiling,
+            found: Bins::new(tiling.len()),
+            tiny: Bins::new(tiling.len()),
+            triangles: Bins::new(tiling.len()),
+        }
     }
 
     /// Lists a triangle under the tiles of `bounds`, which is not empty. A long diagonal sliver
@@ -59,9 +65,14 @@ impl Binned {
         self.found.pages(self.tiling.index(tile))
     }
 
+    #[inline(always)]
+    pub fn tiny_batches(&self, tile: Tile) -> impl Iterator<Item = &[u32]> {
+        self.tiny.batches(self.tiling.index(tile))
+    }
+
     /// The indices of a tile's triangles, at most eight at a time.
     #[inline(always)]
     pub fn triangle_batches(&self, tile: Tile) -> impl Iterator<Item = &[u32]> {
-        self.triangles.pages(self.tiling.index(tile)).flat_map(|page| page.chunks(LANES))
+        self.triangles.batches(self.tiling.index(tile))
     }
 }

@@ -54,6 +54,12 @@ impl Bins {
         })
     }
 
+    /// A bin's values, at most one for each SIMD lane at a time.
+    #[inline(always)]
+    pub fn batches(&self, bin: usize) -> impl Iterator<Item = &[u32]> {
+        self.pages(bin).flat_map(|page| page.chunks(super::lanes::LANES))
+    }
+
     pub fn values(&self, bin: usize) -> impl Iterator<Item = u32> {
         self.pages(bin).flatten().copied()
     }

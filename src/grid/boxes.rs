@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Grid;
+use super::int::three;
 use super::tile::{Columns, Tile};
 
 /// The voxels from `low` up to, but without, `high`.
@@ -44,8 +45,8 @@ impl VoxelBox {
     #[inline]
     pub fn intersect(&self, other: &Self) -> Self {
         Self {
-            low: [0, 1, 2].map(|axis| self.low[axis].max(other.low[axis])),
-            high: [0, 1, 2].map(|axis| self.high[axis].min(other.high[axis])),
+            low: three(|axis| self.low[axis].max(other.low[axis])),
+            high: three(|axis| self.high[axis].min(other.high[axis])),
         }
     }
 

@@ -18,13 +18,19 @@ pub(crate) trait Int:
     /// The corners of a near triangle.
     #[inline(always)]
     fn from_near(corners: [[i32; 3]; 3]) -> [[Self; 3]; 3] {
-        corners.map(|corner| corner.map(Self::from))
+        three(|corner| three(|axis| corners[corner][axis].into()))
     }
 
     /// The corners of a far triangle, which must fit.
     fn from_far(corners: &[[f64; 3]; 3]) -> [[Self; 3]; 3] {
         corners.map(|corner| corner.map(|c| Self::from_f64(c).unwrap_or_else(Self::zero)))
     }
+}
+
+/// Like `std::array::from_fn`, which hot code cannot count on being inlined.
+#[inline(always)]
+pub(crate) fn three<T>(make: impl Fn(usize) -> T) -> [T; 3] {
+    [make(0), make(1), make(2)]
 }
 
 impl Int for i32 {}

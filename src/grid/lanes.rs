@@ -39,7 +39,7 @@ impl<S: Simd> Batch<S> {
     }
 
     #[inline(always)]
-    fn new(simd: S, mesh: &SnappedMesh, triangles: [[u32; 3]; LANES], count: usize) -> Self {
+    pub fn new(simd: S, mesh: &SnappedMesh, triangles: [[u32; 3]; LANES], count: usize) -> Self {
         let present = lane_numbers(simd).simd_lt(count as i32);
         Self { corners: Corners::gather(simd, mesh, &triangles), present, triangles }
     }

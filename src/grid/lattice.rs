@@ -106,7 +106,7 @@ fn to_steps(coordinate: f64, origin: f64, voxel_size: f64) -> f64 {
 fn snap_near(positions: &[[f64; 3]], grid: &Grid) -> Vec<[i32; 3]> {
     const VERTICES_PER_JOB: usize = 1 << 13;
     let level = crate::simd::level();
-    let mut vertices = bytemuck::zeroed_vec::<[i32; 3]>(positions.len() + 1);
+    let mut vertices = crate::pages::zeroed::<[i32; 3]>(positions.len() + 1);
     let jobs =
         vertices.par_chunks_mut(VERTICES_PER_JOB).zip(positions.par_chunks(VERTICES_PER_JOB));
     jobs.for_each(|(vertices, positions)| {

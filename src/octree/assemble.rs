@@ -138,7 +138,7 @@ fn lay_out(upper_masks: &[Masks], blocks: &[BlockRef]) -> Vec<u64> {
         blocks.iter().map(|(_, subtree)| usize::from(subtree.counts[level])).sum()
     };
     let lower_words: usize = (0..=BLOCK_LEVELS).map(|level| words_on(level, blocks)).sum();
-    let mut words = vec![0; upper_masks.len() + lower_words];
+    let mut words = crate::pages::zeroed(upper_masks.len() + lower_words);
 
     let mut rest = words.as_mut_slice();
     let mut position = 0;

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{i32x8, u32x8};
+
 use super::block::{BLOCK_SIDE, Block, TileWriter};
 use super::node::{LEAF_SIDE, leaf_bit};
 use super::walk::Content;
@@ -12,6 +15,30 @@ use crate::grid::tile::{TILE_SIDE, Tile};
 /// never read.
 const ROW: usize = (TILE_SIDE / LEAF_SIDE) as usize + 2;
 const LAYER: usize = ROW * ROW;
+
+/// For a stamp with its corner at each bit of a leaf, the bits that it covers in that leaf and in the
+/// seven after it.
+static SHARES: [[u64; 8]; 64] = {
+    let (mut shares, mut pair) = ([[0; 8]; 64], 0);
+    while pair < 64 * 64 {
+        let (corner, bit) = (pair / 64, pair % 64);
+        let [x, y, z] = [bit & 3 < corner & 3, bit & 12 < corner & 12, bit & 48 < corner & 48];
+        shares[corner][x as usize + 2 * y as usize + 4 * z as usize] |= 1 << bit;
+        pair += 1;
+    }
+    shares
+};
+
+// For a stamp's corner, as numbers or as lanes: its leaf's index, its bit in that leaf, and its z.
+macro_rules! place {
+    ($x:ident, $y:ident, $z:ident) => {
+        [
+            ($z >> 2u32) * LAYER as i32 + (($y >> 2u32) + 1) * ROW as i32 + ($x >> 2u32) + 1,
+            ($x & 3) | ($y & 3) << 2u32 | ($z & 3) << 4u32,
+            $z,
+        ]
+    };
+}
 
 /// Dense, but only the layers that were drawn on are ever touched.
 pub(crate) struct Canvas {
@@ -61,20 +88,52 @@ impl Canvas {
     /// tile's corner and are at least -3; what falls beside the tile is dropped.
     #[inline(always)]
     pub fn stamp(&mut self, [x, y, z]: [i32; 3], bits: u64) {
-        let first =
-            (z >> 2) as usize * LAYER + ((y + 4) >> 2) as usize * ROW + ((x + 4) >> 2) as usize;
-        let leaves = &mut self.leaves[first..][..LAYER + ROW + 2];
-        let [x, y, shift] = [x & 3, 4 * (y & 3), 16 * (z & 3)];
-        let stays_x = (0xf >> x) * 0x1111_1111_1111_1111;
-        let stays_y = (0xffff >> y) * 0x0001_0001_0001_0001;
-        for (dx, bits) in [(0, (bits & stays_x) << x), (1, (bits & !stays_x) >> (4 - x))] {
-            for (dy, bits) in [(0, (bits & stays_y) << y), (ROW, (bits & !stays_y) >> (16 - y))] {
-                leaves[dy + dx] |= bits << shift;
-                leaves[LAYER + dy + dx] |= bits >> 1 >> (63 - shift);
-            }
+        let (dx, dy) = (x & 3, 4 * (y & 3));
+        let stays_x = (0xf >> dx) * 0x1111_1111_1111_1111;
+        let bits = (bits & stays_x) << dx | (bits & !stays_x) >> (4 - dx);
+        let stays_y = (0xffff >> dy) * 0x0001_0001_0001_0001;
+        self.stamp_wrapped(
+            place!(x, y, z),
+            (bits & stays_y) << dy | (bits & !stays_y) >> (16 - dy),
+        );
+    }
+
+    /// [`Self::stamp`] for the first `count` lanes, each with the low and the high half of its bits.
+    #[inline(always)]
+    pub fn stamp_lanes<S: Simd>(
+        &mut self,
+        [x, y, z]: [i32x8<S>; 3],
+        halves: [i32x8<S>; 2],
+        count: usize,
+    ) {
+        let (dx, dy) = ((x & 3).cast_unsigned(), ((y & 3) << 2).cast_unsigned());
+        let all = |bits| u32x8::splat(x.token(), bits);
+        let (stays_x, stays_y) =
+            ((all(0xf) >> dx) * 0x1111_1111, (all(0xffff) >> dy) * 0x0001_0001);
+        let mut wrapped = [halves[0].cast_unsigned(), halves[1].cast_unsigned()];
+        for bits in &mut wrapped {
+            *bits = (*bits & stays_x) << dx | (*bits & !stays_x) >> (all(4) - dx);
+            *bits = (*bits & stays_y) << dy | (*bits & !stays_y) >> (all(16) - dy);
+        }
+        let [first, within, z] = place!(x, y, z);
+        for lane in 0..count.min(8) {
+            let bits = u64::from(wrapped[0][lane]) | u64::from(wrapped[1][lane]) << 32;
+            self.stamp_wrapped([first[lane], within[lane], z[lane]], bits);
+        }
+    }
+
+    /// Each bit has already been moved along x and y to where it goes in whichever leaf it falls in.
+    #[inline(always)]
+    fn stamp_wrapped(&mut self, [first, within, z]: [i32; 3], bits: u64) {
+        let bits = bits.rotate_left(16 * z as u32);
+        let leaves = &mut self.leaves[first as u32 as usize..][..LAYER + ROW + 2];
+        let shares = &SHARES[within as usize % 64];
+        for (pair, offset) in [0, ROW, LAYER, LAYER + ROW].into_iter().enumerate() {
+            leaves[offset] |= bits & shares[2 * pair];
+            leaves[offset + 1] |= bits & shares[2 * pair + 1];
         }
         let touched = self.touched.as_flattened_mut();
-        (touched[z as usize / 8], touched[(z as usize + 3) / 8]) = (1, 1);
+        (touched[(z as u32 as usize + 3) / 8], touched[z as u32 as usize / 8]) = (1, 1);
     }
 
     /// Sets the voxels that an octree of the same grid has in this tile.

@@ -7,7 +7,7 @@
 
 use super::Shape;
 use crate::grid::boxes::VoxelBox;
-use crate::grid::int::Int;
+use crate::grid::int::{Int, three};
 use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, NEAR_LIMIT, VOXEL};
 
 /// The voxels for which `slopes · (voxel - anchor) + at_anchor` is not negative.
@@ -15,6 +15,18 @@ use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, NEAR_LIMIT, VOXEL};
 pub(super) struct HalfSpace<T> {
     pub slopes: [T; 3],
     pub at_anchor: T,
+}
+
+impl<T: Int> HalfSpace<T> {
+    /// `offset` leads from a point on the boundary to the anchor's centre.
+    #[inline(always)]
+    fn new(slopes: [T; 3], offset: &[T; 3], shape: Shape) -> Self {
+        let [x, y, z] = three(|axis| slopes[axis].abs());
+        let reach = if shape == Shape::Thin { x.max(y).max(z) } else { x + y + z };
+        let [x, y, z] = three(|axis| slopes[axis].clone() * offset[axis].clone());
+        // Voxels are whole multiples of 256 apart, so dropping the remainder changes no sign.
+        Self { slopes, at_anchor: (x + y + z + reach * HALF_VOXEL.into()) >> LATTICE_BITS }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -38,32 +50,32 @@ impl<T: Int> Overlap<T> {
         if bounds.is_empty() {
             return None;
         }
-        let anchor = corners[0].each_ref().map(|c| c.within(NEAR_LIMIT) >> LATTICE_BITS);
-        let centre = anchor.map(|index| T::from(index * VOXEL + HALF_VOXEL));
-        let half_space = |slopes: [T; 3], through: &[T; 3]| {
-            let [x, y, z] = slopes.each_ref().map(T::abs);
-            let reach = if shape == Shape::Thin { x.max(y).max(z) } else { x + y + z };
-            let [x, y, z] = minus(&centre, through);
-            let distance = slopes[0].clone() * x + slopes[1].clone() * y + slopes[2].clone() * z;
-            // Voxels are whole multiples of 256 apart, so dropping the remainder changes no sign.
-            HalfSpace { slopes, at_anchor: (distance + reach * HALF_VOXEL.into()) >> LATTICE_BITS }
-        };
-
-        let sides = [0, 1, 2].map(|from| minus(&corners[(from + 1) % 3], &corners[from]));
-        let normal = [(1, 2), (2, 0), (0, 1)].map(|(u, v)| {
+        let anchor = three(|axis| corners[0][axis].within(NEAR_LIMIT) >> LATTICE_BITS);
+        let centre = three(|axis| T::from(anchor[axis] * VOXEL + HALF_VOXEL));
+        let offsets = three(|corner| minus(&centre, &corners[corner]));
+        let sides = three(|from| minus(&corners[(from + 1) % 3], &corners[from]));
+        let normal = three(|axis| {
+            let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
             sides[0][u].clone() * sides[1][v].clone() - sides[0][v].clone() * sides[1][u].clone()
         });
-        let edges = [0, 1, 2].map(|axis| {
-            let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
-            let turn = T::from(if normal[axis].is_negative() { -1 } else { 1 });
-            [0, 1, 2].map(|edge| {
-                let mut inward = [T::zero(), T::zero(), T::zero()];
-                inward[u] = -sides[edge][v].clone() * turn.clone();
-                inward[v] = sides[edge][u].clone() * turn.clone();
-                half_space(inward, &corners[edge])
-            })
-        });
-        let plane = [normal.clone(), normal.map(T::neg)].map(|side| half_space(side, &corners[0]));
+        let edges = three(
+            #[inline(always)]
+            |axis| {
+                let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
+                let turn = T::from(if normal[axis].is_negative() { -1 } else { 1 });
+                three(
+                    #[inline(always)]
+                    |edge| {
+                        let mut inward = three(|_| T::zero());
+                        inward[u] = -sides[edge][v].clone() * turn.clone();
+                        inward[v] = sides[edge][u].clone() * turn.clone();
+                        HalfSpace::new(inward, &offsets[edge], shape)
+                    },
+                )
+            },
+        );
+        let back = HalfSpace::new(three(|axis| -normal[axis].clone()), &offsets[0], shape);
+        let plane = [HalfSpace::new(normal, &offsets[0], shape), back];
         Some(Self { bounds, anchor, edges, plane })
     }
 
@@ -102,16 +114,13 @@ impl<T: Int> Overlap<T> {
 /// The grid's voxels that, as closed cubes, touch a triangle's bounding box.
 #[inline(always)]
 pub(crate) fn voxels_touching<T: Int>(corners: &[[T; 3]; 3], dims: [u32; 3]) -> VoxelBox {
-    let mut bounds = VoxelBox::of(dims);
-    for axis in 0..3 {
-        let [a, b, c] = corners.each_ref().map(|corner| corner[axis].within(NEAR_LIMIT));
-        bounds.low[axis] = bounds.low[axis].max((a.min(b).min(c) - 1) >> LATTICE_BITS);
-        bounds.high[axis] = bounds.high[axis].min((a.max(b).max(c) >> LATTICE_BITS) + 1);
-    }
-    bounds
+    let [a, b, c] = three(|corner| three(|axis| corners[corner][axis].within(NEAR_LIMIT)));
+    let low = three(|axis| (a[axis].min(b[axis]).min(c[axis]) - 1) >> LATTICE_BITS);
+    let high = three(|axis| (a[axis].max(b[axis]).max(c[axis]) >> LATTICE_BITS) + 1);
+    VoxelBox { low, high }.intersect(&VoxelBox::of(dims))
 }
 
 #[inline(always)]
 fn minus<T: Int>(a: &[T; 3], b: &[T; 3]) -> [T; 3] {
-    [0, 1, 2].map(|axis| a[axis].clone() - b[axis].clone())
+    three(|axis| a[axis].clone() - b[axis].clone())
 }

@@ -12,6 +12,7 @@ mod devices;
 mod formats;
 mod limits;
 mod placement;
+mod released;
 mod render;
 mod repair;
 mod rig;

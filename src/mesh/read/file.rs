@@ -50,6 +50,7 @@ fn read_start(file: &mut File, size_bytes: u64) -> io::Result<Vec<u8>> {
         return Ok(Vec::with_capacity(size));
     }
     let mut bytes = bytemuck::try_zeroed_vec(size).map_err(|()| io::ErrorKind::OutOfMemory)?;
+    crate::pages::advise(&mut bytes);
     bytes
         .par_chunks_mut(BLOCK_BYTES)
         .enumerate()

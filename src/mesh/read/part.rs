@@ -143,7 +143,7 @@ fn join<T: bytemuck::Pod + Send + Sync>(pieces: impl Iterator<Item = Vec<T>>) ->
     if pieces.len() <= 1 {
         return pieces.pop().unwrap_or_default();
     }
-    let mut whole = bytemuck::zeroed_vec(pieces.iter().map(Vec::len).sum());
+    let mut whole = crate::pages::zeroed(pieces.iter().map(Vec::len).sum());
     let mut rest = &mut whole[..];
     let mut copies = Vec::new();
     for piece in pieces {

@@ -4,7 +4,7 @@
 //! triangle is to fetch again. So tiny triangles are rasterized here, eight at a time.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{i32x8, mask32x8};
+use fearless_simd::{f32x8, i32x8, mask32x8};
 
 use super::lanes::{Boxes, Triangles};
 use crate::fast::Binned;
@@ -63,7 +63,8 @@ pub(super) fn bin<S: Simd>(
     found.file(binned);
 }
 
-/// Each lane walks its own box, so the loop runs as long as the largest has columns.
+/// Finds the covered columns of each box first, so that the costly loop runs only as long as the
+/// triangle with the most has crossings.
 #[inline(always)]
 fn rasterize_tiny<S: Simd>(
     simd: S,
@@ -73,26 +74,19 @@ fn rasterize_tiny<S: Simd>(
     (tiles_per_row, depth): (i32, i32),
     found: &mut Found,
 ) {
-    let [mut x, mut y] = boxes.start;
-    let end = [x + boxes.size[0], y + chosen.select(boxes.size[1], i32x8::splat(simd, 0))];
-    let mut weights = triangles.weights;
-    let back = boxes.size[0] - 1;
-    let next_row = [
-        triangles.per_y[0] - triangles.per_x[0] * back,
-        triangles.per_y[1] - triangles.per_x[1] * back,
-    ];
-    let mut active = chosen;
-    while active.any_true() {
-        let (crossings, in_grid) = triangles.crossings(weights, [x, y], depth);
-        let hit = active & triangles.covers(weights) & in_grid;
+    let one = i32x8::splat(simd, 1);
+    let in_box = (((one << boxes.size[0]) - 1) * 0x1111) & ((one << (boxes.size[1] << 2)) - 1);
+    let mut left = chosen.to_vector() & in_box & !triangles.missed_columns(simd);
+    while left.simd_eq(0).any_false() {
+        let lowest = left & -left;
+        // A power of two's exponent is the number of its bit.
+        let column = (lowest.to_float::<f32x8<S>>().bitcast::<i32x8<S>>() >> 23) - 127;
+        let (dx, dy) = (column & 3, column >> 2);
+        let (x, y) = (boxes.start[0] + dx, boxes.start[1] + dy);
+        let (crossings, in_grid) = triangles.crossings(triangles.weights_at(dx, dy), [x, y], depth);
+        let hit = lowest.simd_gt(0) & in_grid;
         found.crossings.push(crossings, hit);
         found.tiles.push((y >> TILE_BITS) * tiles_per_row + (x >> TILE_BITS), hit);
-
-        let wraps = (x + 1).simd_eq(end[0]);
-        x = wraps.select(boxes.start[0], x + 1);
-        y -= wraps.to_vector();
-        weights[0] += wraps.select(next_row[0], triangles.per_x[0]);
-        weights[1] += wraps.select(next_row[1], triangles.per_x[1]);
-        active = y.simd_lt(end[1]);
+        left ^= lowest;
     }
 }

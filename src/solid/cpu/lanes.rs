@@ -42,7 +42,7 @@ impl<S: Simd> Boxes<S> {
 #[derive(Clone, Copy)]
 pub(super) struct Triangles<S: Simd> {
     /// The weights at the box's first column, and their change per column along x and y.
-    pub weights: [i32x8<S>; 2],
+    weights: [i32x8<S>; 2],
     pub per_x: [i32x8<S>; 2],
     pub per_y: [i32x8<S>; 2],
     /// Twice the area; 0 for a triangle seen edge on, which then covers nothing.
@@ -116,6 +116,32 @@ impl<S: Simd> Triangles<S> {
             height_threshold,
             sign,
         }
+    }
+
+    /// The weights some columns on from the box's first.
+    #[inline(always)]
+    pub fn weights_at(&self, dx: i32x8<S>, dy: i32x8<S>) -> [i32x8<S>; 2] {
+        let Self { weights, per_x, per_y, .. } = *self;
+        [weights[0] + per_x[0] * dx + per_y[0] * dy, weights[1] + per_x[1] * dx + per_y[1] * dy]
+    }
+
+    /// Bit x + 4y for each of the 4×4 columns from the box's first on that is not covered.
+    #[inline(always)]
+    pub fn missed_columns(&self, simd: S) -> i32x8<S> {
+        let Self { weights: [b, c], per_x, per_y, thresholds, .. } = *self;
+        // Adding the complement of a threshold leaves a weight negative unless it exceeded it.
+        let mut row = [self.area - b - c + !thresholds[0], b + !thresholds[1], c + !thresholds[2]];
+        let (first_per_x, first_per_y) = (per_x[0] + per_x[1], per_y[0] + per_y[1]);
+        let mut missed = i32x8::splat(simd, 0);
+        for y in 0..4 {
+            let mut margins = row;
+            for x in 0..4 {
+                missed |= (margins[0] | margins[1] | margins[2]) >> 31 & 1 << (x + 4 * y);
+                margins = [margins[0] - first_per_x, margins[1] + per_x[0], margins[2] + per_x[1]];
+            }
+            row = [row[0] - first_per_y, row[1] + per_y[0], row[2] + per_y[1]];
+        }
+        missed
     }
 
     /// The lanes whose triangle covers the column that has these weights.

@@ -68,10 +68,7 @@ fn stamp_box<S: Simd>(
 ) {
     let (dx, dy): (i32x8<S>, i32x8<S>) = (lane_numbers(simd) & 3, lane_numbers(simd) >> 2);
     let Triangles { per_x, per_y, .. } = *triangle;
-    let mut row_weights = [
-        triangle.weights[0] + per_x[0] * dx + per_y[0] * dy,
-        triangle.weights[1] + per_x[1] * dx + per_y[1] * dy,
-    ];
+    let mut row_weights = triangle.weights_at(dx, dy);
     for row in (start[1]..end[1]).step_by(STAMP[1] as usize) {
         if !found.has_room_for(ROW_ROOM) {
             crossings.extend(found.drain());

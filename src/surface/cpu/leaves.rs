@@ -9,6 +9,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{i32x8, i64x4};
 
 use crate::grid::boxes::VoxelBox;
+use crate::grid::int::three;
 use crate::grid::lanes::lane_numbers;
 use crate::octree::canvas::Canvas;
 use crate::surface::overlap::{HalfSpace, Overlap};
@@ -168,7 +169,7 @@ fn depth_range(triangle: &Overlap<i64>, from_anchor: [i32; 2], within: Range<i32
     let (mut low, mut high) =
         (f64::from(within.start - anchor), f64::from(within.end - 1 - anchor));
     let mut narrow = |test: &HalfSpace<i64>| {
-        let [x, y, z] = test.slopes.map(|slope| slope as f64);
+        let [x, y, z] = three(|axis| test.slopes[axis] as f64);
         let most = |slope: f64, start: i32| slope * f64::from(start) + (3.0 * slope).max(0.0);
         let margin = 1e-6 * (x.abs() + y.abs() + z.abs());
         let limit =

@@ -1,11 +1,13 @@
 //! The `fast` surface variant as native code: one pass over the triangles, then one over the tiles.
 
 mod leaves;
+mod parts;
 mod tiny;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{i32x8, mask32x8};
 
+use self::parts::Parts;
 use super::overlap::Overlap;
 use super::{Painter, Shape, defer};
 use crate::fast::{Binned, bin_triangles};
@@ -38,6 +40,9 @@ pub(crate) fn voxelize(
         })
     })
 }
+
+/// Triangles whose box has at most this many voxels a side get a list, and a cheaper test, of their own.
+const TINY_SIDE: usize = 3;
 
 /// The voxels that eight triangles' bounding boxes touch, within a box.
 #[derive(Clone, Copy)]
@@ -73,6 +78,22 @@ impl<S: Simd> Boxes<S> {
             single: spread.simd_eq(0),
         }
     }
+
+    /// The most voxels along any axis.
+    #[inline(always)]
+    fn longest(&self) -> i32x8<S> {
+        let Self { first, last, .. } = self;
+        (last[0] - first[0]).max(last[1] - first[1]).max(last[2] - first[2]) + 1
+    }
+
+    #[inline(always)]
+    fn of_lane(&self, lane: usize) -> VoxelBox {
+        let ([x, y, z], [last_x, last_y, last_z]) = (&self.first, &self.last);
+        VoxelBox {
+            low: [x[lane], y[lane], z[lane]],
+            high: [last_x[lane] + 1, last_y[lane] + 1, last_z[lane] + 1],
+        }
+    }
 }
 
 /// Files each triangle under its tiles; or, where it lies within one voxel, just that voxel.
@@ -101,12 +122,16 @@ fn bin<S: Simd>(
         for lane in set_bits(occupied & settled) {
             binned.found.push(tiles[lane] as usize, voxels[lane] as u32);
         }
-        for lane in set_bits(occupied & !settled & one_tile) {
+        let tiny =
+            boxes.extent.simd_le(tiny::MOST_EXTENT) & boxes.longest().simd_le(TINY_SIDE as i32);
+        for lane in set_bits(occupied & !settled & one_tile & tiny.to_bitmask()) {
+            binned.tiny.push(tiles[lane] as usize, first + lane as u32);
+        }
+        for lane in set_bits(occupied & one_tile & !tiny.to_bitmask()) {
             binned.triangles.push(tiles[lane] as usize, first + lane as u32);
         }
         for lane in set_bits(occupied & !one_tile) {
-            let (low, high) = (boxes.first.map(|c| c[lane]), boxes.last.map(|c| c[lane] + 1));
-            defer(binned, mesh, first + lane as u32, &VoxelBox { low, high });
+            defer(binned, mesh, first + lane as u32, &boxes.of_lane(lane));
         }
     }
 }
@@ -121,22 +146,54 @@ fn paint_tile<S: Simd>(
     canvas: &mut Canvas,
 ) {
     let within = VoxelBox::of_tile(tile).intersect(&VoxelBox::of(mesh.reach));
+    let mut parts = Parts::new(simd, mesh, shape);
     for share in binned {
         for page in share.found_in(tile) {
             page.iter()
                 .for_each(|voxel| canvas.set([voxel & 0xff, voxel >> 8 & 0xff, voxel >> 16]));
         }
+        for list in share.tiny_batches(tile) {
+            let Batch { corners, .. } = Batch::of_list(simd, mesh, list);
+            let boxes = Boxes::new(&corners, &within);
+            let ends = [boxes.first, boxes.last];
+            if boxes.longest().simd_le(2).all_true() {
+                tiny::paint::<S, 2>(simd, &corners, ends, list.len(), shape, canvas);
+            } else {
+                tiny::paint::<S, TINY_SIDE>(simd, &corners, ends, list.len(), shape, canvas);
+            }
+        }
         for list in share.triangle_batches(tile) {
             let Batch { corners, present, triangles } = Batch::of_list(simd, mesh, list);
             let boxes = Boxes::new(&corners, &within);
-            let occupied = boxes.occupied & present;
-            let painted = tiny::paint(simd, &corners, &boxes, occupied, shape, canvas);
-            for lane in set_bits(occupied.to_bitmask() & !painted) {
-                let corners = i64::from_near(mesh.corners(triangles[lane]));
-                if let Some(triangle) = Overlap::new(&corners, shape, mesh.reach) {
-                    leaves::paint(simd, &triangle, &within, canvas);
-                }
+            let (occupied, small) = ((boxes.occupied & present).to_bitmask(), Parts::suits(&boxes));
+            for lane in set_bits(occupied & small) {
+                parts.add(triangles[lane], boxes.of_lane(lane), canvas);
+            }
+            for lane in set_bits(occupied & !small) {
+                paint_large(simd, mesh, triangles[lane], shape, &within, canvas);
             }
         }
     }
+    parts.paint(canvas);
+}
+
+#[inline(never)]
+fn paint_large<S: Simd>(
+    simd: S,
+    mesh: &SnappedMesh,
+    triangle: [u32; 3],
+    shape: Shape,
+    within: &VoxelBox,
+    canvas: &mut Canvas,
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            if let Some(triangle) =
+                &Overlap::new(&i64::from_near(mesh.corners(triangle)), shape, mesh.reach)
+            {
+                leaves::paint(simd, triangle, within, canvas);
+            }
+        },
+    );
 }

@@ -1,46 +1,34 @@
-//! The test of `surface::overlap` for eight tiny triangles at once, over all voxels of their boxes.
+//! The test of `surface::overlap` for eight small triangles at once, each over a small box of voxels.
 
+use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
-use fearless_simd::{i32x8, mask32x8};
 
-use super::Boxes;
 use crate::grid::lanes::Corners;
-use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS};
+use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, VOXEL};
 use crate::grid::tile::TILE_SIDE;
-use crate::octree::block::set_bits;
 use crate::octree::canvas::Canvas;
-use crate::shaders::surface::TINY_EXTENT;
 use crate::surface::Shape;
 
 type Vector<S> = [i32x8<S>; 3];
 /// A bit for each voxel of a 4³ box, laid out like a leaf: its low and its high half.
 type Bits<S> = [i32x8<S>; 2];
 
-/// Paints those of the chosen triangles that are tiny, and returns their lanes as bits.
+/// The largest extent, in lattice steps, of a triangle whose tests fit 32 bits.
+pub(super) const MOST_EXTENT: i32 = 1 << 12;
+
+/// Paints the first `count` triangles, each within its box of at most `SIDE`³ voxels from `first` to
+/// `last`, which must lie in the triangle's bounding box and start in the tile.
 #[inline(always)]
-pub(super) fn paint<S: Simd>(
+pub(super) fn paint<S: Simd, const SIDE: usize>(
     simd: S,
     corners: &Corners<S>,
-    boxes: &Boxes<S>,
-    chosen: mask32x8<S>,
+    [first, last]: [Vector<S>; 2],
+    count: usize,
     shape: Shape,
     canvas: &mut Canvas,
-) -> u64 {
-    let Boxes { first, last, .. } = *boxes;
+) {
     let size = [last[0] - first[0] + 1, last[1] - first[1] + 1, last[2] - first[2] + 1];
-    let longest = size[0].max(size[1]).max(size[2]);
-    let tiny = chosen & longest.simd_le(4) & boxes.extent.simd_le(TINY_EXTENT);
-    if tiny.all_false() {
-        return 0;
-    }
-    let tests = Tests::new(corners, &first, shape);
-    let failed = if (tiny & longest.simd_gt(2)).all_false() {
-        tests.failures::<2>(simd)
-    } else if (tiny & longest.simd_gt(3)).all_false() {
-        tests.failures::<3>(simd)
-    } else {
-        tests.failures::<4>(simd)
-    };
+    let failed = Tests::new(corners, &first, shape).failures::<SIDE>(simd);
 
     let one = i32x8::splat(simd, 1);
     let two_layers =
@@ -50,11 +38,22 @@ pub(super) fn paint<S: Simd>(
     };
     let (low, high) = (two_layers & layers(0) & !failed[0], two_layers & layers(2) & !failed[1]);
     let (x, y) = (first[0] & (TILE_SIDE as i32 - 1), first[1] & (TILE_SIDE as i32 - 1));
-    for lane in set_bits(tiny.to_bitmask()) {
-        let bits = u64::from(low[lane] as u32) | u64::from(high[lane] as u32) << 32;
-        canvas.stamp([x[lane], y[lane], first[2][lane]], bits);
-    }
-    tiny.to_bitmask()
+    canvas.stamp_lanes([x, y, first[2]], [low, high], count);
+}
+
+// A loop of at most four turns, written out so that the bits it marks are constants. The compiler
+// finds these too long to unroll by itself.
+macro_rules! unrolled {
+    ($index:ident < $count:expr, $body:block) => {{
+        let count: usize = $count;
+        unrolled!(@turns $index, count, $body, 0 1 2 3);
+    }};
+    (@turns $index:ident, $count:ident, $body:block, $($value:literal)+) => {
+        $(if $value < $count {
+            let $index: usize = std::convert::identity($value);
+            $body
+        })+
+    };
 }
 
 /// Half-spaces anchored at each box's first voxel. Their true values fit 32 bits.
@@ -94,50 +93,55 @@ impl<S: Simd> Tests<S> {
                 edges[axis][edge] = [(distance + reach) >> LATTICE_BITS, per_u, per_v];
             }
         }
-        let reach =
-            combine(shape, combine(shape, normal[0].abs(), normal[1].abs()), normal[2].abs())
-                << (LATTICE_BITS - 1);
-        let distance =
-            normal[0] * offsets[0][0] + normal[1] * offsets[0][1] + normal[2] * offsets[0][2];
-        let above = (reach + distance) >> LATTICE_BITS;
-        Self { edges, normal, above, width: above + ((reach - distance) >> LATTICE_BITS) }
+        // The distance from the plane outgrows 32 bits, so it is kept as 256 * whole + rest.
+        let (mut whole, mut rest) =
+            (i32x8::splat(first[0].token(), 0), i32x8::splat(first[0].token(), 0));
+        for (slope, offset) in normal.into_iter().zip(offsets[0]) {
+            let within_voxel = offset & (VOXEL - 1);
+            whole += slope * (offset >> LATTICE_BITS) + (slope >> LATTICE_BITS) * within_voxel;
+            rest += (slope & (VOXEL - 1)) * within_voxel;
+        }
+        let diameter =
+            combine(shape, combine(shape, normal[0].abs(), normal[1].abs()), normal[2].abs());
+        let (reach, reach_rest) = (diameter >> 1, (diameter & 1) << (LATTICE_BITS - 1));
+        let above = reach + whole + ((reach_rest + rest) >> LATTICE_BITS);
+        let below = reach - whole + ((reach_rest - rest) >> LATTICE_BITS);
+        Self { edges, normal, above, width: above + below }
     }
 
     /// The voxels of the first `SIDE`³ that fail some test.
     #[inline(always)]
     fn failures<const SIDE: usize>(&self, simd: S) -> Bits<S> {
         let mut failed = [i32x8::splat(simd, 0); 2];
-        for (axis, edges) in self.edges.iter().enumerate() {
+        unrolled!(axis < 3, {
+            let edges = &self.edges[axis];
             let mut row = [edges[0][0], edges[1][0], edges[2][0]];
-            for v in 0..SIDE {
+            unrolled!(v < SIDE, {
                 let mut values = row;
-                for u in 0..SIDE {
-                    let line =
-                        LINES[axis] << (u * STRIDES[(axis + 1) % 3] + v * STRIDES[(axis + 2) % 3]);
-                    mark(&mut failed, (values[0] | values[1] | values[2]) >> 31, line);
-                    values =
-                        [values[0] + edges[0][1], values[1] + edges[1][1], values[2] + edges[2][1]];
-                }
-                row = [row[0] + edges[0][2], row[1] + edges[1][2], row[2] + edges[2][2]];
-            }
-        }
-        let mut layer = self.above;
-        for z in 0..SIDE {
+                unrolled!(u < SIDE, {
+                    let place = u * STRIDES[(axis + 1) % 3] + v * STRIDES[(axis + 2) % 3];
+                    let fails = (values[0] | values[1] | values[2]) >> 31;
+                    mark(&mut failed, fails, LINES[axis] << place);
+                    step(&mut values, edges, 1);
+                });
+                step(&mut row, edges, 2);
+            });
+        });
+        // Moved to the bottom of the range, one comparison tests both ends. The width is not negative,
+        // since the plane passes through some voxel.
+        let (mut layer, most) = (self.above + i32::MIN, self.width + i32::MIN);
+        unrolled!(z < SIDE, {
             let mut row = layer;
-            for y in 0..SIDE {
+            unrolled!(y < SIDE, {
                 let mut value = row;
-                for x in 0..SIDE {
-                    mark(
-                        &mut failed,
-                        (value | (self.width - value)) >> 31,
-                        1 << (x + 4 * y + 16 * z),
-                    );
+                unrolled!(x < SIDE, {
+                    mark(&mut failed, value.simd_gt(most).to_vector(), 1 << (x + 4 * y + 16 * z));
                     value += self.normal[0];
-                }
+                });
                 row += self.normal[1];
-            }
+            });
             layer += self.normal[2];
-        }
+        });
         failed
     }
 }
@@ -145,6 +149,13 @@ impl<S: Simd> Tests<S> {
 /// A leaf's bits along each axis from its corner, and the distance between them.
 const LINES: [u64; 3] = [0xf, 0x1111, 0x0001_0001_0001_0001];
 const STRIDES: [usize; 3] = [1, 4, 16];
+
+/// Moves three edges' values a voxel on, along the first or the second axis of their plane.
+#[inline(always)]
+fn step<S: Simd>(values: &mut Vector<S>, edges: &[Vector<S>; 3], slope: usize) {
+    *values =
+        [values[0] + edges[0][slope], values[1] + edges[1][slope], values[2] + edges[2][slope]];
+}
 
 /// Sets `voxels` in the lanes where `fails` is all ones.
 #[inline(always)]

@@ -5,13 +5,13 @@
 
 use std::ops::Range;
 
-use super::header::Header;
+use super::header::{Header, Kind, Property};
 use super::record::{Records, Values};
 use super::scalar::Scalar;
 use crate::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, Places};
 use crate::mesh::read::part::Part;
-use crate::mesh::read::text::{self, Cursor};
+use crate::mesh::read::text::{self, Cursor, Window, digits};
 
 const EXCESS: &str = "there is more data than the header declares; check its element counts";
 
@@ -52,8 +52,25 @@ fn read_lines(cursor: Cursor, header: &Header, lines: Range<u64>) -> Parsed<Part
     for element in &header.elements {
         let own = lines.start.max(first)..lines.end.min(first + element.count);
         records.reserve(element, own.end.saturating_sub(own.start) as usize);
+        let only_corners = element.kind == Kind::Faces
+            && matches!(element.properties[..], [Property::Corners { .. }]);
+        let is_axis = |(place, property): (usize, &Property)| matches!(*property, Property::Coordinate { axis, .. } if axis == place);
+        let only_position =
+            element.properties.len() == 3 && element.properties.iter().enumerate().all(is_axis);
         for index in own {
             line.0.next_content();
+            let offset = line.0.offset();
+            if only_corners
+                && let Some(corners) =
+                    line.0.take_line(|window| plain_triangle(window, header.vertex_count))
+            {
+                records.part.triangles.push(corners);
+                continue;
+            }
+            if only_position && let Some(position) = line.0.take_line(plain_position) {
+                records.part.push_vertex(position, offset);
+                continue;
+            }
             records
                 .read(element, &mut line)
                 .and_then(|()| line.finish())
@@ -65,6 +82,33 @@ fn read_lines(cursor: Cursor, header: &Header, lines: Range<u64>) -> Parsed<Part
         return Err(Fault::new(line.0.offset(), EXCESS));
     }
     Ok(records.part)
+}
+
+/// Most faces are written just as "3 a b c". Anything else is left to the general reader.
+#[inline(always)]
+fn plain_triangle(window: &Window, vertex_count: u64) -> Option<([u32; 3], usize)> {
+    let (mut corners, mut end, mut is_plain) = ([0; 3], 1, window[0] == b'3');
+    for corner in &mut corners {
+        let (index, length) = digits::leading(&window[end + 1..]);
+        is_plain &= (window[end] == b' ') & (length > 0) & ((index as u64) < vertex_count);
+        (*corner, end) = (index as u32, end + 1 + length);
+    }
+    is_plain.then_some((corners, end))
+}
+
+/// Likewise three short decimals with a blank between them.
+#[inline(always)]
+fn plain_position(window: &Window) -> Option<([f64; 3], usize)> {
+    let next = |end: usize| {
+        let (value, length) = digits::short_decimal(
+            window[end + 1..].first_chunk().filter(|_| window[end] == b' ')?,
+        )?;
+        Some((value, end + 1 + length))
+    };
+    let (x, end) = digits::short_decimal(window.first_chunk()?)?;
+    let (y, end) = next(end)?;
+    let (z, end) = next(end)?;
+    Some(([x, y, z], end))
 }
 
 /// Reads records that are wrapped over lines, or share a line.

@@ -17,6 +17,9 @@ pub fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
+/// The text from the start of a line on: enough for three numbers, and to read past them.
+pub type Window = [u8; 80];
+
 /// A position in a range of decoded text. `#` starts a comment that runs to the end of the line.
 #[derive(Clone)]
 pub struct Cursor<'a> {
@@ -108,6 +111,18 @@ impl<'a> Cursor<'a> {
             self.at += literal.len();
         }
         found
+    }
+
+    /// Moves past this line if `parse`, which gives a value and its length, takes all of it but a blank.
+    #[inline(always)]
+    pub fn take_line<T>(&mut self, parse: impl FnOnce(&Window) -> Option<(T, usize)>) -> Option<T> {
+        let window = self.text[self.at..].first_chunk()?;
+        let (value, length) = parse(window)?;
+        let end = length + usize::from(window[length] == b' ');
+        is_line_end(window[end]).then(|| {
+            self.at += end + 1;
+            value
+        })
     }
 
     /// The next word of this line, or nothing.

@@ -2,10 +2,10 @@
 
 mod chunks;
 mod cursor;
-mod digits;
+pub(super) mod digits;
 mod encoding;
 pub(super) mod number;
 
 pub(super) use chunks::{count_content_lines, map_in_order, split, split_lines};
-pub(super) use cursor::{Cursor, is_line_end, is_space};
+pub(super) use cursor::{Cursor, Window, is_line_end, is_space};
 pub(super) use encoding::{UTF8_BOM, decode, decode_verbatim, name};

@@ -1,0 +1,31 @@
+//! Large buffers, which on Linux are asked to have huge pages.
+//!
+//! Filling a fresh buffer otherwise spends a quarter or more of its time in page faults.
+
+use bytemuck::Zeroable;
+
+/// The size of a huge page on x86-64, and on ARM with pages of 4 KiB.
+#[cfg(target_os = "linux")]
+const HUGE_PAGE: usize = 2 << 20;
+
+/// For a buffer all of which will be written.
+pub(crate) fn zeroed<T: Zeroable>(len: usize) -> Vec<T> {
+    let mut buffer = bytemuck::zeroed_vec(len);
+    advise(&mut buffer);
+    buffer
+}
+
+#[cfg(target_os = "linux")]
+pub(crate) fn advise<T>(buffer: &mut [T]) {
+    let start = buffer.as_mut_ptr().cast::<u8>();
+    let skipped = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
+    let length = size_of_val(buffer).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if length > 0 {
+        // SAFETY: the range lies within the buffer, and the advice changes no content. If it is
+        // refused, the buffer keeps ordinary pages.
+        unsafe { libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn advise<T>(_buffer: &mut [T]) {}
