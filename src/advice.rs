@@ -16,8 +16,12 @@ fn about_shape(mesh: &Mesh, options: &Options, voxels: &Voxels) -> Option<String
     if voxels.count() == 0 {
         return Some(format!("the result is empty: {}", why_empty(mesh, options.mode, voxels)));
     }
-    // With bounds, most of the mesh's area may have nothing to do with the result.
-    let whole_solid = options.mode == Mode::Solid && options.placement.bounds.is_none();
+    // The area outside the bounds has nothing to do with the result.
+    let [low, high] = mesh.bounds().map(DVec3::from);
+    let holds_mesh =
+        |[min, max]: [[f64; 3]; 2]| low.cmpge(min.into()).all() && high.cmple(max.into()).all();
+    let whole_solid =
+        options.mode == Mode::Solid && options.placement.bounds.is_none_or(holds_mesh);
     (whole_solid && is_mostly_thin(mesh, voxels)).then(|| {
         "much of the mesh is a sheet or thinner than a voxel, and so is missing from the solid; \
          try --mode filled, or a finer grid"

@@ -61,7 +61,7 @@ pub(crate) fn check_same_place(a: &Grid, b: &Grid) -> Result<()> {
     };
     Err(Error::input(format!(
         "the grids are placed differently: {} against {}; \
-         voxelize both with the same bounds and grid",
+         voxelize both with the same bounds and grid (.npy keeps no placement, and .binvox pads to a cube)",
         describe(a),
         describe(b)
     )))

@@ -142,7 +142,8 @@ pub struct PlacementArgs {
     /// Centre the box in the grid
     #[arg(long)]
     center: bool,
-    /// Keep K voxels free on every side (inside N with --grid)
+    /// Keep K voxels free on every side (inside N with --grid). A surface sets those that it
+    /// touches, so for a free shell around one take 2
     #[arg(long, value_name = "K", default_value_t = 0, allow_negative_numbers = true)]
     pad: u32,
 }

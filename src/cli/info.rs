@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use voxvk::{Format, Mesh, Voxels};
+use voxvk::{ErrorKind, Format, Mesh, Voxels};
 
 use super::console::{Console, Outcome, grouped};
 use super::failure::Failure;
@@ -19,9 +19,22 @@ pub fn run(files: &[PathBuf], console: &mut Console) -> Result<(), Failure> {
 }
 
 fn describe(path: &Path) -> Result<Outcome, Failure> {
+    let is_mesh_too = |format| matches!(format, Format::Ply | Format::Glb | Format::Obj);
     let details = match holds_voxels(path) {
         true => describe_voxels(&Voxels::load(path)?),
-        false => describe_mesh(&Mesh::read(path)?),
+        false => {
+            describe_mesh(&Mesh::read(path).map_err(|error| match Format::from_path(path) {
+                Ok(format) if !is_mesh_too(format) && error.kind() == ErrorKind::Input => {
+                    Failure::in_file(
+                        path,
+                        format!(
+                            "voxvk writes .{format} but does not read it; keep an .svo beside it"
+                        ),
+                    )
+                }
+                _ => error.into(),
+            })?)
+        }
     };
     let mut json = json!({ "input": path.to_string_lossy() });
     extend(&mut json, details.json);

@@ -31,9 +31,7 @@ pub fn check_outputs<'a>(
             Some(true) => {
                 "this output would overwrite an input; choose another with -o or --out-dir"
             }
-            Some(false) => {
-                "this output would be written twice; rename one of its meshes, or run them apart"
-            }
+            Some(false) => "this output would be written twice; name it once",
         };
         return Err(Failure::usage(format!("{}: {clash}", output.display())));
     }
@@ -55,7 +53,7 @@ fn folder_of(path: &Path) -> &Path {
 }
 
 /// The path with all links followed, as far as it exists.
-fn resolve(path: &Path) -> PathBuf {
+pub fn resolve(path: &Path) -> PathBuf {
     fs::canonicalize(path).unwrap_or_else(|_| match path.file_name() {
         Some(name) => resolve(folder_of(path)).join(name),
         None => path.to_owned(),

@@ -1,6 +1,6 @@
 //! Which meshes a run reads, and where each result goes.
 
-use std::fs;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
@@ -8,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 use super::args::VoxelizeArgs;
 use super::failure::Failure;
 use super::outputs::{files_of, is_picture};
-use super::paths::{check_outputs, default_output, without_gz};
+use super::paths::{check_outputs, default_output, resolve, without_gz};
 
 /// In a folder, only names with one of these extensions, gzipped or not, are taken for meshes.
 const MESH_EXTENSIONS: [&str; 7] = ["ply", "obj", "stl", "off", "gltf", "glb", "3mf"];
@@ -55,13 +55,13 @@ pub fn plan(args: &VoxelizeArgs) -> Result<Plan, Failure> {
             plan.tasks.push(task(path, path.file_name().unwrap_or_default().as_ref()));
             continue;
         }
-        let out_dir = args.out_dir.as_deref().ok_or_else(|| {
+        args.out_dir.as_ref().ok_or_else(|| {
             Failure::usage(format!(
                 "{} is a folder; give --out-dir to voxelize all meshes in it",
                 path.display()
             ))
         })?;
-        let meshes = search(path, out_dir, &mut plan.unreadable);
+        let meshes = search(path, &mut plan.unreadable);
         plan.tasks
             .extend(meshes.iter().map(|mesh| task(mesh, mesh.strip_prefix(path).unwrap_or(mesh))));
     }
@@ -71,6 +71,10 @@ pub fn plan(args: &VoxelizeArgs) -> Result<Plan, Failure> {
     {
         return Err(Failure::no_picture());
     }
+    if args.skip_existing {
+        leave_out_results(&mut plan.tasks);
+    }
+    check_shared_outputs(&plan.tasks)?;
     let mut written = Vec::new();
     for task in &mut plan.tasks {
         let files =
@@ -88,14 +92,42 @@ pub fn plan(args: &VoxelizeArgs) -> Result<Plan, Failure> {
     Ok(plan)
 }
 
-/// The meshes in and below a folder, by name, without hidden ones and those among the results.
-fn search(folder: &Path, out_dir: &Path, unreadable: &mut Vec<(PathBuf, Failure)>) -> Vec<PathBuf> {
-    let results = fs::canonicalize(out_dir).ok();
+/// A search finds the results of the run that is resumed too, where those are meshes.
+fn leave_out_results(tasks: &mut Vec<Task>) {
+    let results_of = |task: &Task| {
+        let input = resolve(&task.input);
+        task.outputs
+            .iter()
+            .map(|path| resolve(path))
+            .filter(move |output| *output != input)
+            .collect::<Vec<_>>()
+    };
+    let results: HashSet<_> = tasks.iter().flat_map(results_of).collect();
+    tasks.retain(|task| !results.contains(&resolve(&task.input)));
+}
+
+fn check_shared_outputs(tasks: &[Task]) -> Result<(), Failure> {
+    let mut sources = HashMap::new();
+    for (task, output) in
+        tasks.iter().flat_map(|task| task.outputs.iter().map(move |output| (task, output)))
+    {
+        if let Some(other) =
+            sources.insert(output, &task.input).filter(|other| **other != task.input)
+        {
+            let [output, first, second] = [output, other, &task.input].map(|path| path.display());
+            return Err(Failure::usage(format!(
+                "{output}: this output would be written twice, for {first} and for {second}; \
+                 rename one of them, or run them apart"
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// The meshes in and below a folder, by name, without hidden ones.
+fn search(folder: &Path, unreadable: &mut Vec<(PathBuf, Failure)>) -> Vec<PathBuf> {
     let is_wanted = |entry: &DirEntry| {
-        let is_results =
-            || entry.file_type().is_dir() && fs::canonicalize(entry.path()).ok() == results;
-        entry.depth() == 0
-            || !(entry.file_name().as_encoded_bytes().starts_with(b".") || is_results())
+        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
     };
     let is_mesh = |path: &Path| {
         let is_known = |extension: &std::ffi::OsStr| {

@@ -11,6 +11,7 @@ use super::args::{Attribute, VoxelizeArgs};
 use super::console::grouped;
 use super::failure::Failure;
 use super::outputs;
+use super::paths::check_outputs;
 use super::plan::Task;
 use super::summary::{extend, field, repair_json, voxels_json, voxels_lines};
 
@@ -47,6 +48,12 @@ impl Runner<'_> {
         let colored = self.args.attributes.contains(&Attribute::Color);
         let mesh = if colored { Mesh::read_with_colors(input) } else { Mesh::read(input) }?;
         let load = start.elapsed();
+        if !mesh.side_files().is_empty() {
+            check_outputs(
+                mesh.side_files().iter().map(PathBuf::as_path),
+                outputs.iter().map(PathBuf::as_path),
+            )?;
+        }
 
         let Voxelization { voxels, report, .. } =
             self.voxelize(&mesh, outputs, memory_limit, is_alone).map_err(about_input)?;

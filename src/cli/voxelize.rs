@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Barrier, Mutex, PoisonError};
 
 use serde_json::json;
-use voxvk::Voxelizer;
+use voxvk::{Format, Voxelizer};
 
 use super::args::VoxelizeArgs;
 use super::console::{Console, Outcome};
@@ -25,6 +25,19 @@ pub fn run(args: &VoxelizeArgs, console: &mut Console) -> Result<(), Failure> {
     let timings = args.timings.as_deref().map(TimingsFile::check).transpose()?;
     for (path, failure) in plan.unreadable {
         console.answer_for(&path, Err(failure));
+    }
+
+    let keeps_none = |path| {
+        Format::from_path(path).is_ok_and(|format| {
+            matches!(format, Format::Npy | Format::Binvox | Format::Vdb | Format::Nrrd | Format::Bt)
+        })
+    };
+    if !args.attributes.is_empty()
+        && plan.tasks.first().is_some_and(|task| task.outputs.iter().all(keeps_none))
+    {
+        log::warn!(
+            "no output keeps the attributes; write .svo, .npz, .ply or .octree to have them"
+        );
     }
 
     let runner =

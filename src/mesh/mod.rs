@@ -4,6 +4,7 @@ mod appearance;
 mod read;
 mod repair;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::DVec3;
@@ -31,6 +32,7 @@ pub struct Mesh {
     triangles: Vec<[u32; 3]>,
     bounds: [[f64; 3]; 2],
     up_axis: UpAxis,
+    side_files: Vec<PathBuf>,
     appearance: Option<Arc<Appearance>>,
 }
 
@@ -72,7 +74,19 @@ impl Mesh {
         triangles: Vec<[u32; 3]>,
         bounds: [[f64; 3]; 2],
     ) -> Self {
-        Self { vertices, triangles, bounds, up_axis: UpAxis::Y, appearance: None }
+        Self {
+            vertices,
+            triangles,
+            bounds,
+            up_axis: UpAxis::Y,
+            side_files: Vec::new(),
+            appearance: None,
+        }
+    }
+
+    /// The other files that reading the mesh used: buffers, materials and textures.
+    pub fn side_files(&self) -> &[PathBuf] {
+        &self.side_files
     }
 
     /// The positions.

@@ -7,8 +7,8 @@ from pathlib import Path
 def start(wedge, stderr):
     """A job of well over ten seconds."""
     command = [Path(os.environ["VOXVK"]).resolve(), wedge, "--grid", "4096", "-o", "a.nrrd"]
-    environment = {**os.environ, "TERM": "xterm"}
-    return subprocess.Popen(command, cwd=wedge.parent, stderr=stderr, env=environment)
+    prefix = ["env", "--default-signal", "TERM=xterm"]
+    return subprocess.Popen([*prefix, *command], cwd=wedge.parent, stderr=stderr)
 
 
 def test_a_long_job_shows_its_progress_on_a_terminal_and_nothing_in_a_pipe(wedge):

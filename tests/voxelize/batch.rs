@@ -64,6 +64,25 @@ fn a_run_resumes_and_takes_no_result_for_a_mesh() {
     assert_eq!(skipped, [true, false, false, true]);
     assert_eq!(folder.read("in/results/a.v2.obj"), b"kept");
     assert!(folder.path("in/results/deep/a.obj").exists());
+    // Without the option, those files may as well be the user's own meshes.
+    folder.refuse("--out-dir in/results --format obj in", 2, "overwrite an input");
+}
+
+#[test]
+fn a_texture_is_an_input_too() {
+    let folder = Folder::new();
+    folder.succeed("box.obj --grid 2 --size 4 --device cpu -o skin.png");
+    fs::write(folder.path("m.mtl"), "newmtl m\nmap_Kd skin.png\n").unwrap();
+    let obj = "mtllib m.mtl\nusemtl m\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1\n";
+    fs::write(folder.path("m.obj"), obj).unwrap();
+    folder.refuse("m.obj --attributes color -o skin.png", 2, "overwrite an input");
+    assert!(
+        folder
+            .run("m.obj --mode thin --attributes color -o m.nrrd")
+            .stderr
+            .contains("no output keeps")
+    );
+    folder.refuse("info m.nrrd", 1, "does not read it");
 }
 
 #[test]
@@ -76,7 +95,11 @@ fn clashes_are_refused_before_any_work() {
     folder.refuse("--out-dir out -o a.svo box.obj", 2, "cannot be used with");
     folder.refuse("--out-dir out empty", 1, "holds no file");
     fs::copy(folder.path("box.obj"), folder.path("in/deep/a.ply.gz")).unwrap();
-    folder.refuse("--out-dir out in", 2, "a.svo: this output would be written twice");
+    folder.refuse(
+        "--out-dir out in",
+        2,
+        "written twice, for in/deep/a.OBJ and for in/deep/a.ply.gz",
+    );
 }
 
 #[test]

@@ -76,7 +76,7 @@ fn progress_is_reported_and_cancelling_stops_all_work() {
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 }
 
-#[cfg(all(feature = "cli", unix))]
+#[cfg(all(feature = "cli", target_os = "linux"))]
 mod command {
     use std::process::{Command, Stdio};
 
@@ -99,11 +99,17 @@ mod command {
         for signal in ["INT", "TERM", "KILL"] {
             let folder = Folder::new();
             std::fs::write(folder.path("big.nrrd"), "older").unwrap();
-            let mut child = folder
-                .command("box.obj --grid 4096 -o big.nrrd")
-                .stderr(Stdio::null())
-                .spawn()
-                .unwrap();
+            // Whoever started the tests may have left these signals ignored.
+            let mut command = Command::new("env");
+            command.args([
+                "--default-signal",
+                env!("CARGO_BIN_EXE_voxvk"),
+                "box.obj",
+                "--grid=4096",
+                "-obig.nrrd",
+            ]);
+            let mut child =
+                command.current_dir(folder.path("")).stderr(Stdio::null()).spawn().unwrap();
             while folder.names().len() == 2 {
                 assert_eq!(child.try_wait().unwrap(), None);
                 std::thread::sleep(std::time::Duration::from_millis(5));

@@ -100,6 +100,37 @@ fn doubled_and_flipped_faces_give_the_clean_voxels() {
 }
 
 #[test]
+fn a_back_side_cut_along_other_diagonals_or_cracked_is_still_doubled() {
+    let mut rng = Rng::with_seed(7);
+    let other_diagonal = |quad: &[[Point; 3]]| {
+        let ([a, b, c], d) = (quad[0], quad[1][2]);
+        [[d, c, b], [d, b, a]]
+    };
+    for original in [ring(), cuboid([-1.0; 3], [1.1; 3])] {
+        let back: Soup = original.chunks(2).flat_map(other_diagonal).collect();
+        assert_close(&[original.clone(), back].concat(), &original, 0.999, "other diagonals");
+        let both = [original.clone(), inside_out(&original)].concat();
+        let cracked = both
+            .iter()
+            .map(|face| face.map(|corner| corner.map(|c| c + 1e-6 * rng.f64())))
+            .collect();
+        assert_close(&cracked, &original, 0.999, "cracked");
+    }
+}
+
+#[test]
+fn overlapping_boxes_with_a_wall_in_common_survive_any_one_flip() {
+    let whole = cuboid([-1.0; 3], [1.0; 3]);
+    let both = [cuboid([-1.0; 3], [0.0, 1.0, 1.0]), whole.clone()].concat();
+    for face in 0..both.len() {
+        let mut dirty = both.clone();
+        dirty[face].swap(1, 2);
+        assert_eq!(run(&dirty).voxels, clean(&whole), "face {face}");
+    }
+    assert_eq!(run(&[both.clone(), inside_out(&both)].concat()).voxels, clean(&whole));
+}
+
+#[test]
 fn parts_whose_winding_says_nothing_face_outwards() {
     let mut rng = Rng::with_seed(2);
     let parts = [ring(), shapes::moved(&ring(), |[x, y, z]| [y, z, x])].concat();
@@ -156,6 +187,8 @@ fn cracks_close_without_each_patch_closing_on_itself() {
         [a, b, c].map(|p| mix(p, mix(mix(a, b, 0.5), c, 1.0 / 3.0), 0.02))
     };
     assert_close(&ring().iter().map(shrink).collect(), &ring(), 0.998, "each face shrunk");
+    let block = cuboid([-1.0; 3], [1.1; 3]);
+    assert_close(&block.iter().map(shrink).collect(), &block, 0.97, "large faces shrunk");
     let seam =
         [ring()[..3600].to_vec(), shapes::moved(&ring()[3600..], |p| p.map(|c| c + 2e-4))].concat();
     assert_close(&seam, &ring(), 0.998, "a seam");

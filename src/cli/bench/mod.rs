@@ -153,7 +153,11 @@ impl Bench<'_> {
         console: &mut Console,
     ) -> Result<(), Failure> {
         let mesh = Mesh::read(path)?;
-        let model = (place, path.file_name().unwrap_or_default().to_string_lossy().into_owned());
+        let is_unique =
+            self.args.meshes.iter().filter(|other| other.file_name() == path.file_name()).count()
+                == 1;
+        let name = path.file_name().filter(|_| is_unique).unwrap_or(path.as_os_str());
+        let model = (place, name.to_string_lossy().into_owned());
         for &grid in &self.args.grids {
             for series in
                 self.measure(&mesh, &model, grid).map_err(|error| Failure::about(path, error))?

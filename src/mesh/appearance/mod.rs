@@ -135,8 +135,6 @@ impl Mesh {
     ///
     /// # Panics
     /// If `triangle` is not an index into [`triangles`](Self::triangles).
-    // Public only so that the tests and fuzz targets of the readers can see colours.
-    #[doc(hidden)]
     pub fn color_at(&self, triangle: usize, barycentric: [f64; 3]) -> [u8; 3] {
         assert!(triangle < self.triangles.len(), "triangle {triangle} is out of range");
         let appearance = self.appearance.as_ref();

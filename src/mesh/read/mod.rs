@@ -87,9 +87,14 @@ struct Request<'a> {
 }
 
 fn read_file(path: &Path, colors: bool) -> Result<Mesh> {
-    file::load(path)
-        .and_then(|bytes| parse(&bytes, Request { folder: Folder::of(path), colors }))
-        .map_err(|error| error.in_file(path))
+    let found = side::Found::default();
+    let mesh = file::load(path)
+        .and_then(|bytes| parse(&bytes, Request { folder: Folder::of(path, &found), colors }))
+        .map_err(|error| error.in_file(path))?;
+    let mut side_files = found.into_inner().unwrap_or_default();
+    side_files.sort();
+    side_files.dedup();
+    Ok(Mesh { side_files, ..mesh })
 }
 
 fn parse(bytes: &[u8], request: Request) -> Result<Mesh> {

@@ -6,18 +6,34 @@
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use super::text;
 
 /// The folder that names are relative to. Bytes in memory have none, and so no side files.
 #[derive(Clone, Copy)]
-pub(super) struct Folder<'a>(Option<&'a Path>);
+pub(super) struct Folder<'a>(Option<(&'a Path, &'a Found)>);
+
+/// The files that have been found in a folder.
+pub(super) type Found = Mutex<Vec<PathBuf>>;
 
 impl<'a> Folder<'a> {
     pub const NONE: Self = Self(None);
 
-    pub fn of(file: &'a Path) -> Self {
-        Self(file.parent())
+    pub fn of(file: &'a Path, found: &'a Found) -> Self {
+        Self(file.parent().map(|folder| (folder, found)))
+    }
+
+    /// The folder of a side file, which may name others in turn.
+    pub fn beside(self, file: &'a Path) -> Self {
+        self.0.map_or(Self::NONE, |(_, found)| Self::of(file, found))
+    }
+
+    fn noted(self, path: PathBuf) -> PathBuf {
+        if let Some((_, found)) = self.0 {
+            found.lock().unwrap_or_else(PoisonError::into_inner).push(path.clone());
+        }
+        path
     }
 
     /// The file at exactly this name. Backslashes count as slashes.
@@ -27,14 +43,14 @@ impl<'a> Folder<'a> {
         if is_remote(local) {
             return Err(io::Error::other("only local paths are read; put a copy beside the mesh"));
         }
-        let folder = self.0.ok_or_else(|| {
+        let (folder, _) = self.0.ok_or_else(|| {
             io::Error::other("a mesh in memory has no side files; read it from its path")
         })?;
         let path = folder.join(local);
         if !fs::metadata(&path)?.is_file() {
             return Err(io::Error::other("it is not a regular file"));
         }
-        Ok(path)
+        Ok(self.noted(path))
     }
 
     /// Also tries any letter case, and the name without its folders: materials are full of paths
@@ -45,7 +61,10 @@ impl<'a> Folder<'a> {
             // The whole path, its last folder and the file, the file alone.
             let mut tails =
                 [0, steps.len().saturating_sub(2), steps.len().saturating_sub(1)].into_iter();
-            tails.find_map(|start| follow(self.0?, &steps[start..])).ok_or(cause)
+            tails
+                .find_map(|start| follow(self.0?.0, &steps[start..]))
+                .map(|path| self.noted(path))
+                .ok_or(cause)
         })
     }
 }

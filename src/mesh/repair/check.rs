@@ -6,46 +6,57 @@ use super::space::Space;
 use crate::mesh::Mesh;
 
 const TRIANGLES_PER_JOB: usize = 1 << 14;
-/// About this many faces are searched for twins. Smaller meshes are searched whole.
-const SAMPLE: usize = 1 << 13;
-/// Scans have a few twin faces that enclose nothing, and must not pay for a repair.
-const TWIN_SHARE: f64 = 0.002;
+/// The faces around about this many vertices are searched for doubling; in a small mesh, all.
+const SAMPLE: u64 = 1 << 11;
+/// Scans have a few doubled faces that enclose nothing, and must not pay for a repair.
+const DOUBLED_SHARE: f64 = 0.005;
 
 /// Whether the mesh is closed, consistently wound, and has no doubled part to speak of.
 ///
 /// Each position is hashed to a point in a plane. There the signed areas of a closed mesh's faces
-/// add up to exactly 0, and those of any other do so with a chance of 2⁻³¹. A face and its twin
-/// have the same sum of hashes, so a sample chosen by that sum has both or neither.
+/// add up to exactly 0, and those of any other do so with a chance of about 2⁻³¹. Where a surface is
+/// doubled, two faces run along an edge the same way; the lowest hashes give a sample of edges.
 pub(super) fn looks_clean(mesh: &Mesh) -> bool {
-    let hashes: Vec<u64> =
-        mesh.vertices.par_iter().with_min_len(TRIANGLES_PER_JOB).map(position_hash).collect();
-    let sampled = (mesh.triangles.len() / SAMPLE + 1).next_power_of_two() as u64 - 1;
-    let scan = |(job, triangles): (usize, &[[u32; 3]])| {
-        let (mut area, mut sample) = (0i64, Vec::new());
-        for (index, corners) in triangles.iter().enumerate() {
-            let [a, b, c] = corners.map(|corner| hashes[corner as usize]);
-            let x = |hash: u64| i64::from(hash as u32) - i64::from(a as u32);
-            let y = |hash: u64| (hash >> 32) as i64 - (a >> 32) as i64;
-            area = area.wrapping_add(x(b).wrapping_mul(y(c))).wrapping_sub(x(c).wrapping_mul(y(b)));
-            let face = a.wrapping_add(b).wrapping_add(c);
-            if face & sampled == 0 {
-                sample.push((face, job * TRIANGLES_PER_JOB + index));
+    let mut hashes = crate::pages::zeroed::<[u32; 2]>(mesh.vertices.len());
+    (hashes.par_iter_mut().zip(&mesh.vertices).with_min_len(TRIANGLES_PER_JOB))
+        .for_each(|(hash, position)| *hash = bytemuck::cast(position_hash(position)));
+    let highest = (((2 * SAMPLE) << 32) / mesh.triangles.len() as u64).min(u32::MAX.into()) as u32;
+    let scan = |triangles: &[[u32; 3]]| {
+        let (mut area, mut sample) = (0u32, Vec::new());
+        for corners in triangles {
+            let [a, b, c] = [
+                hashes[corners[0] as usize],
+                hashes[corners[1] as usize],
+                hashes[corners[2] as usize],
+            ];
+            let product = |p: [u32; 2], q: [u32; 2]| {
+                p[0].wrapping_sub(a[0]).wrapping_mul(q[1].wrapping_sub(a[1]))
+            };
+            area = area.wrapping_add(product(b, c)).wrapping_sub(product(c, b));
+            if a[0].min(b[0]).min(c[0]) <= highest {
+                sample.push(*corners);
             }
         }
         (area, sample)
     };
     let (areas, samples): (Vec<_>, Vec<_>) =
-        mesh.triangles.par_chunks(TRIANGLES_PER_JOB).enumerate().map(scan).unzip();
-    areas.into_iter().fold(0, i64::wrapping_add) == 0 && !has_twins(mesh, samples.concat())
-}
+        mesh.triangles.par_chunks(TRIANGLES_PER_JOB).map(scan).unzip();
+    if areas.into_iter().fold(0, u32::wrapping_add) != 0 {
+        return false;
+    }
 
-fn has_twins(mesh: &Mesh, mut sample: Vec<(u64, usize)>) -> bool {
-    sample.sort_unstable();
     let space = Space::new(mesh);
-    let area = |face: &(u64, usize)| space.normal(mesh.triangles[face.1]).length();
-    let twins = sample.chunk_by(|a, b| a.0 == b.0).filter(|faces| faces.len() > 1);
-    let doubled: f64 = twins.flatten().map(area).sum();
-    doubled > 0.0 && doubled > TWIN_SHARE * sample.iter().map(area).sum::<f64>()
+    let mut edges = Vec::new();
+    for &corners in samples.iter().flatten() {
+        let ([a, b, c], area) =
+            (corners.map(|corner| hashes[corner as usize]), space.normal(corners).length());
+        let sampled = [[a, b], [b, c], [c, a]].into_iter().filter(|edge| edge[0][0] <= highest);
+        edges.extend(sampled.map(|edge| (bytemuck::cast::<_, u128>(edge), area)));
+    }
+    edges.sort_unstable_by_key(|edge| edge.0);
+    let doubled = edges.chunk_by(|a, b| a.0 == b.0).filter(|uses| uses.len() > 1).flatten();
+    doubled.map(|edge| edge.1).sum::<f64>()
+        <= DOUBLED_SHARE * edges.iter().map(|edge| edge.1).sum::<f64>()
 }
 
 /// Equal for equal positions, also for 0.0 and -0.0.

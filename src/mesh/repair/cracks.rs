@@ -10,7 +10,9 @@ use super::space::Space;
 
 /// The widths tried, as shares of the mesh's size. A crack closes at the first that spans it, and
 /// its vertices then take no part in the later rounds.
-const WIDTHS: [f64; 4] = [3e-6, 3e-5, 3e-4, 3e-3];
+const WIDTHS: [f64; 6] = [3e-6, 3e-5, 3e-4, 3e-3, 3e-2, 3e-1];
+/// Wider gaps are taken for cracks only while the mesh is mostly loose faces.
+const HAIRLINE: f64 = 3e-3;
 /// A crack is narrow beside the edges along it, while a small hole is not.
 const WIDTH_PER_EDGE_LENGTH: f64 = 0.25;
 /// Keeps the search linear where very many vertices share a cell.
@@ -22,11 +24,14 @@ pub(super) struct Joints {
     count: usize,
 }
 
-pub(super) fn join_nearby(space: &Space, mut open: Vec<[u32; 2]>) -> Joints {
+pub(super) fn join_nearby(space: &Space, mut open: Vec<[u32; 2]>, faces: usize) -> Joints {
     let mut joints = Joints { leaders: (0..space.vertex_count() as u32).collect(), count: 0 };
     let mut narrower = 0.0;
     for width in WIDTHS {
-        let mut reaches = vec![0.0f32; if open.is_empty() { 0 } else { space.vertex_count() }];
+        if open.is_empty() || (width > HAIRLINE && 2 * open.len() <= 3 * faces) {
+            break;
+        }
+        let mut reaches = vec![0.0f32; space.vertex_count()];
         for &[a, b] in &open {
             let reach =
                 (WIDTH_PER_EDGE_LENGTH * space.at(a).distance(space.at(b))).min(width) as f32;

@@ -118,14 +118,21 @@ impl Faces {
             clusters[sets.first(face) as usize].has_odd_copies |= sides == Sides::Both;
         }
 
-        let before = self.triangles.len();
-        let faces = (0..).zip(self.triangles.iter().copied().zip(self.sides.iter().copied()));
-        let stays = |&(face, (_, sides)): &(u32, ([u32; 3], Sides))| {
+        self.retain(|face, sides| {
             let cluster = clusters[sets.first(face) as usize];
-            let is_wall = cluster.needless > 0;
-            !(is_wall || (sides == Sides::BothTwice && cluster.has_odd_copies))
-        };
-        (self.triangles, self.sides) = faces.filter(stays).map(|face| face.1).unzip();
+            let is_wall =
+                cluster.needless > 0 || (sides == Sides::BothTwice && cluster.has_odd_copies);
+            (!is_wall).then_some(sides)
+        })
+    }
+
+    /// Keeps the faces for which `keep` gives new sides, and says whether it dropped any.
+    pub fn retain(&mut self, mut keep: impl FnMut(u32, Sides) -> Option<Sides>) -> bool {
+        let before = self.triangles.len();
+        let faces = (0..).zip(self.triangles.iter().zip(&self.sides));
+        let kept =
+            faces.filter_map(|(face, (&corners, &sides))| Some((corners, keep(face, sides)?)));
+        (self.triangles, self.sides) = kept.unzip();
         self.dropped += before - self.triangles.len();
         self.triangles.len() < before
     }

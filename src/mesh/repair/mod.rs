@@ -11,6 +11,7 @@ mod cracks;
 mod defects;
 mod edges;
 mod faces;
+mod layers;
 mod orient;
 mod sets;
 mod space;
@@ -77,19 +78,16 @@ impl Mesh {
         if faces.drop_inner_walls(&edges) {
             edges = Edges::of(faces.triangles.iter().copied());
         }
-        repair.dropped_faces = faces.dropped;
+        let (mut joints, mut joined) = join_cracks(&space, &faces, &edges);
+        if layers::peel(&space, &mut faces, joined.as_ref().unwrap_or(&edges)) {
+            edges = Edges::of(faces.triangles.iter().copied());
+            (joints, joined) = join_cracks(&space, &faces, &edges);
+        }
+        (repair.dropped_faces, repair.joined_vertices) = (faces.dropped, joints.count());
 
-        let joints = cracks::join_nearby(&space, edges.open().collect());
-        repair.joined_vertices = joints.count();
-        let flips = if joints.count() == 0 {
-            orient::choose_flips(&space, &faces, &edges)
-        } else {
-            let joined =
-                faces.triangles.iter().map(|corners| corners.map(|corner| joints.leader(corner)));
-            orient::choose_flips(&space, &faces, &Edges::of(joined))
-        };
+        let flips = orient::choose_flips(&space, &faces, joined.as_ref().unwrap_or(&edges));
         let rim = edges.unbalanced(&flips);
-        drop(edges);
+        drop((edges, joined));
         let mut triangles = faces.triangles;
         for (corners, _) in triangles.iter_mut().zip(flips).filter(|(_, flip)| *flip) {
             corners.swap(1, 2);
@@ -106,4 +104,16 @@ impl Mesh {
             repair != Repair { joined_vertices: repair.joined_vertices, ..Repair::default() };
         changed.then(|| (Mesh::from_checked(vertices, triangles, self.bounds), repair))
     }
+}
+
+/// The joints across cracks and, if there are any, the edges as they are with them.
+fn join_cracks(
+    space: &Space,
+    faces: &faces::Faces,
+    edges: &Edges,
+) -> (cracks::Joints, Option<Edges>) {
+    let joints = cracks::join_nearby(space, edges.open().collect(), faces.triangles.len());
+    let joined = faces.triangles.iter().map(|corners| corners.map(|corner| joints.leader(corner)));
+    let joined = (joints.count() > 0).then(|| Edges::of(joined));
+    (joints, joined)
 }

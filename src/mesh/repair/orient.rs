@@ -4,11 +4,14 @@
 //! its area has, so a cavity stays a cavity. Where the mesh does not say, it faces outwards.
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::edges::Edges;
 use super::faces::{Faces, Sides};
 use super::sets::Sets;
 use super::space::Space;
+
+const COINCIDENT_COSINE: f32 = 0.9999;
 
 /// Sums over a patch, with every face wound like its first.
 #[derive(Clone, Copy, Default)]
@@ -37,9 +40,16 @@ impl Patch {
 /// For each face, whether to turn it over.
 pub(super) fn choose_flips(space: &Space, faces: &Faces, edges: &Edges) -> Vec<bool> {
     let mut sets = Sets::new(faces.triangles.len());
+    let direction = |&corners: &[u32; 3]| space.normal(corners).normalize_or_zero().as_vec3();
+    let normals: Vec<_> = faces.triangles.par_iter().map(direction).collect();
     for uses in edges.iter() {
         if let [a, b] = *uses {
-            sets.join(a.face(), b.face(), a.ascends() == b.ascends());
+            let unlike = a.ascends() == b.ascends();
+            let cosine = normals[a.face() as usize].dot(normals[b.face() as usize]);
+            // Faces that lie on each other belong to different solids, which met at a dropped face.
+            if (if unlike { cosine } else { -cosine }) < COINCIDENT_COSINE {
+                sets.join(a.face(), b.face(), unlike);
+            }
         }
     }
     // A patch's first face comes before its others, and numbers it.

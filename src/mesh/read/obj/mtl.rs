@@ -169,7 +169,7 @@ impl<'a> Library<'a> {
     }
 
     fn image(&mut self, map: &Map) -> Result<Arc<Image>, Box<dyn Error>> {
-        let beside_library = Folder::of(&map.library).search(&map.name);
+        let beside_library = self.folder.beside(&map.library).search(&map.name);
         let path = beside_library.or_else(|_| self.folder.search(&map.name))?;
         if let Some(image) = self.images.get(&path) {
             return Ok(image.clone());

@@ -99,15 +99,16 @@ fn plain_triangle(window: &Window, vertex_count: u64) -> Option<([u32; 3], usize
 /// Likewise three short decimals with a blank between them.
 #[inline(always)]
 fn plain_position(window: &Window) -> Option<([f64; 3], usize)> {
-    let next = |end: usize| {
+    #[inline(always)]
+    fn next(window: &Window, end: usize) -> Option<(f64, usize)> {
         let (value, length) = digits::short_decimal(
             window[end + 1..].first_chunk().filter(|_| window[end] == b' ')?,
         )?;
         Some((value, end + 1 + length))
-    };
+    }
     let (x, end) = digits::short_decimal(window.first_chunk()?)?;
-    let (y, end) = next(end)?;
-    let (z, end) = next(end)?;
+    let (y, end) = next(window, end)?;
+    let (z, end) = next(window, end)?;
     Some(([x, y, z], end))
 }
 
