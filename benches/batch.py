@@ -1,6 +1,6 @@
 """Times many small meshes, from file to voxels: the command line, a Python loop, and trimesh.
 
-Run it through benches/batch.sh, on an idle machine.
+Run it through benches/run.sh batch, on an idle machine.
 """
 
 import argparse
@@ -107,7 +107,7 @@ def main() -> None:
     lines = [
         f"# {args.meshes:,} small meshes at grid {args.grid}",
         "",
-        f"Written by `benches/batch.sh` on {processor()}. Each mesh is a binary PLY file of 1,280",
+        f"Written by `benches/run.sh batch` on {processor()}. Each mesh is a binary PLY file of 1,280",
         f"triangles, and reading it is timed. voxvk's times are the median of {args.repeats} runs.",
         f"trimesh {trimesh.__version__} runs `voxelized(pitch).fill()` once, on the first "
         f"{peer_meshes} meshes; its result is",

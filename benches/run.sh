@@ -13,6 +13,7 @@ need_vulkan
 # GNU time, and what Open3D's wheel loads.
 need_packages time libgl1 libegl1 libgomp1 libusb-1.0-0
 need_python bench-venv benches/requirements.txt
+[ "$name" != batch ] || pip install --quiet ./python
 cargo build --release --locked
 binary=$(realpath "${CARGO_TARGET_DIR:-target}/release/voxvk")
 cd "$caller"
