@@ -7,13 +7,13 @@ use voxvk::ErrorKind;
 pub struct Failure {
     pub message: String,
     pub is_usage: bool,
-    /// Whether the job was too large, and so might pass with more memory.
-    pub is_limit: bool,
+    /// Whether the job might pass with more memory.
+    pub is_out_of_memory: bool,
 }
 
 impl Failure {
     pub fn usage(message: String) -> Self {
-        Self { message, is_usage: true, is_limit: false }
+        Self { message, is_usage: true, is_out_of_memory: false }
     }
 
     pub fn no_picture() -> Self {
@@ -21,7 +21,11 @@ impl Failure {
     }
 
     pub fn in_file(path: &Path, cause: impl std::fmt::Display) -> Self {
-        Self { message: format!("{}: {cause}", path.display()), is_usage: false, is_limit: false }
+        Self {
+            message: format!("{}: {cause}", path.display()),
+            is_usage: false,
+            is_out_of_memory: false,
+        }
     }
 
     /// A library error that came up over `path`, which it may not name.
@@ -39,7 +43,7 @@ impl From<voxvk::Error> for Failure {
         Self {
             message: error.to_string(),
             is_usage: kind == ErrorKind::Usage,
-            is_limit: kind == ErrorKind::Limit,
+            is_out_of_memory: error.is_out_of_memory(),
         }
     }
 }

@@ -133,7 +133,7 @@ fn check_room_to_read(input: &Path, limit: Option<u64>) -> Result<(), Failure> {
         needed.div_ceil(1 << 20),
         limit >> 20
     );
-    Err(Failure { is_limit: true, ..Failure::in_file(input, cause) })
+    Err(Failure { is_out_of_memory: true, ..Failure::in_file(input, cause) })
 }
 
 impl Run<'_> {

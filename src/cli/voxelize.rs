@@ -74,7 +74,7 @@ pub fn run(args: &VoxelizeArgs, console: &mut Console) -> Result<(), Failure> {
     Ok(())
 }
 
-/// Reports in the tasks' order, and returns those that were over a limit.
+/// Reports in the tasks' order, and returns those that ran out of memory.
 fn run_side_by_side<'a>(
     tasks: &'a [Task],
     console: &mut Console,
@@ -96,7 +96,7 @@ fn run_side_by_side<'a>(
             waiting.insert(index, result);
             while let Some(result) = waiting.remove(turn) {
                 match result {
-                    Err(failure) if failure.is_limit => put_off.push(&tasks[*turn]),
+                    Err(failure) if failure.is_out_of_memory => put_off.push(&tasks[*turn]),
                     result => console.summarize(&tasks[*turn].input, result),
                 }
                 *turn += 1;
