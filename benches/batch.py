@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 import trimesh
-from harness import processor
+from harness import processor, write_page
 
 import voxvk
 
@@ -107,8 +107,9 @@ def main() -> None:
     lines = [
         f"# {args.meshes:,} small meshes at grid {args.grid}",
         "",
-        f"Written by `benches/run.sh batch` on {processor()}. Each mesh is a binary PLY file of 1,280",
-        f"triangles, and reading it is timed. voxvk's times are the median of {args.repeats} runs.",
+        f"Written by `benches/run.sh batch` on {processor()}.",
+        "Each mesh is a binary PLY file of 1,280 triangles, and reading it is timed.",
+        f"voxvk's times are the median of {args.repeats} runs.",
         f"trimesh {trimesh.__version__} runs `voxelized(pitch).fill()` once, on the first "
         f"{peer_meshes} meshes; its result is",
         "nearest to the mode `filled`.",
@@ -121,8 +122,7 @@ def main() -> None:
             for name, meshes, seconds in rows
         ),
     ]
-    args.output.write_text("\n".join(lines) + "\n")
-    print(*lines, sep="\n")
+    write_page(args.output, lines)
 
 
 if __name__ == "__main__":
