@@ -1,7 +1,6 @@
 //! Joining open vertices that lie close together. Otherwise each patch would close on itself.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
@@ -40,7 +39,7 @@ pub(super) fn join_nearby(space: &Space, mut open: Vec<[u32; 2]>, faces: usize) 
                 .for_each(|end| reaches[end as usize] = reach.max(reaches[end as usize]));
         }
         let mut leaders =
-            Leaders { cell_side: 2.0 * width, newest: HashMap::new(), all: Vec::new() };
+            Leaders { cell_side: 2.0 * width, newest: HashMap::default(), all: Vec::new() };
         for (vertex, &reach) in (0..).zip(&reaches).filter(|(_, reach)| **reach > narrower) {
             if let Some(leader) = leaders.nearest_or_add(vertex, space.at(vertex), reach.into()) {
                 joints.leaders[vertex as usize] = leader;

@@ -1,9 +1,9 @@
 //! Which faces meet at each edge.
 
-use rayon::prelude::*;
+use super::sort::by_lowest_vertex;
 
 /// One face's use of an edge.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Use {
     /// The lower vertex, then the higher.
     pub ends: [u32; 2],
@@ -25,18 +25,15 @@ pub(super) struct Edges(Vec<Use>);
 
 impl Edges {
     /// Faces with a repeated corner are left out, but keep their number.
-    pub fn of(triangles: impl ExactSizeIterator<Item = [u32; 3]>) -> Self {
-        let mut uses = Vec::with_capacity(3 * triangles.len());
-        for (face, [a, b, c]) in
-            (0..).zip(triangles).filter(|&(_, corners)| !is_degenerate(corners))
-        {
-            uses.extend([(a, b), (b, c), (c, a)].map(|(from, to)| Use {
+    pub fn of(triangles: impl Iterator<Item = [u32; 3]> + Clone) -> Self {
+        let faces = (0..).zip(triangles).filter(|&(_, corners)| !is_degenerate(corners));
+        let uses = faces.flat_map(|(face, [a, b, c])| {
+            [(a, b), (b, c), (c, a)].map(|(from, to)| Use {
                 ends: [from.min(to), from.max(to)],
                 face_and_way: face << 1 | u32::from(from < to),
-            }));
-        }
-        uses.par_sort_unstable();
-        Self(uses)
+            })
+        });
+        Self(by_lowest_vertex(uses, |edge| edge.ends[0]))
     }
 
     /// For each edge, all its uses.

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::check::position_hash;
 use super::edges::{Edges, is_degenerate};
 use super::sets::Sets;
+use super::sort::by_lowest_vertex;
 use crate::mesh::Mesh;
 
 /// How a face's copies were wound.
@@ -29,16 +30,12 @@ pub(super) struct Faces {
 pub(super) fn distinct(mesh: &Mesh) -> Faces {
     let first_at = merge_equal(&mesh.vertices);
     let merged = |face: u32| mesh.triangles[face as usize].map(|corner| first_at[corner as usize]);
-    let mut keys: Vec<_> = (0..mesh.triangles.len() as u32)
-        .into_par_iter()
-        .filter(|&face| !is_degenerate(merged(face)))
-        .map(|face| {
-            let mut corners = merged(face);
-            corners.sort_unstable();
-            (corners, face)
-        })
-        .collect();
-    keys.par_sort_unstable();
+    let keys = (0..mesh.triangles.len() as u32).filter_map(|face| {
+        let mut corners = merged(face);
+        corners.sort_unstable();
+        (!is_degenerate(corners)).then_some((corners, face))
+    });
+    let keys = by_lowest_vertex(keys, |key| key.0[0]);
 
     let rises = |key: &&([u32; 3], u32)| {
         let [a, b, c] = merged(key.1);

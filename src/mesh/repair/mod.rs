@@ -14,6 +14,7 @@ mod faces;
 mod layers;
 mod orient;
 mod sets;
+mod sort;
 mod space;
 
 use std::fmt;
