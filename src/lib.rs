@@ -21,47 +21,47 @@
 //! Positions are rounded once, to 1/256 of a voxel, and every later decision is exact. So the
 //! result does not depend on the device, the number of threads or the exact [`Variant`] chosen.
 
-mod advice;
-mod attributes;
-mod compare;
-mod device;
-mod error;
-mod estimate;
-mod fast;
-mod formats;
-mod grid;
-mod job;
-mod memory;
-mod mesh;
-mod named;
-mod octree;
-mod options;
-mod pages;
-mod parallel;
-mod profile;
-mod progress;
+// Each of these imports only from those below it; `tests/layout.rs` holds them to that.
+mod api;
+
 mod render;
-mod report;
-mod shaders;
-mod simd;
-mod solid;
-mod surface;
-mod thesis;
-mod voxelizer;
+
+mod formats;
+
+mod job;
+
 mod voxels;
+
+mod fields;
+
+mod inside;
+
+mod methods;
+
+mod exact;
+
+mod octree;
+
+mod grid;
+
+mod mesh;
+
+mod shaders;
+
 mod vulkan;
 
-pub use compare::Comparison;
-pub use device::Device;
-pub use error::{Error, ErrorKind, Result};
+mod base;
+
+pub use api::{Device, Report, Voxelization, Voxelizer};
+pub use base::error::{Error, ErrorKind, Result};
+pub use base::progress::Progress;
 pub use formats::{Format, SaveOptions};
 pub use grid::Grid;
-pub use memory::available_memory;
-pub use mesh::{Defects, Mesh, Repair, UpAxis};
-pub use options::{Fill, Mode, Options, Variant};
-pub use progress::Progress;
+pub use inside::{Defects, Repair};
+pub use job::memory::available_memory;
+pub use job::options::{Fill, Mode, Options, Variant};
+pub use mesh::{Mesh, UpAxis};
 pub use render::{Direction, Picture, View};
-pub use report::Report;
-pub use voxelizer::{Voxelization, Voxelizer};
+pub use voxels::compare::Comparison;
 pub use voxels::{Voxel, Voxels};
 pub use vulkan::{DeviceInfo, DeviceKind, VulkanSettings, vulkan_devices};

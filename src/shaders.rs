@@ -1,7 +1,7 @@
 //! The compiled shaders and the constants they share with the host, written by `build.rs`.
 //!
-//! `shaders/thesis/mark.comp` is `thesis::MARK`, and the constants of
-//! `shaders/thesis/constants.glsl` lie beside it.
+//! `shaders/methods/thesis/mark.comp` is `methods::thesis::MARK`, and the constants of
+//! `shaders/methods/thesis/constants.glsl` lie beside it.
 
 #![allow(dead_code, unused_imports, reason = "some items serve only shaders or tests")]
 

@@ -3,7 +3,7 @@
 //! The meshes are other people's, so this target is not part of `cargo test`. Run it with
 //! `VOXVK_MODELS=FOLDER cargo test --test real_models`, where the folder holds the files below.
 
-#[path = "voxelize/winding.rs"]
+#[path = "support/winding.rs"]
 mod winding;
 
 use std::path::PathBuf;

@@ -1,8 +1,8 @@
 //! What must hold for any input: no panic, and a sound result or a short, printable error.
 
-#[path = "../../tests/readers/containers.rs"]
+#[path = "../../tests/mesh/containers.rs"]
 pub mod containers;
-#[path = "../../tests/readers/samples.rs"]
+#[path = "../../tests/mesh/samples.rs"]
 pub mod samples;
 
 use std::sync::LazyLock;

@@ -1,20 +1,15 @@
 //! Running the library's work: on threads of our own, without the GIL, until Ctrl-C.
 
-use std::path::PathBuf;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use voxvk::{Device, Progress, Report, Voxelizer};
+use voxvk::{Device, Progress, Voxelizer};
 
 use crate::error::OrRaise;
-use crate::mesh::Mesh;
-use crate::options::Options;
-use crate::voxels::Voxels;
 use crate::warnings::Warnings;
 
 /// How long Ctrl-C may go unnoticed.
@@ -123,48 +118,4 @@ impl Engine {
     fn take_warnings(&self) -> Vec<String> {
         self.warnings.take()
     }
-
-    fn voxelize<'py>(
-        &self,
-        py: Python<'py>,
-        mut mesh: PyRefMut<Mesh>,
-        options: &Options,
-    ) -> PyResult<(Voxels, Bound<'py, PyDict>)> {
-        let source = mesh.0.take().ok_or_else(|| PyValueError::new_err("the mesh is used up"))?;
-        let (done, load_time, up) = self.run(py, |progress| {
-            let start = Instant::now();
-            let mesh = source.load(options.colors)?;
-            let load_time = start.elapsed();
-            let done =
-                self.with_voxelizer(&options.device, progress, options.memory_limit, |it| {
-                    it.voxelize(&mesh, &options.options)
-                })?;
-            done.report.repair().inspect(|repair| log::warn!("repaired the mesh: {repair}"));
-            done.report.warnings().for_each(|warning| log::warn!("{warning}"));
-            Ok((done, load_time, mesh.up_axis()))
-        })?;
-        let facts = describe(py, &done.report, load_time)?;
-        facts.set_item("up", up.name())?;
-        Ok((Voxels(done.voxels), facts))
-    }
-
-    fn load(&self, py: Python, path: PathBuf) -> PyResult<Voxels> {
-        self.run(py, |_| voxvk::Voxels::load(path)).map(Voxels)
-    }
-}
-
-fn describe<'py>(
-    py: Python<'py>,
-    report: &Report,
-    load_time: Duration,
-) -> PyResult<Bound<'py, PyDict>> {
-    let timings = PyDict::new(py);
-    let stages = [("load", load_time)].into_iter().chain(report.stages());
-    for (name, time) in stages.chain([("build", report.build_time())]) {
-        timings.set_item(name, 1000.0 * time.as_secs_f64())?;
-    }
-    let facts = PyDict::new(py);
-    facts.set_item("timings", timings)?;
-    facts.set_item("device", report.device_name())?;
-    Ok(facts)
 }

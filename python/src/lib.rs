@@ -5,6 +5,7 @@
 mod buffer;
 mod engine;
 mod error;
+mod make;
 mod mesh;
 mod options;
 mod voxels;
@@ -31,5 +32,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<options::Options>()?;
     module.add_class::<options::View>()?;
     module.add_class::<voxels::Voxels>()?;
+    module.add_function(wrap_pyfunction!(make::voxelize, module)?)?;
+    module.add_function(wrap_pyfunction!(make::load, module)?)?;
     module.add_function(wrap_pyfunction!(files_of, module)?)
 }

@@ -136,7 +136,7 @@ class Job(NamedTuple):
     def run(self, mesh: _mesh.MeshLike, vertex_colors: ArrayLike | None = None) -> Voxels:
         source = _mesh.convert(mesh, vertex_colors, self.wants_colors)
         with borrow(self.threads, about=_mesh.path_of(mesh)) as engine:
-            native, facts = engine.voxelize(source, self.options)
+            native, facts = _native.voxelize(engine, source, self.options)
         return Voxels._of(native, facts, self.threads)
 
 

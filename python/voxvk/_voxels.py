@@ -219,7 +219,7 @@ def load(path: StrPath) -> Voxels:
     """Reads an .svo, .npy or .binvox file. The content decides which."""
     name = os.fsdecode(path)
     with borrow(0, about=name) as engine:
-        native = engine.load(name)
+        native = _native.load(engine, name)
     return Voxels._of(native, {"timings": {}, "device": None, "up": "y"}, 0)
 
 

@@ -1,7 +1,7 @@
 // A thread per sample: marches its ray through the octree as an .svo file stores it, then one ray to
 // the sun and a few to the sky. The twin of src/render/march.rs, which explains the fields.
 #version 450
-#include "dispatch.glsl"
+#include "vulkan/dispatch.glsl"
 #include "render/constants.glsl"
 
 layout(local_size_x = 64) in;

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::error::{Error, Result};
-use crate::named::list;
+use crate::base::error::{Error, Result};
+use crate::base::named::list;
 use crate::vulkan::{DeviceInfo, DeviceKind};
 
 /// Where to voxelize. A device that is named is never replaced by another.

@@ -2,22 +2,22 @@
 
 use std::time::Duration;
 
-use crate::mesh::Repair;
-use crate::options::{Fill, Mode, Variant};
-use crate::profile::Profile;
+use crate::base::profile::Profile;
+use crate::inside::Repair;
+use crate::job::options::{Fill, Mode, Variant};
 use crate::vulkan::DeviceInfo;
 
 /// How a result was made, and what that cost.
 #[derive(Clone, Debug)]
 pub struct Report {
-    pub(crate) mode: Mode,
-    pub(crate) fill: Fill,
-    pub(crate) variant: Variant,
-    pub(crate) device: Option<DeviceInfo>,
-    pub(crate) profile: Profile,
-    pub(crate) build_time: Duration,
-    pub(crate) repair: Option<Repair>,
-    pub(crate) warnings: Vec<String>,
+    pub(super) mode: Mode,
+    pub(super) fill: Fill,
+    pub(super) variant: Variant,
+    pub(super) device: Option<DeviceInfo>,
+    pub(super) profile: Profile,
+    pub(super) build_time: Duration,
+    pub(super) repair: Option<Repair>,
+    pub(super) warnings: Vec<String>,
 }
 
 impl Report {

@@ -2,18 +2,18 @@
 
 use std::time::{Duration, Instant};
 
-use crate::compare::check_same_place;
-use crate::device::Device;
-use crate::error::{Error, ErrorKind, Result};
+use super::device::Device;
+use super::report::Report;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::named::list;
+use crate::base::progress::Progress;
 use crate::grid::Grid;
-use crate::job::{self, Request};
+use crate::job::options::{Options, Variant};
+use crate::job::{self, Finished, Request};
 use crate::mesh::Mesh;
-use crate::named::list;
-use crate::options::{Options, Variant};
-use crate::progress::Progress;
 use crate::render::{self, Picture, Subject, View};
-use crate::report::Report;
 use crate::voxels::Voxels;
+use crate::voxels::compare::check_same_place;
 use crate::vulkan::{Gpu, VulkanSettings, vulkan_devices};
 
 /// The outcome of a job.
@@ -102,12 +102,12 @@ impl Voxelizer {
         let request = Request { mesh, grid, options, progress, memory_limit: self.memory_limit };
         let optional_gpu = self.device == Device::Auto && options.variant.runs_on_cpu();
         if self.device == Device::Cpu || (optional_gpu && !repays_gpu(mesh, &grid)) {
-            return job::run(None, request, Duration::ZERO);
+            return run(None, request, Duration::ZERO);
         }
         let start = Instant::now();
         let on_gpu = self.open_gpu(optional_gpu).and_then(|gpu| {
             let setup = start.elapsed();
-            job::run(gpu, request, setup)
+            run(gpu, request, setup)
         });
         match on_gpu {
             Err(error) if error.kind() == ErrorKind::Device => {
@@ -117,7 +117,7 @@ impl Voxelizer {
                     return Err(error);
                 }
                 self.lacks_hardware = true;
-                let mut done = job::run(None, request, start.elapsed())?;
+                let mut done = run(None, request, start.elapsed())?;
                 done.report.warnings.push(format!("the CPU took over from the GPU: {error}"));
                 Ok(done)
             }
@@ -141,7 +141,7 @@ impl Voxelizer {
     /// As for [`render`](Self::render) and [`Voxels::compare`].
     pub fn render_difference(&mut self, a: &Voxels, b: &Voxels, view: &View) -> Result<Picture> {
         check_same_place(&a.grid, &b.grid)?;
-        let union = a.octree.union(&b.octree, a.grid.dims());
+        let union = a.octree.union(&b.octree, a.grid.dims(), &self.progress)?;
         self.draw(Subject::Difference([&a.octree, &b.octree, &union]), view)
     }
 
@@ -175,6 +175,14 @@ impl Voxelizer {
         }
         Ok(self.gpu.as_mut().filter(|_| !(only_hardware && self.lacks_hardware)))
     }
+}
+
+fn run(gpu: Option<&mut Gpu>, request: Request, opening: Duration) -> Result<Voxelization> {
+    let Finished { voxels, device, profile, build_time, repair, warnings } =
+        job::run(gpu, request, opening)?;
+    let Options { mode, fill, variant, .. } = *request.options;
+    let report = Report { mode, fill, variant, device, profile, build_time, repair, warnings };
+    Ok(Voxelization { voxels, report })
 }
 
 /// Whether native code would take longer than a GPU needs to start, taken as half a second.

@@ -39,7 +39,7 @@ macro_rules! named_enum {
             fn from_str(text: &str) -> $crate::Result<Self> {
                 let found = Self::ALL.iter().find(|value| value.name().eq_ignore_ascii_case(text));
                 found.copied().ok_or_else(|| {
-                    let known = $crate::named::list(Self::ALL);
+                    let known = $crate::base::named::list(Self::ALL);
                     $crate::Error::usage(format!("unknown {} '{text}'; use {known}", $what))
                 })
             }

@@ -1,20 +1,20 @@
-//! Handing out numbered jobs to threads that each keep their own scratch memory.
+//! Handing out numbered portions of work to threads that each keep their own scratch memory.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-/// Runs jobs `0..count` on the current thread pool and returns every worker's state.
+/// Runs portions `0..count` on the current thread pool and returns every worker's state.
 ///
 /// Unlike rayon's `fold`, this makes at most one state per thread, which matters when a state
-/// holds megabytes. Which worker gets which job varies from run to run.
-pub(crate) fn share_jobs<W: Send>(
+/// holds megabytes. Which worker gets which portion varies from run to run.
+pub(crate) fn share_portions<W: Send>(
     count: usize,
     new_worker: impl Fn() -> W + Sync,
     run: impl Fn(&mut W, usize) + Sync,
 ) -> Vec<W> {
     let next = AtomicUsize::new(0);
-    let take = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&job| job < count);
+    let take = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&portion| portion < count);
     (0..rayon::current_num_threads().min(count))
         .into_par_iter()
         .with_max_len(1)
@@ -23,7 +23,7 @@ pub(crate) fn share_jobs<W: Send>(
             let mut worker = new_worker();
             std::iter::once(first)
                 .chain(std::iter::from_fn(take))
-                .for_each(|job| run(&mut worker, job));
+                .for_each(|portion| run(&mut worker, portion));
             Some(worker)
         })
         .collect()

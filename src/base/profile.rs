@@ -12,7 +12,7 @@ pub(crate) struct Profile {
     pub pairs: Option<u64>,
     pub peak_device_bytes: u64,
     /// Work on a device stops once this is cancelled.
-    pub progress: crate::progress::Progress,
+    pub progress: crate::base::progress::Progress,
 }
 
 impl Profile {

@@ -9,8 +9,8 @@
 macro_rules! dispatch {
     ($level:expr, $simd:pat => $work:expr) => {
         match ($level.as_avx2(), $level.as_sse2()) {
-            (Some(token), _) => $crate::simd::dispatch!(@with token, $simd => $work),
-            (None, Some(token)) => $crate::simd::dispatch!(@with token, $simd => $work),
+            (Some(token), _) => $crate::base::simd::dispatch!(@with token, $simd => $work),
+            (None, Some(token)) => $crate::base::simd::dispatch!(@with token, $simd => $work),
             (None, None) => unreachable!("SSE2 is part of x86-64"),
         }
     };
@@ -38,4 +38,10 @@ pub(crate) fn level() -> Level {
         Some(name) if name == "baseline" => Level::baseline(),
         _ => Level::new(),
     }
+}
+
+/// Like `std::array::from_fn`, which hot code cannot count on being inlined.
+#[inline(always)]
+pub(crate) fn three<T>(make: impl Fn(usize) -> T) -> [T; 3] {
+    [make(0), make(1), make(2)]
 }

@@ -82,7 +82,7 @@ pub enum Command {
         picture: PictureArgs,
     },
     /// Time the variants on models and grids, check that they agree, and write a table and plots
-    Bench(super::bench::BenchArgs),
+    Bench(BenchArgs),
     /// List what --device can name
     Devices,
 }
@@ -211,6 +211,34 @@ pub struct PictureArgs {
     /// auto (any Vulkan device, else the CPU), cpu, vulkan, or an index or part of a name
     #[arg(long, default_value_t)]
     pub device: Device,
+}
+
+#[derive(Args)]
+pub struct BenchArgs {
+    /// The models
+    #[arg(value_name = "MESH", required = true)]
+    pub meshes: Vec<PathBuf>,
+    /// The sides of the grids
+    #[arg(long = "grid", alias = "grids", value_name = "N,...", value_delimiter = ',')]
+    #[arg(default_value = "128,256,512,1024")]
+    pub grids: Vec<u32>,
+    /// The variants to run [default: all that have the mode and exist for the device]
+    #[arg(long = "variant", alias = "variants", value_name = "NAME,...", value_delimiter = ',')]
+    #[arg(ignore_case = true, value_parser = one_of(Variant::ALL, Variant::name))]
+    pub variants: Vec<Variant>,
+    /// Solids are filled by parity with no repair, as in the thesis [default: solid, or
+    /// conservative for variants that have no solid]
+    #[arg(long, ignore_case = true, value_parser = one_of(Mode::ALL, Mode::name))]
+    pub mode: Option<Mode>,
+    /// Timed runs of each job, after one to warm up
+    #[arg(long, default_value_t = 16, value_parser = clap::value_parser!(u32).range(1..))]
+    pub runs: u32,
+    /// vulkan, cpu, or an index or part of a name. Native `fast` is always run too, as the reference
+    #[arg(long, default_value = "vulkan")]
+    pub device: Device,
+    /// The folder for runs.csv and the plots
+    #[arg(long, value_name = "DIR", default_value = "voxvk-bench")]
+    pub out_dir: PathBuf,
 }
 
 impl ViewArgs {

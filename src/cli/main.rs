@@ -1,4 +1,5 @@
-//! The command line: a file for each command, and a few for what they share.
+//! The `voxvk` command, built on the library's public API: a file for each command, and a few for
+//! what they share.
 
 mod args;
 mod bar;
@@ -32,7 +33,7 @@ use self::args::{Cli, Command};
 use self::console::Console;
 use self::failure::Failure;
 
-pub fn main() -> ExitCode {
+fn main() -> ExitCode {
     let matches = Cli::command().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let limited = cli.threads.map_or(Ok(()), limit_threads);

@@ -13,7 +13,7 @@ use super::failure::Failure;
 use super::outputs;
 use super::paths::check_outputs;
 use super::plan::Task;
-use super::summary::{extend, field, repair_json, voxels_json, voxels_lines};
+use super::summary::{extend, field, milliseconds, repair_json, voxels_json, voxels_lines};
 
 pub struct Runner<'a> {
     pub args: &'a VoxelizeArgs,
@@ -201,9 +201,4 @@ impl Run<'_> {
         lines.extend(self.stages().chain(totals).map(row));
         lines
     }
-}
-
-/// To the microsecond.
-pub fn milliseconds(time: Duration) -> f64 {
-    time.as_micros() as f64 / 1000.0
 }

@@ -1,6 +1,7 @@
 //! The parts that several commands' text and JSON have in common.
 
 use std::fmt::Display;
+use std::time::Duration;
 
 use serde_json::{Value, json};
 use voxvk::{Repair, Voxels};
@@ -71,4 +72,9 @@ pub fn point(coordinates: [f64; 3]) -> String {
 fn number(value: f64) -> String {
     let rounded: f64 = format!("{value:.9e}").parse().unwrap_or(value);
     format!("{rounded:?}").trim_end_matches(".0").to_owned()
+}
+
+/// To the microsecond.
+pub fn milliseconds(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1000.0
 }

@@ -7,7 +7,8 @@ use std::time::SystemTime;
 
 use super::failure::Failure;
 use super::files::as_text;
-use super::run::{Run, milliseconds};
+use super::run::Run;
+use super::summary::milliseconds;
 
 const HEADER: &str = "unix_ms,model,triangles,grid,mode,variant,device,kind,name,value,unit";
 

@@ -5,6 +5,8 @@ use std::ops::Shr;
 use num_integer::Integer;
 use num_traits::{FromPrimitive, Signed, ToPrimitive};
 
+use crate::base::simd::three;
+
 /// An integer wide enough for the triangle at hand.
 pub(crate) trait Int:
     Clone + Integer + Signed + From<i32> + FromPrimitive + ToPrimitive + Shr<u32, Output = Self>
@@ -25,12 +27,6 @@ pub(crate) trait Int:
     fn from_far(corners: &[[f64; 3]; 3]) -> [[Self; 3]; 3] {
         corners.map(|corner| corner.map(|c| Self::from_f64(c).unwrap_or_else(Self::zero)))
     }
-}
-
-/// Like `std::array::from_fn`, which hot code cannot count on being inlined.
-#[inline(always)]
-pub(crate) fn three<T>(make: impl Fn(usize) -> T) -> [T; 3] {
-    [make(0), make(1), make(2)]
 }
 
 impl Int for i32 {}

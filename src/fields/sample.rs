@@ -6,14 +6,14 @@ use rayon::prelude::*;
 use super::nearest::Hierarchy;
 use super::normals::Normals;
 use super::{Attributes, Carrier};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::progress::Progress;
 use crate::grid::Grid;
 use crate::mesh::Mesh;
 use crate::octree::walk::voxels_of;
-use crate::progress::Progress;
 
 /// Fixed, since each search starts from the answer before it in its job.
-const LEAVES_PER_JOB: usize = 256;
+const LEAVES_PER_PORTION: usize = 256;
 
 /// Gives blank attributes their colours, their normals, or both.
 pub(crate) fn sample(
@@ -48,7 +48,7 @@ pub(crate) fn sample(
         Ok(values)
     };
     let values: (Vec<_>, Vec<_>) =
-        attributes.carriers.par_chunks(LEAVES_PER_JOB).map(job).collect::<Result<_>>()?;
+        attributes.carriers.par_chunks(LEAVES_PER_PORTION).map(job).collect::<Result<_>>()?;
     attributes.colors = colors.then(|| values.0.concat());
     attributes.normals = normals.then(|| values.1.concat());
     Ok(())

@@ -1,13 +1,13 @@
 //! Building an octree from a dense stream, without holding it: only the places where a column
 //! changes are kept, and they are swept like a solid's crossings.
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::exact::solid::Filler;
+use crate::exact::solid::crossing::crossing;
 use crate::grid::Grid;
 use crate::grid::bins::Bins;
-use crate::grid::tile::{TILE_SIDE, Tile, Tiling};
-use crate::octree::{Octree, TileBuilder};
-use crate::solid::Filler;
-use crate::solid::crossing::crossing;
+use crate::grid::tower::{TOWER_SIDE, Tower, TowerMap};
+use crate::octree::{Octree, TowerBuilder};
 use crate::voxels::Voxels;
 
 const PIECE_BYTES: usize = 1 << 20;
@@ -23,8 +23,8 @@ pub(super) fn read(
     // The stream is slabs of nz rows each; a voxel's neighbour along z is a row further on.
     let row: usize = faster_than_z.map(|&axis| dims[axis]).product();
     let slab = row * dims[2];
-    let (tiling, mut bytes) = (Tiling::covering(grid.dims()), Vec::new());
-    let mut bins = Bins::new(tiling.len());
+    let (tower_map, mut bytes) = (TowerMap::covering(grid.dims()), Vec::new());
+    let mut bins = Bins::new(tower_map.len());
     let mut add = |mut position: usize| {
         let mut voxel = [0; 3];
         for &axis in order.iter().rev() {
@@ -32,7 +32,7 @@ pub(super) fn read(
         }
         let [x, y, z] = voxel;
         bins.push(
-            tiling.index(Tile { x: x / TILE_SIDE, y: y / TILE_SIDE }),
+            tower_map.index(Tower { x: x / TOWER_SIDE, y: y / TOWER_SIDE }),
             crossing(x, y, z, false),
         );
     };
@@ -62,8 +62,8 @@ pub(super) fn read(
             first += settled;
         }
     }
-    let trees = Filler::by_parity(grid.dims()).build(&tiling.tiles(), |tile, crossings| {
-        bins.pages(tiling.index(tile)).for_each(|page| crossings.extend(page));
+    let trees = Filler::by_parity(grid.dims()).build(&tower_map.towers(), |tower, crossings| {
+        bins.pages(tower_map.index(tower)).for_each(|page| crossings.extend(page));
     });
-    Ok(Voxels::new(grid, Octree::from_tiles(grid.dims(), &trees)))
+    Ok(Voxels::new(grid, Octree::from_towers(grid.dims(), &trees)))
 }

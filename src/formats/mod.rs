@@ -23,8 +23,8 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use self::atomic::Pending;
 pub use self::save::SaveOptions;
-use crate::error::{Error, Result};
-use crate::named::{list, named_enum};
+use crate::base::error::{Error, Result};
+use crate::base::named::{list, named_enum};
 use crate::voxels::Voxels;
 
 named_enum! {

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read, Write};
 
 use super::{dense, read_error};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::grid::Grid;
 use crate::voxels::Voxels;
 

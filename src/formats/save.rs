@@ -6,9 +6,9 @@ use std::path::Path;
 use super::size::Amounts;
 use super::surface_mesh::{glb, obj};
 use super::{Format, Pending, binvox, bt, npy, npz, nrrd, ooc, ply, svo, vdb, vox};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 use crate::mesh::UpAxis;
-use crate::progress::Progress;
 use crate::voxels::Voxels;
 
 /// Settings for [`Voxels::save_with`].

@@ -1,11 +1,11 @@
 //! Refusing files that would be absurdly large.
 
 use super::Format;
-use crate::error::{Error, Result};
-use crate::estimate::Estimate;
+use crate::base::error::{Error, Result};
 use crate::grid::Grid;
+use crate::job::estimate::Estimate;
+use crate::job::options::Options;
 use crate::mesh::Mesh;
-use crate::options::Options;
 use crate::voxels::Voxels;
 
 /// A byte for each voxel of 4096³. Few machines could load more.

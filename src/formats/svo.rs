@@ -4,8 +4,8 @@ use std::io::{self, Read, Write};
 
 use crc32fast::Hasher;
 
-use crate::attributes::{Attributes, Coverage};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::fields::{Attributes, Coverage};
 use crate::grid::Grid;
 use crate::octree::Octree;
 use crate::voxels::Voxels;

@@ -1,4 +1,4 @@
-//! Many growing lists in one allocation, for sorting work into tiles in a single pass.
+//! Many growing lists in one allocation, for sorting work into towers in a single pass.
 
 /// Words in a page. Longer pages waste memory in nearly empty bins; shorter ones cost time.
 const PAGE: usize = 64;

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::Grid;
-use super::int::three;
-use super::tile::{Columns, Tile};
+use super::tower::{Columns, Tower};
+use crate::base::simd::three;
 
 /// The voxels from `low` up to, but without, `high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,10 +20,10 @@ impl VoxelBox {
         Self { low: [0; 3], high: dims.map(|dim| dim as i32) }
     }
 
-    /// A tile, at any depth.
+    /// A tower, at any depth.
     #[inline]
-    pub fn of_tile(tile: Tile) -> Self {
-        let Columns { x, y } = tile.columns();
+    pub fn of_tower(tower: Tower) -> Self {
+        let Columns { x, y } = tower.columns();
         Self { low: [x.start, y.start, 0], high: [x.end, y.end, Grid::MAX_DIM as i32] }
     }
 

@@ -5,19 +5,19 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 
 use super::Grid;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::simd::dispatch;
 use crate::mesh::Mesh;
 use crate::shaders;
-use crate::simd::dispatch;
 
 /// A voxel's edge is `1 << LATTICE_BITS` lattice steps.
-pub(crate) const LATTICE_BITS: u32 = shaders::LATTICE_BITS;
+pub(crate) const LATTICE_BITS: u32 = shaders::grid::LATTICE_BITS;
 /// Lattice steps along a voxel's edge.
-pub(crate) const VOXEL: i32 = shaders::VOXEL;
+pub(crate) const VOXEL: i32 = shaders::grid::VOXEL;
 /// Voxel `i` has its centre at `i * VOXEL + HALF_VOXEL`.
-pub(crate) const HALF_VOXEL: i32 = shaders::HALF_VOXEL;
+pub(crate) const HALF_VOXEL: i32 = shaders::grid::HALF_VOXEL;
 /// The largest magnitude of a near coordinate: twice the largest grid. Differences then fit
-/// 27 bits and edge functions 54, which the depth test in `solid::triangle` relies on.
+/// 27 bits and edge functions 54, which the depth test in `exact::solid::triangle` relies on.
 pub(crate) const NEAR_LIMIT: i32 = 1 << 25;
 
 /// A mesh on the lattice.
@@ -104,12 +104,13 @@ fn to_steps(coordinate: f64, origin: f64, voxel_size: f64) -> f64 {
 
 /// Snaps every vertex, clamping those that are far, and adds the unused last one.
 fn snap_near(positions: &[[f64; 3]], grid: &Grid) -> Vec<[i32; 3]> {
-    const VERTICES_PER_JOB: usize = 1 << 13;
-    let level = crate::simd::level();
-    let mut vertices = crate::pages::zeroed::<[i32; 3]>(positions.len() + 1);
-    let jobs =
-        vertices.par_chunks_mut(VERTICES_PER_JOB).zip(positions.par_chunks(VERTICES_PER_JOB));
-    jobs.for_each(|(vertices, positions)| {
+    const VERTICES_PER_PORTION: usize = 1 << 13;
+    let level = crate::base::simd::level();
+    let mut vertices = crate::base::pages::zeroed::<[i32; 3]>(positions.len() + 1);
+    let portions = vertices
+        .par_chunks_mut(VERTICES_PER_PORTION)
+        .zip(positions.par_chunks(VERTICES_PER_PORTION));
+    portions.for_each(|(vertices, positions)| {
         dispatch!(level, _ => snap_run(positions.as_flattened(), grid, vertices.as_flattened_mut()));
     });
     vertices

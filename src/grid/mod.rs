@@ -2,14 +2,12 @@
 
 pub(crate) mod bins;
 pub(crate) mod boxes;
-pub(crate) mod int;
 pub(crate) mod lanes;
 pub(crate) mod lattice;
 pub(crate) mod placement;
-pub(crate) mod tile;
-pub(crate) mod window;
+pub(crate) mod tower;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// A box of cubic voxels in the mesh's coordinates.
 ///

@@ -4,7 +4,7 @@ use glam::{DVec3, UVec3};
 
 use super::Grid;
 use super::lattice::VOXEL;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// What fixes the size of the voxels.
 #[derive(Clone, Copy, Debug, PartialEq)]

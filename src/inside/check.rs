@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::space::Space;
 use crate::mesh::Mesh;
 
-const TRIANGLES_PER_JOB: usize = 1 << 14;
+const TRIANGLES_PER_PORTION: usize = 1 << 14;
 /// The faces around about this many vertices are searched for doubling; in a small mesh, all.
 const SAMPLE: u64 = 1 << 11;
 /// Scans have a few doubled faces that enclose nothing, and must not pay for a repair.
@@ -17,10 +17,11 @@ const DOUBLED_SHARE: f64 = 0.005;
 /// add up to exactly 0, and those of any other do so with a chance of about 2⁻³¹. Where a surface is
 /// doubled, two faces run along an edge the same way; the lowest hashes give a sample of edges.
 pub(super) fn looks_clean(mesh: &Mesh) -> bool {
-    let mut hashes = crate::pages::zeroed::<[u32; 2]>(mesh.vertices.len());
-    (hashes.par_iter_mut().zip(&mesh.vertices).with_min_len(TRIANGLES_PER_JOB))
+    let mut hashes = crate::base::pages::zeroed::<[u32; 2]>(mesh.vertices().len());
+    (hashes.par_iter_mut().zip(mesh.vertices()).with_min_len(TRIANGLES_PER_PORTION))
         .for_each(|(hash, position)| *hash = bytemuck::cast(position_hash(position)));
-    let highest = (((2 * SAMPLE) << 32) / mesh.triangles.len() as u64).min(u32::MAX.into()) as u32;
+    let highest =
+        (((2 * SAMPLE) << 32) / mesh.triangles().len() as u64).min(u32::MAX.into()) as u32;
     let scan = |triangles: &[[u32; 3]]| {
         let (mut area, mut sample) = (0u32, Vec::new());
         for corners in triangles {
@@ -40,7 +41,7 @@ pub(super) fn looks_clean(mesh: &Mesh) -> bool {
         (area, sample)
     };
     let (areas, samples): (Vec<_>, Vec<_>) =
-        mesh.triangles.par_chunks(TRIANGLES_PER_JOB).map(scan).unzip();
+        mesh.triangles().par_chunks(TRIANGLES_PER_PORTION).map(scan).unzip();
     if areas.into_iter().fold(0, u32::wrapping_add) != 0 {
         return false;
     }
@@ -92,16 +93,16 @@ mod tests {
             };
 
             let mut balance = std::collections::HashMap::new();
-            for &[a, b, c] in &mesh.triangles {
+            for &[a, b, c] in mesh.triangles() {
                 for edge in [[a, b], [b, c], [c, a]] {
                     let [from, to] =
-                        edge.map(|end| mesh.vertices[end as usize].map(|c| (c + 0.0).to_bits()));
+                        edge.map(|end| mesh.vertices()[end as usize].map(|c| (c + 0.0).to_bits()));
                     *balance.entry((from, to)).or_insert(0) += 1;
                     *balance.entry((to, from)).or_insert(0) -= 1;
                 }
             }
             assert!(balance.values().all(|&count| count == 0), "seed {seed}");
-            assert!(mesh.vertices.as_flattened().iter().all(|c| c.is_finite()), "seed {seed}");
+            assert!(mesh.vertices().as_flattened().iter().all(|c| c.is_finite()), "seed {seed}");
             repaired += 1;
         }
         assert!(repaired > 290);

@@ -28,9 +28,9 @@ pub struct Defects {
 impl Mesh {
     /// Looks for holes and other defects. This takes longer than voxelizing does.
     pub fn defects(&self) -> Defects {
-        let first_at = faces::merge_equal(&self.vertices);
+        let first_at = faces::merge_equal(self.vertices());
         let merged =
-            self.triangles.iter().map(|corners| corners.map(|corner| first_at[corner as usize]));
+            self.triangles().iter().map(|corners| corners.map(|corner| first_at[corner as usize]));
         let mut defects = Defects {
             degenerate_triangles: merged.clone().filter(|&corners| is_degenerate(corners)).count(),
             duplicate_triangles: faces::distinct(self).dropped,
@@ -48,7 +48,7 @@ impl Mesh {
                 usize::from(uses.len() % 2 == 0 && 2 * ascending != uses.len());
         }
 
-        let mut sets = Sets::new(self.vertices.len());
+        let mut sets = Sets::new(self.vertices().len());
         edges.open().for_each(|[a, b]| sets.join(a, b, false));
         let mut holes: Vec<_> = edges.open().map(|[a, _]| sets.first(a)).collect();
         defects.open_edges = holes.len();

@@ -28,9 +28,10 @@ pub(super) struct Faces {
 }
 
 pub(super) fn distinct(mesh: &Mesh) -> Faces {
-    let first_at = merge_equal(&mesh.vertices);
-    let merged = |face: u32| mesh.triangles[face as usize].map(|corner| first_at[corner as usize]);
-    let keys = (0..mesh.triangles.len() as u32).filter_map(|face| {
+    let first_at = merge_equal(mesh.vertices());
+    let merged =
+        |face: u32| mesh.triangles()[face as usize].map(|corner| first_at[corner as usize]);
+    let keys = (0..mesh.triangles().len() as u32).filter_map(|face| {
         let mut corners = merged(face);
         corners.sort_unstable();
         (!is_degenerate(corners)).then_some((corners, face))
@@ -41,7 +42,7 @@ pub(super) fn distinct(mesh: &Mesh) -> Faces {
         let [a, b, c] = merged(key.1);
         u8::from(a < b) + u8::from(b < c) + u8::from(c < a) == 2
     };
-    let mut kept = vec![None; mesh.triangles.len()];
+    let mut kept = vec![None; mesh.triangles().len()];
     for copies in keys.chunk_by(|a, b| a.0 == b.0) {
         let rising = if copies.len() == 1 { 0 } else { copies.iter().filter(rises).count() };
         let (face, sides) = match 2 * rising {

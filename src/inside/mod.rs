@@ -22,7 +22,7 @@ use std::fmt;
 pub use self::defects::Defects;
 use self::edges::Edges;
 use self::space::Space;
-use super::Mesh;
+use crate::mesh::Mesh;
 
 /// What [`Fill::Auto`](crate::Fill::Auto) did to a mesh. `Display` gives it as one line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,7 +66,7 @@ impl Mesh {
 
     /// For each vertex, the first at the same position.
     pub(crate) fn first_at_each_position(&self) -> Vec<u32> {
-        faces::merge_equal(&self.vertices)
+        faces::merge_equal(self.vertices())
     }
 
     /// The repaired mesh, without colours; `None` if nothing came of it.
@@ -96,14 +96,14 @@ impl Mesh {
         }
 
         let kept = triangles.len();
-        let mut vertices = self.vertices.clone();
+        let mut vertices = self.vertices().to_vec();
         let rim = joints.bridge(rim, &mut triangles);
         repair.closed_holes = cap::close(&space, &rim, &mut vertices, &mut triangles);
         repair.added_triangles = triangles.len() - kept;
 
         let changed =
             repair != Repair { joined_vertices: repair.joined_vertices, ..Repair::default() };
-        changed.then(|| (Mesh::from_checked(vertices, triangles, self.bounds), repair))
+        changed.then(|| (Mesh::from_checked(vertices, triangles, self.bounds()), repair))
     }
 }
 

@@ -13,7 +13,7 @@ pub(super) struct Space<'a> {
 
 impl<'a> Space<'a> {
     pub fn new(mesh: &'a Mesh) -> Self {
-        let [low, high] = mesh.bounds.map(|corner| DVec3::from(corner) / 2.0);
+        let [low, high] = mesh.bounds().map(|corner| DVec3::from(corner) / 2.0);
         Self {
             mesh,
             half_origin: low,
@@ -22,11 +22,12 @@ impl<'a> Space<'a> {
     }
 
     pub fn vertex_count(&self) -> usize {
-        self.mesh.vertices.len()
+        self.mesh.vertices().len()
     }
 
     pub fn at(&self, vertex: u32) -> DVec3 {
-        (DVec3::from(self.mesh.vertices[vertex as usize]) / 2.0 - self.half_origin) / self.half_size
+        (DVec3::from(self.mesh.vertices()[vertex as usize]) / 2.0 - self.half_origin)
+            / self.half_size
     }
 
     /// As long as twice the triangle's area.
@@ -37,7 +38,7 @@ impl<'a> Space<'a> {
 
     /// Back to the mesh's coordinates, and within its bounds.
     pub fn restore(&self, point: DVec3) -> [f64; 3] {
-        let [low, high] = self.mesh.bounds.map(DVec3::from);
+        let [low, high] = self.mesh.bounds().map(DVec3::from);
         ((self.half_origin + point * self.half_size) * 2.0).clamp(low, high).into()
     }
 }

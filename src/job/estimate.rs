@@ -3,8 +3,8 @@
 use glam::{DVec3, UVec3};
 
 use crate::grid::Grid;
+use crate::job::options::{Mode, Options};
 use crate::mesh::Mesh;
-use crate::options::{Mode, Options};
 
 /// Good to some tens of percent for a closed, curved mesh that lies within the grid. What lies
 /// outside, or in the planes between leaves, is left out, so it then errs on the low side.

@@ -1,30 +1,34 @@
 //! One job on a chosen device: repair, snap, run the variant, assemble the octree.
 
+pub(crate) mod estimate;
+pub(crate) mod memory;
+pub(crate) mod options;
+mod warnings;
+
 use std::time::{Duration, Instant};
 
-use crate::advice;
-use crate::attributes::{self, Attributes, Coverage};
-use crate::error::Result;
-use crate::fast;
+use self::memory::{Budget, REPAIR_BYTES_PER_TRIANGLE};
+use self::options::{Fill, Mode, Options, Variant};
+use crate::base::error::Result;
+use crate::base::profile::Profile;
+use crate::base::progress::Progress;
+use crate::exact::solid::{Filler, Rule};
+use crate::exact::surface::{Painter, VoxelShape};
+use crate::fields::{self, Attributes, Coverage};
 use crate::grid::Grid;
 use crate::grid::lattice::SnappedMesh;
-use crate::grid::tile::Tiling;
-use crate::memory::{Budget, REPAIR_BYTES_PER_TRIANGLE};
-use crate::mesh::{Mesh, Repair};
-use crate::octree::{Octree, TileTree, Watch};
-use crate::options::{Fill, Mode, Options, Variant};
-use crate::profile::Profile;
-use crate::progress::Progress;
-use crate::report::Report;
-use crate::solid::vulkan::Solid;
-use crate::solid::{self, Filler, Rule};
-use crate::surface::pipelines::{self, Pipeline};
-use crate::surface::vulkan::Surface;
-use crate::surface::{self, Painter, Shape, scanline};
-use crate::thesis::{self, Flavour};
-use crate::voxelizer::Voxelization;
+use crate::grid::tower::TowerMap;
+use crate::inside::Repair;
+use crate::mesh::Mesh;
+use crate::methods::fast;
+use crate::methods::fast::solid::vulkan::SolidPasses;
+use crate::methods::fast::surface::vulkan::SurfacePasses;
+use crate::methods::pipelines::{self, Parallelism};
+use crate::methods::scanline;
+use crate::methods::thesis::{self, Flavour};
+use crate::octree::{Octree, TowerTree, Watch};
 use crate::voxels::Voxels;
-use crate::vulkan::Gpu;
+use crate::vulkan::{DeviceInfo, Gpu};
 
 /// What is asked for. The options must have been checked.
 #[derive(Clone, Copy)]
@@ -36,12 +40,19 @@ pub(crate) struct Request<'a> {
     pub memory_limit: Option<u64>,
 }
 
+/// What came of a job.
+pub(crate) struct Finished {
+    pub voxels: Voxels,
+    /// `None` for native code.
+    pub device: Option<DeviceInfo>,
+    pub profile: Profile,
+    pub build_time: Duration,
+    pub repair: Option<Repair>,
+    pub warnings: Vec<String>,
+}
+
 /// `opening` is how long it took to open the device.
-pub(crate) fn run(
-    gpu: Option<&mut Gpu>,
-    request: Request,
-    opening: Duration,
-) -> Result<Voxelization> {
+pub(crate) fn run(gpu: Option<&mut Gpu>, request: Request, opening: Duration) -> Result<Finished> {
     let Request { mesh, grid, options, progress, memory_limit } = request;
     let start = Instant::now();
     let profile = Profile { progress: progress.clone(), ..Profile::default() };
@@ -51,17 +62,14 @@ pub(crate) fn run(
     job.plan_memory(mesh)?;
     let octree = job.octree(mesh)?;
     let voxels = Voxels { grid, attributes: job.attributes(mesh, &octree)?, octree };
-    let report = Report {
-        mode: options.mode,
-        fill: options.fill,
-        variant: options.variant,
+    Ok(Finished {
         device: job.gpu.map(|gpu| gpu.info().clone()),
         build_time: (opening + start.elapsed()).saturating_sub(job.profile.stage(Profile::SETUP)),
         profile: job.profile,
         repair: job.repair,
-        warnings: advice::warnings(mesh, options, &voxels),
-    };
-    Ok(Voxelization { voxels, report })
+        warnings: warnings::warnings(mesh, options, &voxels),
+        voxels,
+    })
 }
 
 struct Job<'a> {
@@ -86,11 +94,11 @@ impl Job<'_> {
     fn octree(&mut self, mesh: &Mesh) -> Result<Octree> {
         match self.options.mode {
             Mode::Solid => self.solid(mesh),
-            Mode::Conservative => self.surface(mesh, Shape::Conservative, None),
-            Mode::Thin => self.surface(mesh, Shape::Thin, None),
+            Mode::Conservative => self.surface(mesh, VoxelShape::Cube, None),
+            Mode::Thin => self.surface(mesh, VoxelShape::Octahedron, None),
             Mode::Filled => {
                 let solid = self.solid(mesh)?;
-                self.surface(mesh, Shape::Conservative, Some(&solid))
+                self.surface(mesh, VoxelShape::Cube, Some(&solid))
             }
         }
     }
@@ -103,14 +111,14 @@ impl Job<'_> {
         let (start, budget) = (Instant::now(), &self.budget);
         let is_solid = matches!(mode, Mode::Solid | Mode::Filled);
         let coverage = if is_solid { Coverage::Exposed } else { Coverage::All };
-        let search_bytes = attributes::BYTES_PER_TRIANGLE * mesh.triangles().len() as u64;
-        let most = budget.spare().saturating_sub(search_bytes) / attributes::BYTES_PER_VOXEL;
+        let search_bytes = fields::BYTES_PER_TRIANGLE * mesh.triangles().len() as u64;
+        let most = budget.spare().saturating_sub(search_bytes) / fields::BYTES_PER_VOXEL;
         let refusal = || {
             budget.refusal("finding attributes needs more than", budget.spare().max(search_bytes))
         };
         let mut attributes =
             Attributes::blank(octree, coverage, most as usize).ok_or_else(refusal)?;
-        attributes::sample(
+        fields::sample(
             &mut attributes,
             mesh,
             &self.grid,
@@ -132,35 +140,40 @@ impl Job<'_> {
             repaired = self.profile.time("repair", || mesh.repaired());
         }
         self.repair = repaired.as_ref().map(|(_, repair)| *repair);
-        self.build(repaired.as_ref().map_or(mesh, |(mesh, _)| mesh), Self::solid_tiles)
+        self.build(repaired.as_ref().map_or(mesh, |(mesh, _)| mesh), Self::solid_towers)
     }
 
     /// The surface, on top of `solid` if that is given.
-    fn surface(&mut self, mesh: &Mesh, shape: Shape, solid: Option<&Octree>) -> Result<Octree> {
-        self.build(mesh, |job, mesh, watch| job.surface_tiles(mesh, shape, solid, watch))
+    fn surface(
+        &mut self,
+        mesh: &Mesh,
+        shape: VoxelShape,
+        solid: Option<&Octree>,
+    ) -> Result<Octree> {
+        self.build(mesh, |job, mesh, watch| job.surface_towers(mesh, shape, solid, watch))
     }
 
     fn build(
         &mut self,
         mesh: &Mesh,
-        voxelize: impl FnOnce(&mut Self, &SnappedMesh, Watch) -> Result<Vec<TileTree>>,
+        voxelize: impl FnOnce(&mut Self, &SnappedMesh, Watch) -> Result<Vec<TowerTree>>,
     ) -> Result<Octree> {
         let snapped = self.profile.time("snap", || SnappedMesh::new(mesh, &self.grid))?;
         let progress = self.profile.progress.clone();
-        progress.begin("voxelizing", Tiling::covering(snapped.reach).len() as u64);
+        progress.begin("voxelizing", TowerMap::covering(snapped.reach).len() as u64);
         let watch = Watch::new(progress.clone(), self.budget.tree_bytes(&self.grid));
-        let (dims, tiles) = (snapped.dims, voxelize(self, &snapped, watch.clone())?);
+        let (dims, towers) = (snapped.dims, voxelize(self, &snapped, watch.clone())?);
         progress.check()?;
         if let Some(bytes) = watch.excess() {
             return Err(self.budget.refusal("the job needs more than", 2 * bytes));
         }
         drop(snapped);
-        let octree = self.profile.time("octree", move || Octree::from_tiles(dims, &tiles));
+        let octree = self.profile.time("octree", move || Octree::from_towers(dims, &towers));
         self.budget.reserve(size_of_val(octree.words()) as u64);
         Ok(octree)
     }
 
-    fn solid_tiles(&mut self, mesh: &SnappedMesh, watch: Watch) -> Result<Vec<TileTree>> {
+    fn solid_towers(&mut self, mesh: &SnappedMesh, watch: Watch) -> Result<Vec<TowerTree>> {
         let (variant, profile) = (self.options.variant, &mut self.profile);
         let by_parity = self.options.fill == Fill::Parity || variant.is_thesis();
         let rule = if by_parity { Rule::Parity } else { Rule::Nonzero };
@@ -171,39 +184,39 @@ impl Job<'_> {
                 let indexed = matches!(variant, Variant::Indexed | Variant::Combined);
                 thesis::voxelize(gpu, mesh, Flavour { branchless, indexed }, filler, profile)
             }
-            Some(gpu) => fast::on_vulkan(gpu, &Solid { mesh, filler }, profile),
-            None => Ok(solid::cpu::voxelize(mesh, filler, profile)),
+            Some(gpu) => fast::on_vulkan(gpu, &SolidPasses { mesh, filler }, profile),
+            None => Ok(fast::solid::cpu::voxelize(mesh, filler, profile)),
         }
     }
 
-    fn surface_tiles(
+    fn surface_towers(
         &mut self,
         mesh: &SnappedMesh,
-        shape: Shape,
+        shape: VoxelShape,
         solid: Option<&Octree>,
         watch: Watch,
-    ) -> Result<Vec<TileTree>> {
+    ) -> Result<Vec<TowerTree>> {
         let profile = &mut self.profile;
-        if let Some(method) = scanline::Method::of(self.options.variant) {
-            return scanline::voxelize(self.gpu.as_deref_mut(), mesh, method, watch, profile);
+        if let Some(kind) = self.options.variant.line_kind() {
+            return scanline::voxelize(self.gpu.as_deref_mut(), mesh, kind, watch, profile);
         }
         let painter = &profile.time("snap", || Painter::new(mesh, shape, solid).watched(watch));
         match self.gpu.as_deref_mut() {
-            Some(gpu) => match pipeline_of(self.options) {
-                Some(pipeline) => pipelines::voxelize(gpu, mesh, painter, pipeline, profile),
-                None => fast::on_vulkan(gpu, &Surface { mesh, painter }, profile),
+            Some(gpu) => match parallelism_of(self.options) {
+                Some(parallelism) => pipelines::voxelize(gpu, mesh, painter, parallelism, profile),
+                None => fast::on_vulkan(gpu, &SurfacePasses { mesh, painter }, profile),
             },
-            None => Ok(surface::cpu::voxelize(mesh, painter, profile)),
+            None => Ok(fast::surface::cpu::voxelize(mesh, painter, profile)),
         }
     }
 }
 
-fn pipeline_of(options: &Options) -> Option<Pipeline> {
+fn parallelism_of(options: &Options) -> Option<Parallelism> {
     let cutoff = options.cutoff.unwrap_or(Options::DEFAULT_CUTOFF);
     match options.variant {
-        Variant::Triangle => Some(Pipeline::Triangle),
-        Variant::Fragment => Some(Pipeline::Fragment),
-        Variant::Hybrid => Some(Pipeline::Hybrid { cutoff }),
+        Variant::Triangle => Some(Parallelism::Triangle),
+        Variant::Fragment => Some(Parallelism::Fragment),
+        Variant::Hybrid => Some(Parallelism::Hybrid { cutoff }),
         _ => None,
     }
 }

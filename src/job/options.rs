@@ -1,10 +1,12 @@
 //! What to compute, and by which method.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::named::{list, named_enum};
 use crate::grid::Grid;
 use crate::grid::placement::{Placement, Resolution};
 use crate::mesh::Mesh;
-use crate::named::{list, named_enum};
+use crate::methods::scanline::LineKind;
+use crate::methods::{dense, thesis};
 
 named_enum! {
     /// Which voxels are set.
@@ -77,7 +79,7 @@ named_enum! {
 impl Variant {
     /// Whether the variant exists as native code. All exist as Vulkan shaders.
     pub fn runs_on_cpu(self) -> bool {
-        self == Self::Fast || self.is_scanline()
+        self == Self::Fast || self.line_kind().is_some()
     }
 
     /// Whether the variant sets just the voxels that the mode defines, and so the same as `Fast`.
@@ -101,13 +103,20 @@ impl Variant {
     pub fn max_dim(self) -> u32 {
         match self {
             Self::Fast => Grid::MAX_DIM,
-            _ if self.is_thesis() => crate::thesis::MAX_DIM,
-            _ => crate::surface::dense::MAX_DIM,
+            _ if self.is_thesis() => thesis::MAX_DIM,
+            _ => dense::MAX_DIM,
         }
     }
 
-    fn is_scanline(self) -> bool {
-        crate::surface::scanline::Method::of(self).is_some()
+    /// The lines that a scanline variant draws.
+    pub(crate) fn line_kind(self) -> Option<LineKind> {
+        match self {
+            Self::ScanlineSlv => Some(LineKind::Slv),
+            Self::ScanlineRlv => Some(LineKind::Rlv),
+            Self::ScanlineIlv => Some(LineKind::Ilv),
+            Self::ScanlineBresenham => Some(LineKind::Bresenham),
+            _ => None,
+        }
     }
 
     pub(crate) fn is_thesis(self) -> bool {

@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
+use crate::job::options::{Mode, Options};
 use crate::mesh::Mesh;
-use crate::options::{Mode, Options};
 use crate::voxels::Voxels;
 
 pub(crate) fn warnings(mesh: &Mesh, options: &Options, voxels: &Voxels) -> Vec<String> {

@@ -2,7 +2,6 @@
 
 mod appearance;
 mod read;
-mod repair;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -11,9 +10,8 @@ use glam::DVec3;
 
 use self::appearance::Appearance;
 pub(crate) use self::appearance::{NEUTRAL, srgb};
-pub use self::repair::{Defects, Repair};
-use crate::error::{Error, Result};
-use crate::named::named_enum;
+use crate::base::error::{Error, Result};
+use crate::base::named::named_enum;
 
 named_enum! {
     /// The axis that points up in a mesh's coordinates.
@@ -69,7 +67,7 @@ impl Mesh {
         Ok(Self::from_checked(vertices, triangles, bounds))
     }
 
-    fn from_checked(
+    pub(crate) fn from_checked(
         vertices: Vec<[f64; 3]>,
         triangles: Vec<[u32; 3]>,
         bounds: [[f64; 3]; 2],

@@ -1,11 +1,11 @@
-//! A voxel's place within its tile, packed so that finding its bit takes only shifts.
+//! A voxel's place within its tower, packed so that finding its bit takes only shifts.
 //!
 //! | bits | meaning |
 //! |---|---|
 //! | 0–5 | bit within the leaf |
 //! | 6–8 | leaf within the brick |
 //! | 9–17 | brick within the block |
-//! | 18–27 | block within the tile |
+//! | 18–27 | block within the tower |
 
 use fearless_simd::{Simd, i32x8};
 

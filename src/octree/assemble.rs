@@ -1,25 +1,25 @@
-//! Joining finished tiles into one breadth-first array.
+//! Joining finished towers into one breadth-first array.
 
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::block::{BLOCK_LEVELS, BLOCK_SIDE, Cell, Stack, Subtree, TileTree};
+use super::block::{BLOCK_LEVELS, BLOCK_SIDE, Cell, Stack, Subtree, TowerTree};
 use super::node::{Masks, Node};
 use super::{Octree, root_side};
 
 /// Blocks that one thread copies at a time: a few hundred kilobytes.
-const BLOCKS_PER_JOB: usize = 64;
+const BLOCKS_PER_PORTION: usize = 64;
 
-type BlockRef<'a> = (&'a TileTree, &'a Subtree);
+type BlockRef<'a> = (&'a TowerTree, &'a Subtree);
 
 impl Octree {
-    /// Builds the octree of a grid from its tiles, in any order. Missing tiles are empty.
-    pub fn from_tiles(dims: [u32; 3], tiles: &[TileTree]) -> Self {
+    /// Builds the octree of a grid from its towers, in any order. Missing towers are empty.
+    pub fn from_towers(dims: [u32; 3], towers: &[TowerTree]) -> Self {
         let side = root_side(dims);
-        let voxels = tiles.iter().map(|tile| tile.voxels).sum();
+        let voxels = towers.iter().map(|tower| tower.voxels).sum();
         let upper_levels = (side / BLOCK_SIDE).ilog2();
-        let (blocks, mut stacks) = number_blocks(tiles);
+        let (blocks, mut stacks) = number_blocks(towers);
         let mut upper_nodes = Vec::new();
         for _ in 0..upper_levels {
             stacks = merge_level(stacks, &mut upper_nodes);
@@ -45,15 +45,15 @@ impl Octree {
 /// Stacks of cubes by their x and y.
 type Level = BTreeMap<(u32, u32), Stack>;
 
-/// Lists all mixed blocks, and makes the tiles' stacks point into that list.
-fn number_blocks(tiles: &[TileTree]) -> (Vec<BlockRef<'_>>, Level) {
+/// Lists all mixed blocks, and makes the towers' stacks point into that list.
+fn number_blocks(towers: &[TowerTree]) -> (Vec<BlockRef<'_>>, Level) {
     let mut blocks = Vec::new();
-    let stacks = tiles.iter().map(|tree| {
+    let stacks = towers.iter().map(|tree| {
         let first = blocks.len() as u32;
         blocks.extend(tree.subtrees.iter().map(|subtree| (tree, subtree)));
         let renumber = |cell| mixed_index(&cell).map_or(cell, |index| Cell::Mixed(first + index));
         let stack = tree.stack.iter().map(|&(z, cell)| (z, renumber(cell))).collect();
-        ((tree.tile.x, tree.tile.y), stack)
+        ((tree.tower.x, tree.tower.y), stack)
     });
     let stacks = stacks.collect();
     (blocks, stacks)
@@ -138,7 +138,7 @@ fn lay_out(upper_masks: &[Masks], blocks: &[BlockRef]) -> Vec<u64> {
         blocks.iter().map(|(_, subtree)| usize::from(subtree.counts[level])).sum()
     };
     let lower_words: usize = (0..=BLOCK_LEVELS).map(|level| words_on(level, blocks)).sum();
-    let mut words = crate::pages::zeroed(upper_masks.len() + lower_words);
+    let mut words = crate::base::pages::zeroed(upper_masks.len() + lower_words);
 
     let mut rest = words.as_mut_slice();
     let mut position = 0;
@@ -149,7 +149,7 @@ fn lay_out(upper_masks: &[Masks], blocks: &[BlockRef]) -> Vec<u64> {
         (position - count, part)
     };
     write_nodes(upper_masks, take(upper_masks.len()).1, &mut 1);
-    let mut jobs: Vec<_> = blocks.chunks(BLOCKS_PER_JOB).map(|job| (job, Vec::new())).collect();
+    let mut jobs: Vec<_> = blocks.chunks(BLOCKS_PER_PORTION).map(|job| (job, Vec::new())).collect();
     for level in 0..=BLOCK_LEVELS {
         for (blocks, parts) in &mut jobs {
             parts.push(take(words_on(level, blocks)));

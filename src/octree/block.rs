@@ -1,10 +1,10 @@
-//! The lower levels of the octree, built tile by tile from 64³ blocks of bits.
+//! The lower levels of the octree, built tower by tower from 64³ blocks of bits.
 
 use super::node::Masks;
-use crate::grid::tile::{TILE_SIDE, Tile};
+use crate::grid::tower::{TOWER_SIDE, Tower};
 
-/// A block is a cube as wide as a tile.
-pub(crate) const BLOCK_SIDE: u32 = TILE_SIDE;
+/// A block is a cube as wide as a tower.
+pub(crate) const BLOCK_SIDE: u32 = TOWER_SIDE;
 /// Bricks in a block, numbered x + 8y + 64z.
 pub(crate) const BLOCK_BRICKS: usize = 512;
 /// Node levels within a block: sides 64, 32, 16 and 8.
@@ -51,7 +51,7 @@ pub(super) enum Cell {
 /// stack is empty below the first, and the last is `Empty`.
 pub(super) type Stack = Vec<(u32, Cell)>;
 
-/// Where a mixed block's subtree lies in its [`TileTree`].
+/// Where a mixed block's subtree lies in its [`TowerTree`].
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Subtree {
     pub first_mask: usize,
@@ -60,10 +60,10 @@ pub(super) struct Subtree {
     pub counts: [u16; BLOCK_LEVELS + 1],
 }
 
-/// The finished blocks of one tile.
+/// The finished blocks of one tower.
 #[derive(Clone, Debug)]
-pub(crate) struct TileTree {
-    pub(super) tile: Tile,
+pub(crate) struct TowerTree {
+    pub(super) tower: Tower,
     pub(super) stack: Stack,
     pub(super) subtrees: Vec<Subtree>,
     /// Subtree after subtree, level after level, in Morton order.
@@ -72,10 +72,10 @@ pub(crate) struct TileTree {
     pub(super) voxels: u64,
 }
 
-/// Builds [`TileTree`]s from blocks given top down, reusing its memory from tile to tile.
+/// Builds [`TowerTree`]s from blocks given top down, reusing its memory from tower to tower.
 #[derive(Default)]
-pub(crate) struct TileWriter {
-    /// Falling positions; reversed when the tile is finished.
+pub(crate) struct TowerWriter {
+    /// Falling positions; reversed when the tower is finished.
     stack: Stack,
     subtrees: Vec<Subtree>,
     masks: Vec<Masks>,
@@ -83,7 +83,7 @@ pub(crate) struct TileWriter {
     voxels: u64,
 }
 
-impl TileWriter {
+impl TowerWriter {
     /// Adds the full blocks `range`, below all that came before.
     pub fn push_full(&mut self, range: std::ops::Range<u32>) {
         self.voxels += range.len() as u64 * u64::from(BLOCK_SIDE).pow(3);
@@ -155,16 +155,16 @@ impl TileWriter {
         }
     }
 
-    /// The tile's tree, or `None` if nothing in it is set. The writer is then ready for the next.
-    pub fn finish(&mut self, tile: Tile) -> Option<TileTree> {
+    /// The tower's tree, or `None` if nothing in it is set. The writer is then ready for the next.
+    pub fn finish(&mut self, tower: Tower) -> Option<TowerTree> {
         fn take_exact<T: Copy>(scratch: &mut Vec<T>) -> Vec<T> {
             let exact = scratch.to_vec();
             scratch.clear();
             exact
         }
         self.stack.reverse();
-        (!self.stack.is_empty()).then(|| TileTree {
-            tile,
+        (!self.stack.is_empty()).then(|| TowerTree {
+            tower,
             stack: take_exact(&mut self.stack),
             subtrees: take_exact(&mut self.subtrees),
             masks: take_exact(&mut self.masks),

@@ -1,66 +1,65 @@
-//! The last step of every variant: from what it found in each tile to the tile's tree.
+//! The last step of every variant: from what it found in each tower to the tower's tree.
 
-use super::{TileTree, Watch};
-use crate::error::Result;
-use crate::grid::tile::Tile;
-use crate::parallel::share_jobs;
+use super::{TowerTree, Watch};
+use crate::base::error::Result;
+use crate::base::parallel::share_portions;
+use crate::grid::tower::Tower;
 
-/// Each tile of the mesh's reach must pass through its builder once, even if no near triangle
+/// Each tower of the mesh's reach must pass through its builder once, even if no near triangle
 /// touches it, since the far triangles are added here.
-pub(crate) trait TileBuilder: Sync {
-    /// Takes in what a variant finds in one tile.
+pub(crate) trait TowerBuilder: Sync {
+    /// Takes in what a variant finds in one tower.
     type Collector: Send;
-    /// Other memory that a thread reuses from tile to tile.
+    /// Other memory that a thread reuses from tower to tower.
     type Scratch: Send + Default;
 
     fn collector(&self) -> Self::Collector;
 
-    fn watch(&self) -> Option<&Watch> {
-        None
-    }
+    fn watch(&self) -> &Watch;
 
     fn halted(&self) -> bool {
-        self.watch().is_some_and(Watch::halted)
+        self.watch().halted()
     }
 
-    /// Passes on a finished tile's tree, after counting it.
-    fn counted(&self, tree: Option<TileTree>) -> Option<TileTree> {
-        self.watch().inspect(|watch| watch.count(tree.as_ref()));
+    /// Passes on a finished tower's tree, after counting it.
+    fn counted(&self, tree: Option<TowerTree>) -> Option<TowerTree> {
+        self.watch().count(tree.as_ref());
         tree
     }
 
-    /// Empties the collector into the tile's tree, or `None` if nothing is set.
+    /// Empties the collector into the tower's tree, or `None` if nothing is set.
     fn finish(
         &self,
-        tile: Tile,
+        tower: Tower,
         collector: &mut Self::Collector,
         scratch: &mut Self::Scratch,
-    ) -> Option<TileTree>;
+    ) -> Option<TowerTree>;
 
-    /// Builds tiles in parallel.
+    /// Builds towers in parallel.
     fn build(
         &self,
-        tiles: &[Tile],
-        collect: impl Fn(Tile, &mut Self::Collector) + Sync,
-    ) -> Vec<TileTree> {
+        towers: &[Tower],
+        collect: impl Fn(Tower, &mut Self::Collector) + Sync,
+    ) -> Vec<TowerTree> {
         let new_worker = || (self.collector(), Self::Scratch::default(), Vec::new());
-        let workers = share_jobs(tiles.len(), new_worker, |(collector, scratch, trees), job| {
-            if !self.halted() {
-                collect(tiles[job], collector);
-                trees.extend(self.counted(self.finish(tiles[job], collector, scratch)));
-            }
-        });
+        let workers =
+            share_portions(towers.len(), new_worker, |(collector, scratch, trees), portion| {
+                if !self.halted() {
+                    collect(towers[portion], collector);
+                    trees.extend(self.counted(self.finish(towers[portion], collector, scratch)));
+                }
+            });
         workers.into_iter().flat_map(|(_, _, trees)| trees).collect()
     }
 
-    /// Builds one tile from work that may fail.
+    /// Builds one tower from work that may fail.
     fn build_one(
         &self,
-        tile: Tile,
+        tower: Tower,
         collect: impl FnOnce(&mut Self::Collector) -> Result<()>,
-    ) -> Result<Option<TileTree>> {
+    ) -> Result<Option<TowerTree>> {
         let mut collector = self.collector();
         collect(&mut collector)?;
-        Ok(self.counted(self.finish(tile, &mut collector, &mut Self::Scratch::default())))
+        Ok(self.counted(self.finish(tower, &mut collector, &mut Self::Scratch::default())))
     }
 }

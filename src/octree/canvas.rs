@@ -1,19 +1,19 @@
-//! One tile's voxels as plain bits, for methods that set them in any order.
+//! One tower's voxels as plain bits, for methods that set them in any order.
 
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{i32x8, u32x8};
 
-use super::block::{BLOCK_SIDE, Block, TileWriter};
+use super::block::{BLOCK_SIDE, Block, TowerWriter};
 use super::node::{LEAF_SIDE, leaf_bit};
 use super::walk::Content;
-use super::{Octree, TileTree};
-use crate::grid::tile::{TILE_SIDE, Tile};
+use super::{Octree, TowerTree};
+use crate::grid::tower::{TOWER_SIDE, Tower};
 
-/// Leaves along a row: the tile's, and one on each side that takes what a stamp spills and is
+/// Leaves along a row: the tower's, and one on each side that takes what a stamp spills and is
 /// never read.
-const ROW: usize = (TILE_SIDE / LEAF_SIDE) as usize + 2;
+const ROW: usize = (TOWER_SIDE / LEAF_SIDE) as usize + 2;
 const LAYER: usize = ROW * ROW;
 
 /// For a stamp with its corner at each bit of a leaf, the bits that it covers in that leaf and in the
@@ -52,12 +52,12 @@ pub(crate) struct Canvas {
 /// What turning a canvas into a tree needs besides the canvas.
 pub(crate) struct CanvasScratch {
     block: Box<Block>,
-    writer: TileWriter,
+    writer: TowerWriter,
 }
 
 impl Default for CanvasScratch {
     fn default() -> Self {
-        Self { block: Block::new(), writer: TileWriter::default() }
+        Self { block: Block::new(), writer: TowerWriter::default() }
     }
 }
 
@@ -70,7 +70,7 @@ impl Canvas {
         Self { leaves, touched: vec![[0; 8]; blocks], full_blocks: Vec::new() }
     }
 
-    /// Sets a voxel of the current tile, given by its place in the grid.
+    /// Sets a voxel of the current tower, given by its place in the grid.
     #[inline(always)]
     pub fn set(&mut self, voxel: [u32; 3]) {
         self.add_leaf(voxel, 1 << leaf_bit(voxel));
@@ -79,13 +79,13 @@ impl Canvas {
     /// Sets bits of the leaf that holds a voxel.
     #[inline(always)]
     pub fn add_leaf(&mut self, [x, y, z]: [u32; 3], bits: u64) {
-        let [x, y, z] = [x % TILE_SIDE, y % TILE_SIDE, z].map(|c| (c / LEAF_SIDE) as usize);
+        let [x, y, z] = [x % TOWER_SIDE, y % TOWER_SIDE, z].map(|c| (c / LEAF_SIDE) as usize);
         self.leaves[z * LAYER + (y + 1) * ROW + x + 1] |= bits;
         self.touched.as_flattened_mut()[z / 2] = 1;
     }
 
     /// Sets bits of a 4³ box laid out like a leaf, but at any corner. `x` and `y` count from the
-    /// tile's corner and are at least -3; what falls beside the tile is dropped.
+    /// tower's corner and are at least -3; what falls beside the tower is dropped.
     #[inline(always)]
     pub fn stamp(&mut self, [x, y, z]: [i32; 3], bits: u64) {
         let (dx, dy) = (x & 3, 4 * (y & 3));
@@ -136,10 +136,10 @@ impl Canvas {
         (touched[(z as u32 as usize + 3) / 8], touched[z as u32 as usize / 8]) = (1, 1);
     }
 
-    /// Sets the voxels that an octree of the same grid has in this tile.
-    pub fn add_octree(&mut self, tile: Tile, octree: &Octree) {
-        let low = [tile.x * TILE_SIDE, tile.y * TILE_SIDE, 0];
-        for cube in octree.cubes_in(low, [low[0] + TILE_SIDE, low[1] + TILE_SIDE, u32::MAX]) {
+    /// Sets the voxels that an octree of the same grid has in this tower.
+    pub fn add_octree(&mut self, tower: Tower, octree: &Octree) {
+        let low = [tower.x * TOWER_SIDE, tower.y * TOWER_SIDE, 0];
+        for cube in octree.cubes_in(low, [low[0] + TOWER_SIDE, low[1] + TOWER_SIDE, u32::MAX]) {
             if cube.content == Content::Full && cube.side >= BLOCK_SIDE {
                 let first = cube.origin[2] / BLOCK_SIDE;
                 self.full_blocks.push(first..first + cube.side / BLOCK_SIDE);
@@ -149,9 +149,9 @@ impl Canvas {
         }
     }
 
-    /// The tile's tree, or `None` if nothing is set. The canvas is then blank.
+    /// The tower's tree, or `None` if nothing is set. The canvas is then blank.
     #[inline(always)]
-    pub fn take_tree(&mut self, tile: Tile, scratch: &mut CanvasScratch) -> Option<TileTree> {
+    pub fn take_tree(&mut self, tower: Tower, scratch: &mut CanvasScratch) -> Option<TowerTree> {
         let CanvasScratch { block, writer } = scratch;
         // Octrees' cubes are nested or apart, so this leaves the outermost of each nest.
         self.full_blocks.sort_unstable_by_key(|full| (full.start, u32::MAX - full.end));
@@ -170,7 +170,7 @@ impl Canvas {
                 }
             }
         }
-        writer.finish(tile)
+        writer.finish(tower)
     }
 
     #[inline(always)]

@@ -13,8 +13,8 @@ mod union;
 pub(crate) mod walk;
 mod watch;
 
-pub(crate) use block::TileTree;
-pub(crate) use builder::TileBuilder;
+pub(crate) use block::TowerTree;
+pub(crate) use builder::TowerBuilder;
 pub(crate) use watch::Watch;
 
 /// A set of voxels. Words are in breadth-first order, root first and leaves last; apart from the

@@ -1,14 +1,22 @@
 //! The union of two octrees.
 
-use super::canvas::{Canvas, CanvasScratch};
-use super::{Octree, TileBuilder, TileTree};
-use crate::grid::tile::{Tile, Tiling};
+use fearless_simd::Level;
 
+use super::canvas::{Canvas, CanvasScratch};
+use super::{Octree, TowerBuilder, TowerTree, Watch};
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use crate::base::simd::{self, dispatch};
+use crate::grid::tower::{Tower, TowerMap};
+
+/// Turns canvases into trees, and adds nothing.
 struct Plain {
     depth: u32,
+    level: Level,
+    watch: Watch,
 }
 
-impl TileBuilder for Plain {
+impl TowerBuilder for Plain {
     type Collector = Canvas;
     type Scratch = CanvasScratch;
 
@@ -16,24 +24,32 @@ impl TileBuilder for Plain {
         Canvas::new(self.depth)
     }
 
+    fn watch(&self) -> &Watch {
+        &self.watch
+    }
+
     fn finish(
         &self,
-        tile: Tile,
+        tower: Tower,
         canvas: &mut Canvas,
         scratch: &mut CanvasScratch,
-    ) -> Option<TileTree> {
-        canvas.take_tree(tile, scratch)
+    ) -> Option<TowerTree> {
+        dispatch!(self.level, _ => canvas.take_tree(tower, scratch))
     }
 }
 
 impl Octree {
-    /// Both must be of a grid with these dims.
-    pub fn union(&self, other: &Self, dims: [u32; 3]) -> Self {
-        let trees =
-            Plain { depth: dims[2] }.build(&Tiling::covering(dims).tiles(), |tile, canvas| {
-                canvas.add_octree(tile, self);
-                canvas.add_octree(tile, other);
-            });
-        Self::from_tiles(dims, &trees)
+    /// Both must be of a grid with these dims. It fails only if it is cancelled.
+    pub fn union(&self, other: &Self, dims: [u32; 3], progress: &Progress) -> Result<Self> {
+        let towers = TowerMap::covering(dims).towers();
+        progress.begin("merging", towers.len() as u64);
+        let watch = Watch::new(progress.clone(), u64::MAX);
+        let plain = Plain { depth: dims[2], level: simd::level(), watch };
+        let trees = plain.build(&towers, |tower, canvas| {
+            canvas.add_octree(tower, self);
+            canvas.add_octree(tower, other);
+        });
+        progress.check()?;
+        Ok(Self::from_towers(dims, &trees))
     }
 }

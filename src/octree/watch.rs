@@ -1,13 +1,13 @@
-//! Counting finished tiles, and calling a halt when the job is cancelled or its tree too large.
+//! Counting finished towers, and calling a halt when the job is cancelled or its tree too large.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::TileTree;
-use crate::progress::Progress;
+use super::TowerTree;
+use crate::base::progress::Progress;
 
-/// Once it calls a halt, tiles are skipped, and whoever made it must discard the result.
+/// Once it calls a halt, towers are skipped, and whoever made it must discard the result.
 #[derive(Clone, Debug)]
 pub(crate) struct Watch {
     progress: Progress,
@@ -26,7 +26,7 @@ impl Watch {
         Self { progress, bytes: Arc::default(), most_bytes }
     }
 
-    pub(super) fn count(&self, tree: Option<&TileTree>) {
+    pub(super) fn count(&self, tree: Option<&TowerTree>) {
         self.progress.advance(1);
         let words = tree.map_or(0, |tree| tree.masks.len() + tree.leaves.len());
         self.bytes.fetch_add(8 * words as u64, Relaxed);

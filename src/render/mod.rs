@@ -13,9 +13,9 @@ use self::march::Sample;
 pub use self::picture::Picture;
 pub(crate) use self::shade::Subject;
 pub use self::view::{Direction, View};
-use crate::error::Result;
-use crate::profile::Profile;
-use crate::progress::Progress;
+use crate::base::error::Result;
+use crate::base::profile::Profile;
+use crate::base::progress::Progress;
 use crate::shaders::render::{MARCH, UNFINISHED};
 use crate::vulkan::{Gpu, Launch};
 
@@ -72,14 +72,14 @@ pub(crate) fn render(
                 .map(|offset| on_host(band, offset))
                 .collect())
         }),
-        Some(gpu) => gpu.run(&mut Profile::default(), |job| {
-            let tree = job.upload("octree", words)?;
+        Some(gpu) => gpu.run(&mut Profile::default(), |recorder| {
+            let tree = recorder.upload("octree", words)?;
             let band_samples =
-                job.limits().buffer_len::<Sample>().min(BAND_SAMPLES).max(row_samples);
-            let mut samples = job.buffer::<Sample>("samples", band_samples)?;
+                recorder.limits().buffer_len::<Sample>().min(BAND_SAMPLES).max(row_samples);
+            let mut samples = recorder.buffer::<Sample>("samples", band_samples)?;
             paint(band_samples, &mut |band| {
                 let count = band.samples as usize;
-                job.dispatch(
+                recorder.dispatch(
                     &MARCH,
                     &[&tree, &samples],
                     band,
@@ -88,7 +88,7 @@ pub(crate) fn render(
                 let finished = |(offset, &sample): (usize, &Sample)| {
                     if sample.side() == UNFINISHED { on_host(band, offset) } else { sample }
                 };
-                Ok(job
+                Ok(recorder
                     .download(&mut samples, 0..count)?
                     .par_iter()
                     .enumerate()

@@ -2,9 +2,9 @@
 
 use std::str::FromStr;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::named::list;
 use crate::mesh::UpAxis;
-use crate::named::list;
 
 /// The side from which a model is seen.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,6 +1,6 @@
 //! How two sets of voxels differ.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::grid::Grid;
 use crate::octree::Octree;
 use crate::octree::walk::{Content, Cube};

@@ -1,7 +1,9 @@
 //! The result: a set of voxels and its place in space.
 
-use crate::attributes::Attributes;
-use crate::error::{Error, Result};
+pub(crate) mod compare;
+
+use crate::base::error::{Error, Result};
+use crate::fields::Attributes;
 use crate::grid::Grid;
 use crate::octree::Octree;
 use crate::octree::walk::voxels_of;

@@ -7,12 +7,12 @@ use std::sync::{Arc, OnceLock};
 use ash::vk;
 use bytemuck::Pod;
 
-use super::device::Device;
+use super::device::LogicalDevice;
 use super::failure::OrFail;
-use super::memory::{Block, Memory, Purpose};
+use super::memory::{Memory, Purpose, Storage};
 use super::owned::Owned;
 use super::shader::Binding;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// A quad. Buffers start at a multiple of it and are padded to one, so each element is in a texel.
 pub(super) const ALIGNMENT_BYTES: u64 = 16;
@@ -23,14 +23,14 @@ pub(crate) struct RawBuffer {
     quad_view: OnceLock<Owned<vk::BufferView>>,
     pub(super) handle: Owned<vk::Buffer>,
     bytes: u64,
-    block: Block,
+    storage: Storage,
 }
 
 impl RawBuffer {
     /// The texel view that a binding needs, if it needs one. It is made on first use.
     pub(super) fn view(
         &self,
-        device: &Arc<Device>,
+        device: &Arc<LogicalDevice>,
         kind: Binding,
     ) -> Result<Option<&vk::BufferView>> {
         let (slot, format, texel_bytes) = match kind {
@@ -120,13 +120,13 @@ impl<T: Pod> Buffer<T> {
         // SAFETY: the buffer was just made on this device.
         let mut requirements = unsafe { device.raw.get_buffer_memory_requirements(*handle) };
         requirements.alignment = requirements.alignment.max(ALIGNMENT_BYTES);
-        let block = memory.allocate(name, requirements, purpose)?;
-        let allocation = &block.allocation;
-        // SAFETY: the block meets the buffer's requirements and lives as long as it does.
+        let storage = memory.allocate(name, requirements, purpose)?;
+        let allocation = &storage.allocation;
+        // SAFETY: the storage meets the buffer's requirements and lives as long as it does.
         unsafe { device.raw.bind_buffer_memory(*handle, allocation.memory(), allocation.offset()) }
             .or_fail("bind a buffer's memory")?;
         let (word_view, quad_view) = Default::default();
-        let raw = RawBuffer { word_view, quad_view, handle, bytes: info.size, block };
+        let raw = RawBuffer { word_view, quad_view, handle, bytes: info.size, storage };
         Ok(Self { raw: Arc::new(raw), name, len, element: PhantomData })
     }
 
@@ -141,6 +141,6 @@ impl<T: Pod> Buffer<T> {
 
     /// The elements in host memory, if the host may touch them directly.
     pub(super) fn mapped(&self) -> Option<NonNull<[T]>> {
-        self.raw.block.mapped().map(|start| NonNull::slice_from_raw_parts(start.cast(), self.len))
+        self.raw.storage.mapped().map(|start| NonNull::slice_from_raw_parts(start.cast(), self.len))
     }
 }

@@ -12,12 +12,12 @@ use ash::vk::{self, AccessFlags as Access, PipelineStageFlags as Stages};
 
 use super::buffer::{Bindable, RawBuffer};
 use super::descriptors::Descriptors;
-use super::device::Device;
+use super::device::LogicalDevice;
 use super::failure::OrFail;
 use super::owned::Owned;
 use super::timer::Timer;
-use crate::error::Result;
-use crate::profile::Profile;
+use crate::base::error::Result;
+use crate::base::profile::Profile;
 
 const DEVICE_WRITES: Access =
     Access::from_raw(Access::SHADER_WRITE.as_raw() | Access::TRANSFER_WRITE.as_raw());
@@ -33,7 +33,7 @@ pub(super) struct Commands {
     stage: Option<&'static str>,
     steps: u64,
     in_use: Vec<Arc<RawBuffer>>,
-    device: Arc<Device>,
+    device: Arc<LogicalDevice>,
     #[cfg(test)]
     pub omit_barriers: bool,
     #[cfg(test)]
@@ -41,7 +41,7 @@ pub(super) struct Commands {
 }
 
 impl Commands {
-    pub fn new(device: &Arc<Device>, timestamps: bool) -> Result<Self> {
+    pub fn new(device: &Arc<LogicalDevice>, timestamps: bool) -> Result<Self> {
         let (raw, family) = (&device.raw, device.queue_family.index);
         let info = vk::CommandPoolCreateInfo::default()
             .flags(vk::CommandPoolCreateFlags::TRANSIENT)

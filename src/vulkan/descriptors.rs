@@ -5,11 +5,11 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::buffer::Bindable;
-use super::device::Device;
+use super::device::LogicalDevice;
 use super::failure::OrFail;
 use super::owned::Owned;
 use super::shader::Binding;
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// Enough for a few hundred dispatches; a full pool only brings the submission forward.
 const CAPACITY: usize = 1024;
@@ -17,11 +17,11 @@ const CAPACITY: usize = 1024;
 pub(super) struct Descriptors {
     pool: Owned<vk::DescriptorPool>,
     used: usize,
-    device: Arc<Device>,
+    device: Arc<LogicalDevice>,
 }
 
 impl Descriptors {
-    pub fn new(device: &Arc<Device>) -> Result<Self> {
+    pub fn new(device: &Arc<LogicalDevice>) -> Result<Self> {
         let sizes = [Binding::Block, Binding::Words].map(|kind| vk::DescriptorPoolSize {
             ty: kind.descriptor_type(),
             descriptor_count: CAPACITY as u32,

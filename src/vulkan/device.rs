@@ -7,9 +7,9 @@ use super::instance::{Instance, lifecycle_lock};
 use super::limits::Limits;
 use super::physical::{Physical, QueueFamily};
 use super::settings::VulkanSettings;
-use crate::error::Result;
+use crate::base::error::Result;
 
-pub(super) struct Device {
+pub(super) struct LogicalDevice {
     pub raw: ash::Device,
     pub physical: Physical,
     pub queue_family: QueueFamily,
@@ -17,7 +17,7 @@ pub(super) struct Device {
     pub instance: Instance,
 }
 
-impl Device {
+impl LogicalDevice {
     pub fn open(index: usize, settings: &VulkanSettings) -> Result<Self> {
         let instance = Instance::new(settings.validation)?;
         let (physical, queue_family) = Physical::select(&instance, index)?;
@@ -46,7 +46,7 @@ impl Device {
     }
 }
 
-impl Drop for Device {
+impl Drop for LogicalDevice {
     fn drop(&mut self) {
         let _lock = lifecycle_lock();
         // SAFETY: every child holds the device alive, so none is left, and every submission was

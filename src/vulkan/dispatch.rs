@@ -8,12 +8,12 @@ use bytemuck::Pod;
 
 use super::buffer::Bindable;
 use super::failure::misuse;
-use super::job::Job;
 use super::physical::DeviceKind;
 use super::pipeline::Pipeline;
+use super::recorder::Recorder;
 use super::shader::Shader;
-use crate::error::Result;
-use crate::profile::Profile;
+use crate::base::error::Result;
+use crate::base::profile::Profile;
 
 /// How many threads a dispatch has, and about how much each one does.
 #[derive(Clone, Copy)]
@@ -46,11 +46,11 @@ struct Call<'a> {
     push: &'a [u8],
 }
 
-impl Job<'_> {
+impl Recorder<'_> {
     /// Runs a compute shader with `buffers` at bindings 0, 1, ….
     ///
     /// `push` is the shader's push-constant block without its last member, `uint first_group`
-    /// (see `shaders/dispatch.glsl`).
+    /// (see `shaders/vulkan/dispatch.glsl`).
     pub fn dispatch<P: Pod>(
         &mut self,
         shader: &Shader,
@@ -87,7 +87,7 @@ impl Job<'_> {
         // lavapipe compiles at a pipeline's first dispatch, even an empty one.
         if self.gpu.info().kind() == DeviceKind::Software {
             let mut untimed = Profile::default();
-            let mut warm_up = Job::new(self.gpu, &mut untimed);
+            let mut warm_up = Recorder::new(self.gpu, &mut untimed);
             warm_up.record(call, 0..0, 0)?;
             warm_up.submit()?;
         }

@@ -8,11 +8,11 @@ use bytemuck::{Pod, Zeroable};
 use super::buffer::{Bindable, Buffer};
 use super::failure::misuse;
 use super::graphics::{GraphicsPipeline, STAGES};
-use super::job::Job;
 use super::physical::DeviceKind;
+use super::recorder::Recorder;
 use super::shader::Shader;
-use crate::error::Result;
-use crate::profile::Profile;
+use crate::base::error::Result;
+use crate::base::profile::Profile;
 
 /// A `VkDrawIndirectCommand`.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -49,7 +49,7 @@ pub(crate) struct Draw<'a> {
     pub steps: u64,
 }
 
-impl Job<'_> {
+impl Recorder<'_> {
     /// Draws triangles with `buffers` at bindings 0, 1, … of both shaders, which share `push`.
     pub fn draw<P: Pod>(
         &mut self,
@@ -84,7 +84,7 @@ impl Job<'_> {
                 indirect => indirect,
             };
             let mut untimed = Profile::default();
-            let mut warm_up = Job::new(self.gpu, &mut untimed);
+            let mut warm_up = Recorder::new(self.gpu, &mut untimed);
             warm_up.record_draw(Draw { vertices, ..draw }, buffers, push, [0, 0])?;
             warm_up.submit()?;
         }

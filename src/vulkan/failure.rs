@@ -3,7 +3,7 @@
 use ash::prelude::VkResult;
 use ash::vk;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 pub(super) const INSTALL_DRIVER: &str = "install your GPU's Vulkan driver or the software driver \
      lavapipe (Debian: mesa-vulkan-drivers), or use the CPU device";

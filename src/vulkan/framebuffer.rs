@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::device::Device;
+use super::device::LogicalDevice;
 use super::owned::Owned;
-use crate::error::Result;
+use crate::base::error::Result;
 
 pub(super) struct Framebuffer {
     pub handle: Owned<vk::Framebuffer>,
@@ -15,7 +15,7 @@ pub(super) struct Framebuffer {
 
 impl Framebuffer {
     /// As large as the limits allow, since it holds no pixels. Each draw uses a corner of it.
-    pub fn new(device: &Arc<Device>) -> Result<Self> {
+    pub fn new(device: &Arc<LogicalDevice>) -> Result<Self> {
         let subpasses =
             [vk::SubpassDescription::default()
                 .pipeline_bind_point(vk::PipelineBindPoint::GRAPHICS)];

@@ -4,15 +4,13 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::commands::Commands;
-use super::device::Device;
+use super::device::LogicalDevice;
 use super::graphics::GraphicsPipeline;
-use super::job::Job;
 use super::memory::Memory;
 use super::physical::DeviceInfo;
 use super::pipeline::Pipeline;
 use super::settings::VulkanSettings;
-use crate::error::{Error, Result};
-use crate::profile::Profile;
+use crate::base::error::{Error, Result};
 
 pub(crate) struct Gpu {
     pub(super) commands: Commands,
@@ -21,7 +19,7 @@ pub(crate) struct Gpu {
     /// By the names of the vertex and the fragment shader.
     pub(super) graphics_pipelines: HashMap<[&'static str; 2], GraphicsPipeline>,
     pub(super) memory: Arc<Memory>,
-    pub(super) device: Arc<Device>,
+    pub(super) device: Arc<LogicalDevice>,
     /// Jobs split their work as if no buffer could be larger.
     pub buffer_cap: u64,
 }
@@ -29,10 +27,10 @@ pub(crate) struct Gpu {
 impl Gpu {
     /// Opens the device with this index in [`vulkan_devices`](super::vulkan_devices).
     pub fn open(index: usize, settings: &VulkanSettings) -> Result<Self> {
-        Self::new(Device::open(index, settings)?, settings)
+        Self::new(LogicalDevice::open(index, settings)?, settings)
     }
 
-    pub(super) fn new(device: Device, settings: &VulkanSettings) -> Result<Self> {
+    pub(super) fn new(device: LogicalDevice, settings: &VulkanSettings) -> Result<Self> {
         let device = Arc::new(device);
         let gpu = Self {
             commands: Commands::new(&device, settings.timestamps)?,
@@ -62,18 +60,5 @@ impl Gpu {
         };
         let name = self.info().name();
         Err(Error::device(format!("cannot draw on {name}: it lacks {lack}; use another device")))
-    }
-
-    /// Runs a job to its end. After a failure other than a lost device, the next job starts clean.
-    pub fn run<T>(
-        &mut self,
-        profile: &mut Profile,
-        work: impl FnOnce(&mut Job<'_>) -> Result<T>,
-    ) -> Result<T> {
-        let mut job = Job::new(self, profile);
-        let result = work(&mut job).and_then(|value| job.submit().map(|()| value));
-        let discarded = self.commands.discard();
-        let validated = self.device.instance.messages.check();
-        result.and_then(|value| discarded.and(validated).map(|()| value))
     }
 }

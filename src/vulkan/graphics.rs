@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use ash::vk::{self, ShaderStageFlags as Stages};
 
-use super::device::Device;
+use super::device::LogicalDevice;
 use super::framebuffer::Framebuffer;
 use super::layout::Layout;
 use super::owned::Owned;
 use super::shader::{Binding, Shader};
-use crate::error::Result;
+use crate::base::error::Result;
 
 pub(super) const STAGES: Stages =
     Stages::from_raw(Stages::VERTEX.as_raw() | Stages::FRAGMENT.as_raw());
@@ -24,7 +24,7 @@ pub(super) struct GraphicsPipeline {
 impl GraphicsPipeline {
     /// The device must be able to draw, and the shaders must have the same push constants. The
     /// pipeline must be kept until the commands that use it have run.
-    pub fn new(device: &Arc<Device>, vertex: &Shader, fragment: &Shader) -> Result<Self> {
+    pub fn new(device: &Arc<LogicalDevice>, vertex: &Shader, fragment: &Shader) -> Result<Self> {
         let modules = [vertex.module(device)?, fragment.module(device)?];
         let bindings = joint_bindings(vertex.bindings, fragment.bindings);
         let layout = Layout::new(device, STAGES, &bindings, vertex.push_bytes)?;

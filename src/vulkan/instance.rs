@@ -8,7 +8,7 @@ use ash::{ext, khr, vk};
 
 use super::failure::{INSTALL_DRIVER, OrFail};
 use super::validation::{self, Messages};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// The oldest version that tells the largest allocation.
 pub(super) const API_VERSION: u32 = vk::API_VERSION_1_1;

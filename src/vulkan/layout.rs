@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::device::Device;
+use super::device::LogicalDevice;
 use super::owned::Owned;
 use super::shader::Binding;
-use crate::error::Result;
+use crate::base::error::Result;
 
 pub(super) struct Layout {
     pub handle: Owned<vk::PipelineLayout>,
@@ -17,7 +17,7 @@ pub(super) struct Layout {
 impl Layout {
     /// The bindings and push constants come from shaders that were checked to fit the device.
     pub fn new(
-        device: &Arc<Device>,
+        device: &Arc<LogicalDevice>,
         stages: vk::ShaderStageFlags,
         bindings: &[Binding],
         push_bytes: u32,

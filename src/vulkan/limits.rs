@@ -15,7 +15,7 @@ pub(crate) struct Limits {
     pub buffer_bytes: u64,
     /// The most texels in a buffer that is bound as a `uimageBuffer`.
     pub texels: usize,
-    /// The most workgroups in one dispatch. [`Job::dispatch`](super::Job::dispatch) obeys it.
+    /// The most workgroups in one dispatch. [`Recorder::dispatch`](super::Recorder::dispatch) obeys it.
     pub workgroups: u32,
     /// The most work in one submission, in the steps of [`Launch::steps`](super::Launch::steps).
     pub submission_steps: u64,

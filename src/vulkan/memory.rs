@@ -10,10 +10,10 @@ use gpu_allocator::vulkan::{
 };
 use gpu_allocator::{AllocationSizes, MemoryLocation};
 
-use super::device::Device;
+use super::device::LogicalDevice;
 use super::failure::FREE_MEMORY;
 use super::physical::DeviceKind;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// Small buffers share blocks of this size. One is kept between jobs, so it is modest.
 const BLOCK_BYTES: u64 = 64 << 20;
@@ -34,11 +34,11 @@ pub(super) struct Memory {
     unified_types: u32,
     used_bytes: AtomicU64,
     /// Declared after the allocator, which frees its blocks on drop.
-    pub device: Arc<Device>,
+    pub device: Arc<LogicalDevice>,
 }
 
 impl Memory {
-    pub fn new(device: &Arc<Device>, force_staging: bool) -> Result<Self> {
+    pub fn new(device: &Arc<LogicalDevice>, force_staging: bool) -> Result<Self> {
         let physical = &device.physical;
         let allocator = Allocator::new(&AllocatorCreateDesc {
             instance: device.instance.raw.clone(),
@@ -66,7 +66,7 @@ impl Memory {
         name: &str,
         mut requirements: vk::MemoryRequirements,
         purpose: Purpose,
-    ) -> Result<Block> {
+    ) -> Result<Storage> {
         let unified_types = requirements.memory_type_bits & self.unified_types;
         let location = match purpose {
             Purpose::Storage if unified_types != 0 => {
@@ -92,7 +92,7 @@ impl Memory {
         })?;
         self.used_bytes.fetch_add(allocation.size(), Ordering::Relaxed);
         let for_host = location != MemoryLocation::GpuOnly;
-        Ok(Block { allocation, for_host, memory: Arc::clone(self) })
+        Ok(Storage { allocation, for_host, memory: Arc::clone(self) })
     }
 
     fn allocator(&self) -> MutexGuard<'_, Allocator> {
@@ -113,20 +113,20 @@ pub(super) fn unified_types(kind: DeviceKind, types: &[vk::MemoryType]) -> u32 {
 }
 
 /// An allocation that is freed on drop.
-pub(super) struct Block {
+pub(super) struct Storage {
     pub allocation: Allocation,
     for_host: bool,
     memory: Arc<Memory>,
 }
 
-impl Block {
+impl Storage {
     /// Where the host sees the block, if it is meant to. Such memory is always coherent.
     pub fn mapped(&self) -> Option<NonNull<u8>> {
         self.allocation.mapped_ptr().filter(|_| self.for_host).map(NonNull::cast)
     }
 }
 
-impl Drop for Block {
+impl Drop for Storage {
     fn drop(&mut self) {
         self.memory.used_bytes.fetch_sub(self.allocation.size(), Ordering::Relaxed);
         if let Err(cause) = self.memory.allocator().free(std::mem::take(&mut self.allocation)) {

@@ -1,14 +1,14 @@
 //! Vulkan plumbing that knows nothing of voxels.
 //!
 //! ```text
-//! gpu.run(profile, |job| {
-//!     job.stage("upload");
-//!     let terms = job.upload("terms", &numbers)?;
-//!     let mut sums = job.buffer::<u32>("sums", numbers.len())?;
-//!     job.stage("add");
-//!     job.dispatch(&ADD, &[&terms, &sums], &push, Launch::threads(numbers.len()))?;
-//!     job.stage("download");
-//!     Ok(job.download(&mut sums, 0..10)?.to_vec())
+//! gpu.run(profile, |recorder| {
+//!     recorder.stage("upload");
+//!     let terms = recorder.upload("terms", &numbers)?;
+//!     let mut sums = recorder.buffer::<u32>("sums", numbers.len())?;
+//!     recorder.stage("add");
+//!     recorder.dispatch(&ADD, &[&terms, &sums], &push, Launch::threads(numbers.len()))?;
+//!     recorder.stage("download");
+//!     Ok(recorder.download(&mut sums, 0..10)?.to_vec())
 //! })
 //! ```
 
@@ -23,13 +23,13 @@ mod framebuffer;
 mod gpu;
 mod graphics;
 mod instance;
-mod job;
 mod layout;
 mod limits;
 mod memory;
 mod owned;
 mod physical;
 mod pipeline;
+mod recorder;
 mod settings;
 mod shader;
 #[cfg(test)]
@@ -44,8 +44,8 @@ pub(crate) use buffer::{Bindable, Buffer};
 pub(crate) use dispatch::Launch;
 pub(crate) use draw::{Draw, DrawCommand, Vertices};
 pub(crate) use gpu::Gpu;
-pub(crate) use job::Job;
 pub(crate) use limits::Limits;
 pub use physical::{DeviceInfo, DeviceKind, vulkan_devices};
+pub(crate) use recorder::Recorder;
 pub use settings::VulkanSettings;
 pub(crate) use shader::{Binding, Shader};

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use ash::prelude::VkResult;
 use ash::vk;
 
-use super::device::Device;
+use super::device::LogicalDevice;
 use super::failure::OrFail;
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// A handle that is destroyed on drop, and keeps its device alive until then.
 pub(super) struct Owned<H: Child> {
     handle: H,
-    device: Arc<Device>,
+    device: Arc<LogicalDevice>,
 }
 
 impl<H: Child> Owned<H> {
@@ -21,7 +21,7 @@ impl<H: Child> Owned<H> {
     ///
     /// # Safety
     /// Nothing else destroys the handle, and no pending command uses it when the owner drops.
-    pub unsafe fn new(device: &Arc<Device>, created: VkResult<H>) -> Result<Self> {
+    pub unsafe fn new(device: &Arc<LogicalDevice>, created: VkResult<H>) -> Result<Self> {
         Ok(Self { handle: created.or_fail(H::CREATION)?, device: Arc::clone(device) })
     }
 }

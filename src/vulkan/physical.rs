@@ -7,7 +7,7 @@ use ash::{khr, vk};
 
 use super::failure::{INSTALL_DRIVER, OrFail};
 use super::instance::{API_VERSION, Instance, has_extension, lifecycle_lock};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// What sort of processor a Vulkan device is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::device::Device;
+use super::device::LogicalDevice;
 use super::layout::Layout;
 use super::owned::Owned;
 use super::shader::Shader;
-use crate::error::Result;
+use crate::base::error::Result;
 
 pub(super) struct Pipeline {
     pub handle: Owned<vk::Pipeline>,
@@ -17,7 +17,7 @@ pub(super) struct Pipeline {
 
 impl Pipeline {
     /// The pipeline must be kept until the commands that use it have run.
-    pub fn new(device: &Arc<Device>, shader: &Shader) -> Result<Self> {
+    pub fn new(device: &Arc<LogicalDevice>, shader: &Shader) -> Result<Self> {
         let (raw, stage) = (&device.raw, vk::ShaderStageFlags::COMPUTE);
         let module = shader.module(device)?;
         let layout = Layout::new(device, stage, shader.bindings, shader.push_bytes)?;

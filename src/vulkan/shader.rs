@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::device::Device;
+use super::device::LogicalDevice;
 use super::failure::misuse;
 use super::owned::Owned;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// How a shader sees a buffer. Any buffer can be bound in any way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +47,7 @@ impl Shader {
     }
 
     /// Fails if the shader needs more than the device allows.
-    pub(super) fn module(&self, device: &Arc<Device>) -> Result<Owned<vk::ShaderModule>> {
+    pub(super) fn module(&self, device: &Arc<LogicalDevice>) -> Result<Owned<vk::ShaderModule>> {
         self.check_fits(&device.physical.limits)?;
         let code = ash::util::read_spv(&mut Cursor::new(self.spirv)).map_err(misuse)?;
         let info = vk::ShaderModuleCreateInfo::default().code(&code);

@@ -5,25 +5,25 @@ use ash::vk;
 
 use super::testing::{cramped, open, roomy_and_cramped};
 use super::*;
-use crate::error::{ErrorKind, Result};
-use crate::profile::Profile;
-use crate::shaders::testing::ADD;
+use crate::base::error::{ErrorKind, Result};
+use crate::base::profile::Profile;
+use crate::shaders::vulkan::testing::ADD;
 
 /// Adds 3 and then 4 to `0..len`; the second dispatch reads what the first wrote.
 fn add_twice(gpu: &mut Gpu, len: u32, profile: &mut Profile) -> Result<Vec<u32>> {
     let numbers: Vec<u32> = (0..len).collect();
     let launch = Launch::threads(numbers.len());
-    gpu.run(profile, |job| {
-        job.stage("upload");
-        let mut terms = job.upload("terms", &numbers)?;
-        let sums = job.buffer::<u32>("sums", numbers.len())?;
-        job.stage("first");
-        job.dispatch(&ADD, &[&terms, &sums], &[len, 3], launch)?;
-        job.stage("second");
-        job.dispatch(&ADD, &[&sums, &terms], &[len, 4], launch)?;
+    gpu.run(profile, |recorder| {
+        recorder.stage("upload");
+        let mut terms = recorder.upload("terms", &numbers)?;
+        let sums = recorder.buffer::<u32>("sums", numbers.len())?;
+        recorder.stage("first");
+        recorder.dispatch(&ADD, &[&terms, &sums], &[len, 3], launch)?;
+        recorder.stage("second");
+        recorder.dispatch(&ADD, &[&sums, &terms], &[len, 4], launch)?;
         drop(sums);
-        job.stage("download");
-        Ok(job.download(&mut terms, 0..numbers.len())?.to_vec())
+        recorder.stage("download");
+        Ok(recorder.download(&mut terms, 0..numbers.len())?.to_vec())
     })
 }
 
@@ -33,7 +33,7 @@ fn assert_works(gpu: &mut Gpu, len: u32) -> Profile {
     profile
 }
 
-fn failure(gpu: &mut Gpu, work: impl FnOnce(&mut Job<'_>) -> Result<()>) -> crate::Error {
+fn failure(gpu: &mut Gpu, work: impl FnOnce(&mut Recorder<'_>) -> Result<()>) -> crate::Error {
     gpu.run(&mut Profile::default(), work).unwrap_err()
 }
 
@@ -50,11 +50,12 @@ fn data_survives_the_round_trip() {
 #[test]
 fn ranges_of_several_buffers_can_be_read_at_once() {
     for mut gpu in roomy_and_cramped() {
-        let read = gpu.run(&mut Profile::default(), |job| {
-            let mut pairs = job.upload("pairs", &[[1_u32, 2], [3, 4], [5, 6], [7, 8]])?;
-            let mut nines = job.buffer::<u32>("nines", 5)?;
-            job.fill(&nines, 9)?;
-            let (pairs, nines) = (job.download(&mut pairs, 1..3)?, job.download(&mut nines, 3..5)?);
+        let read = gpu.run(&mut Profile::default(), |recorder| {
+            let mut pairs = recorder.upload("pairs", &[[1_u32, 2], [3, 4], [5, 6], [7, 8]])?;
+            let mut nines = recorder.buffer::<u32>("nines", 5)?;
+            recorder.fill(&nines, 9)?;
+            let (pairs, nines) =
+                (recorder.download(&mut pairs, 1..3)?, recorder.download(&mut nines, 3..5)?);
             Ok((pairs.to_vec(), nines.to_vec()))
         });
         assert_eq!(read.unwrap(), (vec![[3, 4], [5, 6]], vec![9, 9]));
@@ -104,13 +105,13 @@ fn full_descriptor_and_query_pools_are_recycled() {
     let mut gpu = open(VulkanSettings::default().max_workgroups(1));
     assert_works(&mut gpu, 64 * 600);
     assert!(gpu.commands.submissions > 3);
-    let last = gpu.run(&mut Profile::default(), |job| {
-        let mut word = job.buffer::<u32>("word", 1)?;
+    let last = gpu.run(&mut Profile::default(), |recorder| {
+        let mut word = recorder.buffer::<u32>("word", 1)?;
         for round in 0..200 {
-            job.stage(["even", "odd"][round % 2]);
-            job.fill(&word, round as u32)?;
+            recorder.stage(["even", "odd"][round % 2]);
+            recorder.fill(&word, round as u32)?;
         }
-        job.download_one(&mut word, 0)
+        recorder.download_one(&mut word, 0)
     });
     assert_eq!(last.unwrap(), 199);
 }
@@ -140,21 +141,24 @@ fn a_call_that_does_not_match_its_shader_is_refused() {
     assert_eq!(ADD.bindings, [Binding::Words, Binding::Block]);
     let mut gpu = open(VulkanSettings::default());
     let launch = Launch::threads(1);
-    let mut message = |work: &dyn Fn(&mut Job<'_>, &mut Buffer<u32>) -> Result<()>| {
-        let error = failure(&mut gpu, |job| {
-            let mut buffer = job.upload("word", &[0])?;
-            work(job, &mut buffer)
+    let mut message = |work: &dyn Fn(&mut Recorder<'_>, &mut Buffer<u32>) -> Result<()>| {
+        let error = failure(&mut gpu, |recorder| {
+            let mut buffer = recorder.upload("word", &[0])?;
+            work(recorder, &mut buffer)
         });
         error.to_string()
     };
-    let few_buffers = message(&|job, word| job.dispatch(&ADD, &[word], &[1_u32, 1], launch));
+    let few_buffers =
+        message(&|recorder, word| recorder.dispatch(&ADD, &[word], &[1_u32, 1], launch));
     assert!(few_buffers.contains("given 1 and 12"), "{few_buffers}");
-    let short_push = message(&|job, word| job.dispatch(&ADD, &[word, word], &1_u32, launch));
+    let short_push =
+        message(&|recorder, word| recorder.dispatch(&ADD, &[word, word], &1_u32, launch));
     assert!(short_push.contains("given 2 and 8"), "{short_push}");
     let wide = Shader { group_size: [1 << 20, 1, 1], ..ADD };
-    let too_wide = message(&|job, word| job.dispatch(&wide, &[word, word], &[1_u32, 1], launch));
+    let too_wide =
+        message(&|recorder, word| recorder.dispatch(&wide, &[word, word], &[1_u32, 1], launch));
     assert!(too_wide.contains("1048576 threads per workgroup"), "{too_wide}");
-    let past_end = message(&|job, word| job.download_one(word, 1).map(drop));
+    let past_end = message(&|recorder, word| recorder.download_one(word, 1).map(drop));
     assert!(past_end.contains("outside `word`"), "{past_end}");
 }
 
@@ -162,7 +166,7 @@ fn a_call_that_does_not_match_its_shader_is_refused() {
 fn an_oversized_buffer_is_a_clear_error() {
     let mut gpu = open(VulkanSettings::default().max_buffer_bytes(4000));
     for len in [1001, usize::MAX] {
-        let error = failure(&mut gpu, |job| job.buffer::<u32>("giant", len).map(drop));
+        let error = failure(&mut gpu, |recorder| recorder.buffer::<u32>("giant", len).map(drop));
         assert_eq!(error.kind(), ErrorKind::Limit);
         assert!(error.to_string().contains("`giant`") && error.to_string().contains("is 4000"));
     }
@@ -234,7 +238,7 @@ fn only_cached_unified_memory_is_mapped() {
 #[test]
 fn a_device_that_cannot_draw_says_what_it_lacks_and_still_computes() {
     for (draws, lack) in [(false, "queue"), (true, "fragmentStoresAndAtomics")] {
-        let mut device = super::device::Device::open(
+        let mut device = super::device::LogicalDevice::open(
             open(VulkanSettings::default()).info().index(),
             &VulkanSettings::default().validation(true),
         )

@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use ash::vk;
 
-use super::device::Device;
+use super::device::LogicalDevice;
 use super::failure::OrFail;
 use super::owned::Owned;
-use crate::error::Result;
-use crate::profile::Profile;
+use crate::base::error::Result;
+use crate::base::profile::Profile;
 
 /// More than a submission has stages; a full pool only brings the submission forward.
 const CAPACITY: u32 = 64;
@@ -18,12 +18,12 @@ pub(super) struct Timer {
     pool: Owned<vk::QueryPool>,
     /// Stage `i` runs from timestamp `i` to timestamp `i + 1`.
     stages: Vec<&'static str>,
-    device: Arc<Device>,
+    device: Arc<LogicalDevice>,
 }
 
 impl Timer {
     /// `None` if the queue has no timestamps.
-    pub fn new(device: &Arc<Device>) -> Result<Option<Self>> {
+    pub fn new(device: &Arc<LogicalDevice>) -> Result<Option<Self>> {
         if device.queue_family.timestamp_bits == 0 {
             return Ok(None);
         }

@@ -9,9 +9,9 @@ use bytemuck::Pod;
 
 use super::buffer::Buffer;
 use super::failure::misuse;
-use super::job::Job;
 use super::memory::Purpose;
-use crate::error::Result;
+use super::recorder::Recorder;
+use crate::base::error::Result;
 
 /// A copy or fill moves about a cache line in the time that a shader takes for a step.
 const BYTES_PER_STEP: u64 = 64;
@@ -33,7 +33,7 @@ impl<T> Deref for Download<'_, T> {
     }
 }
 
-impl Job<'_> {
+impl Recorder<'_> {
     /// A buffer that holds a copy of `elements`.
     pub fn upload<T: Pod>(&mut self, name: &'static str, elements: &[T]) -> Result<Buffer<T>> {
         self.upload_with(name, elements.len(), |target| target.copy_from_slice(elements))

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use ash::vk;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 pub(super) const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 

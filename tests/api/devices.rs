@@ -2,8 +2,8 @@
 
 use voxvk::{Device, ErrorKind, Options, Variant, Voxelizer, VulkanSettings, vulkan_devices};
 
-use crate::rig::validated;
-use crate::shapes::torus;
+use crate::support::rig::validated;
+use crate::support::shapes::torus;
 
 #[test]
 fn a_named_device_is_used_or_reported_missing() {

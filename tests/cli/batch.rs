@@ -1,12 +1,11 @@
 //! Many meshes in one run.
-#![cfg(feature = "cli")]
 
 use std::fs;
 
 use serde_json::Value;
 
-use crate::cli::Folder;
-use crate::shapes::{self, cuboid};
+use crate::support::folder::Folder;
+use crate::support::shapes::{self, cuboid};
 
 /// `in/` with boxes of 1 to 3 in height at several depths, a broken mesh, and files that are none.
 fn dataset() -> Folder {

@@ -1,10 +1,9 @@
 //! `voxvk bench`.
-#![cfg(feature = "cli")]
 
 use std::collections::HashMap;
 
-use crate::cli::Folder;
-use crate::shapes;
+use crate::support::folder::Folder;
+use crate::support::shapes;
 
 fn rows(folder: &Folder) -> Vec<HashMap<String, String>> {
     let mut table = csv::Reader::from_path(folder.path("voxvk-bench/runs.csv")).unwrap();

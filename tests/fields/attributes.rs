@@ -3,8 +3,8 @@
 use glam::DVec3;
 use voxvk::{Device, Format, Mesh, Mode, Options, Variant, Voxelizer, Voxels};
 
-use crate::rig::{Rig, on_cpu, unit_grid};
-use crate::shapes::{self, cuboid, mesh};
+use crate::support::rig::{Rig, on_cpu, unit_grid};
+use crate::support::shapes::{self, cuboid, mesh};
 
 fn both(options: Options) -> Options {
     options.colors(true).normals(true)
@@ -139,7 +139,7 @@ fn attributes_survive_an_svo_file_and_must_fit_it() {
 
         let coverage = 80 + size_of_val(voxels.svo_words()) + 16;
         bytes[coverage] = if mode == Mode::Thin { 2 } else { 0 };
-        let error = Voxels::read_from(&crate::svo::resealed(bytes)[..]).unwrap_err();
+        let error = Voxels::read_from(&crate::formats::svo::resealed(bytes)[..]).unwrap_err();
         assert!(error.to_string().contains("attributes do not fit"), "{error}");
     }
 }

@@ -4,8 +4,8 @@
 use fastrand::Rng;
 use voxvk::{ErrorKind, Format, Mode, Options, Voxels};
 
-use crate::rig::{on_cpu, sorted, unit_grid};
-use crate::shapes::{self, cuboid, mesh};
+use crate::support::rig::{on_cpu, sorted, unit_grid};
+use crate::support::shapes::{self, cuboid, mesh};
 
 fn bytes_of(voxels: &Voxels, format: Format) -> Vec<u8> {
     let mut bytes = Vec::new();

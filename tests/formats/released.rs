@@ -5,7 +5,7 @@
 
 use voxvk::Voxels;
 
-use crate::rig::{all_where, assert_voxels};
+use crate::support::rig::{all_where, assert_voxels};
 
 fn open(bytes: &[u8], dims: [u32; 3]) -> Voxels {
     let voxels = Voxels::read_from(bytes).unwrap();

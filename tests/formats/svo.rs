@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use voxvk::{ErrorKind, Fill, Format, Options, Voxels};
 
-use crate::rig::{on_cpu, sorted, unit_grid};
-use crate::shapes::{self, cuboid, mesh};
+use crate::support::rig::{on_cpu, sorted, unit_grid};
+use crate::support::shapes::{self, cuboid, mesh};
 
 const FIRST_WORD: usize = 80;
 

@@ -2,8 +2,8 @@
 
 use voxvk::{ErrorKind, Fill, Options, Variant};
 
-use crate::rig::{on_cpu, sorted};
-use crate::shapes::{cuboid, mesh};
+use crate::support::rig::{on_cpu, sorted};
+use crate::support::shapes::{cuboid, mesh};
 
 /// The grid for the box from (1, 2, 3) to (5, 4, 4).
 fn placed(options: Options) -> ([u32; 3], [f64; 3], f64) {

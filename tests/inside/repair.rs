@@ -3,9 +3,9 @@
 use fastrand::Rng;
 use voxvk::{Device, Fill, Mesh, Mode, Options, Repair, Variant, Voxelization, Voxelizer, Voxels};
 
-use crate::rig::{Rig, on_cpu};
-use crate::shapes::{self, Point, Soup, cuboid, inside_out, mesh};
-use crate::winding;
+use crate::support::rig::{Rig, on_cpu};
+use crate::support::shapes::{self, Point, Soup, cuboid, inside_out, mesh};
+use crate::support::winding;
 
 fn ring() -> Soup {
     shapes::corners(&shapes::torus(90, 40))
@@ -291,7 +291,7 @@ fn the_repair_and_the_defects_are_counted() {
 #[cfg(feature = "cli")]
 #[test]
 fn the_command_says_in_one_line_what_it_repaired() {
-    let folder = crate::cli::Folder::new();
+    let folder = crate::support::folder::Folder::new();
     folder.write_mesh("open.obj", &cuboid([0.0; 3], [1.0; 3])[2..].to_vec());
     let ran = folder.run("open.obj --grid 10");
     assert_eq!(

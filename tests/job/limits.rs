@@ -4,8 +4,8 @@ use voxvk::{
     Device, ErrorKind, Mode, Options, Progress, SaveOptions, Variant, Voxelizer, VulkanSettings,
 };
 
-use crate::rig::{on_cpu, unit_grid, validated};
-use crate::shapes::{self, mesh};
+use crate::support::rig::{on_cpu, unit_grid, validated};
+use crate::support::shapes::{self, mesh};
 
 const MIB: u64 = 1 << 20;
 
@@ -70,6 +70,8 @@ fn progress_is_reported_and_cancelling_stops_all_work() {
             ErrorKind::Cancelled
         );
     }
+    let drawn = voxelizers[0].render_difference(&voxels, &voxels, &voxvk::View::new());
+    assert_eq!((drawn.unwrap_err().kind(), progress.task()), (ErrorKind::Cancelled, "merging"));
     let saved =
         voxels.save_with([folder.path().join("a.npy")], &SaveOptions::new().progress(progress));
     assert_eq!(saved.unwrap_err().kind(), ErrorKind::Cancelled);
@@ -80,7 +82,7 @@ fn progress_is_reported_and_cancelling_stops_all_work() {
 mod command {
     use std::process::{Command, Stdio};
 
-    use crate::cli::Folder;
+    use crate::support::folder::Folder;
 
     #[test]
     fn threads_and_memory_limit_are_options() {

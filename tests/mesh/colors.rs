@@ -2,8 +2,8 @@
 
 use voxvk::{Mesh, UpAxis};
 
-use crate::containers::{BLUE, GREEN, RED, model_part, package, rich_model_part};
-use crate::samples::{GREY, Model, PLY_FORMATS, corner_colors, facets, list, ply};
+use crate::mesh::containers::{BLUE, GREEN, RED, model_part, package, rich_model_part};
+use crate::mesh::samples::{GREY, Model, PLY_FORMATS, corner_colors, facets, list, ply};
 
 fn read(bytes: impl AsRef<[u8]>) -> Mesh {
     let plain = Mesh::from_bytes(bytes.as_ref()).unwrap();

@@ -8,7 +8,7 @@ use flate2::Compression;
 use flate2::write::{DeflateEncoder, GzEncoder};
 use serde_json::{Value, json};
 
-use crate::samples::{Model, spaced};
+use super::samples::{Model, spaced};
 
 impl Model {
     pub fn off(&self) -> String {

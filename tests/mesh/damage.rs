@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 use voxvk::{ErrorKind, Mesh};
 
-use crate::containers::{orange_jpeg, package, quarters_png, rich_gltf, rich_model_part};
-use crate::samples::{Model, facets};
+use crate::mesh::containers::{orange_jpeg, package, quarters_png, rich_gltf, rich_model_part};
+use crate::mesh::samples::{Model, facets};
 
 #[test]
 fn no_truncation_is_misread() {
@@ -66,8 +66,8 @@ fn mutated_files_are_refused_or_sound() {
     model.faces.extend([vec![0, 2, 1, 3], vec![0, 4, 2, 5, 1, 3]]);
     let mut files = model.all_files();
     files.push(("UTF-16", model.obj().encode_utf16().flat_map(u16::to_le_bytes).collect()));
-    for format in crate::samples::PLY_FORMATS {
-        files.push(("strips", crate::samples::edit(model.ply(format), "face", "tristrips")));
+    for format in crate::mesh::samples::PLY_FORMATS {
+        files.push(("strips", crate::mesh::samples::edit(model.ply(format), "face", "tristrips")));
     }
     files.push(("COFF", model.dressed_off("STCNOFF", " 0 0 1 9 9 9 9 0 0", " 1 0 0").into()));
     files.push(("scene", rich_gltf().glb()));

@@ -4,7 +4,7 @@ use std::{fs, io};
 
 use voxvk::{ErrorKind, Mesh};
 
-use crate::samples::{Model, assert_refused, facets};
+use crate::mesh::samples::{Model, assert_refused, facets};
 
 #[test]
 fn the_name_does_not_decide_the_format() {

@@ -5,8 +5,8 @@ use std::fs;
 use serde_json::json;
 use voxvk::Mesh;
 
-use crate::containers::{F32, I8, I16, U8, U16, data_uri, encode};
-use crate::samples::{Model, assert_reads, assert_refused, edit, facets};
+use crate::mesh::containers::{F32, I8, I16, U8, U16, data_uri, encode};
+use crate::mesh::samples::{Model, assert_reads, assert_refused, edit, facets};
 
 #[test]
 fn strips_and_fans_keep_their_winding() {

@@ -4,8 +4,8 @@ use glam::{DMat4, DVec3};
 use serde_json::{Value, json};
 use voxvk::Mesh;
 
-use crate::containers::{F32, U8};
-use crate::samples::{Model, assert_past_limit, assert_reads, assert_refused, volume};
+use crate::mesh::containers::{F32, U8};
+use crate::mesh::samples::{Model, assert_past_limit, assert_reads, assert_refused, volume};
 
 fn with_nodes(nodes: Value) -> Vec<u8> {
     let mut gltf = Model::octahedron().gltf();

@@ -2,8 +2,8 @@
 
 use voxvk::Mesh;
 
-use crate::containers::gzip;
-use crate::samples::{Model, assert_past_limit, assert_reads, assert_refused};
+use crate::mesh::containers::gzip;
+use crate::mesh::samples::{Model, assert_past_limit, assert_reads, assert_refused};
 
 #[test]
 fn every_format_may_be_gzipped_in_one_member_or_many() {

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use voxvk::Mesh;
 
-use crate::samples::{Model, assert_reads, assert_refused};
+use crate::mesh::samples::{Model, assert_reads, assert_refused};
 
 fn model() -> Model {
     Model::random(5, 40_000, 40_000)

@@ -1,6 +1,6 @@
 use voxvk::Mesh;
 
-use crate::samples::{Model, assert_reads, assert_refused};
+use crate::mesh::samples::{Model, assert_reads, assert_refused};
 
 const CORNERS: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\n";
 

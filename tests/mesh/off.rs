@@ -2,7 +2,7 @@
 
 use voxvk::Mesh;
 
-use crate::samples::{Model, assert_reads, assert_refused, edit, facets};
+use crate::mesh::samples::{Model, assert_reads, assert_refused, edit, facets};
 
 #[test]
 fn every_keyword_gives_the_same_mesh() {

@@ -1,6 +1,8 @@
 use voxvk::Mesh;
 
-use crate::samples::{Model, PLY_FORMATS, Record, assert_reads, assert_refused, edit, list, ply};
+use crate::mesh::samples::{
+    Model, PLY_FORMATS, Record, assert_reads, assert_refused, edit, list, ply,
+};
 
 const SIGNED: &str = "char short int int8 int16 int32 int64 float16 float float32 double float64";
 const UNSIGNED: &str = "uchar ushort uint uint8 uint16 uint32 uint64";

@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use glam::DVec3;
 use voxvk::Mesh;
 
-use crate::samples::{Model, assert_refused, facets};
+use crate::mesh::samples::{Model, assert_refused, facets};
 
 fn polygon(vertices: Vec<[f64; 3]>) -> Model {
     Model { faces: vec![(0..vertices.len()).collect()], vertices }

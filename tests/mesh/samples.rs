@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use voxvk::{ErrorKind, Mesh};
 
-use crate::containers::{gzip, zip};
+use super::containers::{gzip, zip};
 
 /// The colour of a face that has none.
 pub const GREY: [u8; 3] = [200; 3];

@@ -1,6 +1,6 @@
 use voxvk::Mesh;
 
-use crate::samples::{Model, assert_reads, assert_refused, edit};
+use crate::mesh::samples::{Model, assert_reads, assert_refused, edit};
 
 fn open_model() -> Model {
     let mut model = Model::octahedron();

@@ -2,7 +2,7 @@
 
 use voxvk::Mesh;
 
-use crate::samples::{Model, assert_reads, assert_refused, edit};
+use crate::mesh::samples::{Model, assert_reads, assert_refused, edit};
 
 #[test]
 fn line_ends_white_space_and_case_do_not_matter() {

@@ -7,10 +7,10 @@ use png::{BitDepth, ColorType};
 use serde_json::{Value, json};
 use voxvk::Mesh;
 
-use crate::containers::{
+use crate::mesh::containers::{
     BLUE, F32, GREEN, Gltf, RED, U16, WHITE, data_uri, orange_jpeg, png, quarters_png,
 };
-use crate::samples::{GREY, Model, corner_colors, facets};
+use crate::mesh::samples::{GREY, Model, corner_colors, facets};
 
 /// Its corners lie on the top left, top right and bottom left pixel of a 2 × 2 image.
 const TRIANGLE: &str =

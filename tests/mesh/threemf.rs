@@ -2,8 +2,8 @@
 
 use voxvk::Mesh;
 
-use crate::containers::{model_part, package, zip};
-use crate::samples::{Model, assert_past_limit, assert_reads, assert_refused, edit, volume};
+use crate::mesh::containers::{model_part, package, zip};
+use crate::mesh::samples::{Model, assert_past_limit, assert_reads, assert_refused, edit, volume};
 
 const ITEM: &str = r#"<item objectid="1"/>"#;
 

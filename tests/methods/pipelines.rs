@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use voxvk::{ErrorKind, Mode, Options, Variant, VulkanSettings};
 
-use crate::rig::{Rig, on_cpu, unit_grid, validated};
-use crate::shapes::{self, mesh};
+use crate::support::rig::{Rig, on_cpu, unit_grid, validated};
+use crate::support::shapes::{self, mesh};
 
 const PIPELINES: [Variant; 3] = [Variant::Triangle, Variant::Fragment, Variant::Hybrid];
 const MODES: [Mode; 2] = [Mode::Conservative, Mode::Thin];
@@ -75,7 +75,7 @@ fn a_cutoff_must_be_an_area_and_go_with_hybrid() {
 }
 
 #[test]
-fn a_buffer_limit_below_one_tile_is_an_error() {
+fn a_buffer_limit_below_one_tower_is_an_error() {
     let mut voxelizer = validated(VulkanSettings::default().max_buffer_bytes(1024));
     for variant in PIPELINES {
         let options = Options::new().mode(Mode::Thin).variant(variant);

@@ -6,11 +6,11 @@ use std::collections::HashSet;
 use fastrand::Rng;
 use voxvk::{Mesh, Mode, Options, Variant, Voxels};
 
-use crate::rig::{Rig, all_where, on_cpu, sorted, unit_grid};
-use crate::shapes::{self, Point, Soup, mesh};
-use crate::solid_reference::{Vector, snapped};
-use crate::surface_known::flood;
-use crate::surface_reference::touches;
+use crate::methods::surface_known::flood;
+use crate::support::rig::{Rig, all_where, on_cpu, sorted, unit_grid};
+use crate::support::shapes::{self, Point, Soup, mesh};
+use crate::support::solid_reference::{Vector, snapped};
+use crate::support::surface_reference::touches;
 
 const INTEGER: [Variant; 2] = [Variant::ScanlineIlv, Variant::ScanlineBresenham];
 const INEXACT: [Variant; 3] = [Variant::ScanlineRlv, INTEGER[0], INTEGER[1]];

@@ -2,8 +2,8 @@
 
 use voxvk::{Device, Fill, Options, Voxelizer};
 
-use crate::rig::{Rig, all_where, assert_voxels, on_cpu, sorted, unit_grid};
-use crate::shapes::{self, cuboid, inside_out, mesh};
+use crate::support::rig::{Rig, all_where, assert_voxels, on_cpu, sorted, unit_grid};
+use crate::support::shapes::{self, cuboid, inside_out, mesh};
 
 #[test]
 fn a_cube_fills_its_grid() {

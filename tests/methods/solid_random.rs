@@ -5,8 +5,8 @@ use std::ops::Range;
 use fastrand::Rng;
 use voxvk::{Fill, Mesh, Options};
 
-use crate::rig::{Rig, assert_voxels, unit_grid};
-use crate::{shapes, solid_reference};
+use crate::support::rig::{Rig, assert_voxels, unit_grid};
+use crate::support::{shapes, solid_reference};
 
 fn check(rig: &mut Rig, mesh: &Mesh, options: &Options, seed: u64) -> u64 {
     let check_fill = |fill| {
@@ -22,7 +22,7 @@ fn check_awkward_soups(mut rig: Rig, seeds: Range<u64>) {
     let mut set = 0;
     for seed in seeds {
         let mut rng = Rng::with_seed(seed);
-        // One long axis, so that tiles and blocks are crossed along each in turn.
+        // One long axis, so that towers and blocks are crossed along each in turn.
         let mut dims = [rng.u32(1..24), rng.u32(1..24), rng.u32(1..24)];
         dims[seed as usize % 3] = rng.u32(1..200);
         let count = rng.usize(1..120);
@@ -43,7 +43,7 @@ fn soups_equal_the_reference_with_staging_and_tiny_limits() {
 }
 
 #[test]
-fn large_triangles_over_many_tiles_equal_the_reference() {
+fn large_triangles_over_many_towers_equal_the_reference() {
     let mut rig = Rig::new();
     for seed in 0..3 {
         let dims = [200, 197, 70];

@@ -3,9 +3,9 @@
 use fastrand::Rng;
 use voxvk::{Fill, Options, Variant};
 
-use crate::rig::{Rig, assert_voxels, on_cpu, unit_grid};
-use crate::shapes::{self, cuboid, mesh};
-use crate::solid_reference;
+use crate::support::rig::{Rig, assert_voxels, on_cpu, unit_grid};
+use crate::support::shapes::{self, cuboid, mesh};
+use crate::support::solid_reference;
 
 #[test]
 fn twelve_huge_triangles_fill_a_2048_grid() {
@@ -39,7 +39,7 @@ fn a_fine_mesh_is_split_under_tiny_limits() {
 }
 
 #[test]
-fn a_tile_with_more_crossings_than_a_buffer_holds_is_filled_in_batches() {
+fn a_tower_with_more_crossings_than_a_buffer_holds_is_filled_in_batches() {
     let shells = (0..40).map(|n| shapes::octahedron([40.0; 3], 20.0 + f64::from(n)));
     let nested = mesh(&shells.collect::<Vec<_>>().concat());
     for fill in [Fill::Parity, Fill::Nonzero] {

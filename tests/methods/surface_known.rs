@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use fastrand::Rng;
 use voxvk::{ErrorKind, Mesh, Mode, Options, Variant, Voxels};
 
-use crate::rig::{Rig, all_where, assert_voxels, on_cpu, unit_grid};
-use crate::shapes::{self, cuboid, mesh};
+use crate::support::rig::{Rig, all_where, assert_voxels, on_cpu, unit_grid};
+use crate::support::shapes::{self, cuboid, mesh};
 
 #[test]
 fn all_six_sides_of_a_grid_aligned_cube_are_present() {

@@ -5,9 +5,9 @@ use std::ops::Range;
 use fastrand::Rng;
 use voxvk::{Fill, Mesh, Mode, Options};
 
-use crate::rig::{Rig, assert_voxels, unit_grid};
-use crate::shapes::{self, mesh};
-use crate::{solid_reference, surface_reference};
+use crate::support::rig::{Rig, assert_voxels, unit_grid};
+use crate::support::shapes::{self, mesh};
+use crate::support::{solid_reference, surface_reference};
 
 fn check(rig: &mut Rig, mesh: &Mesh, options: &Options, case: &str) -> u64 {
     let check_mode = |mode| {

@@ -2,8 +2,8 @@
 
 use voxvk::{Device, Direction, Mode, Options, Picture, UpAxis, View, Voxelizer, Voxels};
 
-use crate::rig::{Rig, on_cpu, unit_grid};
-use crate::shapes::{self, cuboid, mesh};
+use crate::support::rig::{Rig, on_cpu, unit_grid};
+use crate::support::shapes::{self, cuboid, mesh};
 
 const SIDE: usize = 60;
 
@@ -129,7 +129,7 @@ fn nothing_is_a_blank_picture_and_wrong_views_are_refused() {
 #[cfg(feature = "cli")]
 #[test]
 fn the_commands_write_pictures_with_or_without_a_driver() {
-    let folder = crate::cli::Folder::new();
+    let folder = crate::support::folder::Folder::new();
     folder.succeed("box.obj --grid 16 -o box.svo -o direct.png --size 40x30 --cut x=0.5");
     folder.succeed("render box.svo --size 40x30 --cut x=0.5");
     assert_eq!(folder.read("box.png"), folder.read("direct.png"));

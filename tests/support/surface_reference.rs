@@ -5,7 +5,7 @@
 
 use voxvk::{Grid, Mesh, Mode};
 
-use crate::solid_reference::{Vector, cross, dot, minus, snapped};
+use crate::support::solid_reference::{Vector, cross, dot, minus, snapped};
 
 const AXES: [Vector; 3] = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
 

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use fastrand::Rng;
 use voxvk::{Fill, Mode, Options};
 
-use crate::rig::{on_cpu, unit_grid};
-use crate::shapes::{self, cuboid, mesh};
+use crate::support::rig::{on_cpu, unit_grid};
+use crate::support::shapes::{self, cuboid, mesh};
 
 #[test]
 fn counts_equal_those_of_plain_sets() {
@@ -54,7 +54,7 @@ fn grids_that_are_placed_differently_are_refused() {
 #[cfg(feature = "cli")]
 #[test]
 fn the_command_reports_and_refuses() {
-    let folder = crate::cli::Folder::new();
+    let folder = crate::support::folder::Folder::new();
     folder.succeed("box.obj --grid 8 -o solid.svo");
     folder.succeed("box.obj --grid 8 -o filled.svo --mode filled");
     folder.succeed("box.obj --grid 9 -o other.svo");

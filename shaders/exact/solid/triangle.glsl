@@ -1,5 +1,5 @@
 // The exact rule for which columns a triangle covers, and where it crosses them: the twin of
-// src/solid/triangle.rs. Nothing here branches.
+// src/exact/solid/triangle.rs. Nothing here branches.
 //
 // Rays leave voxel centres along +z, and ties move the centre by (ε, ε², ε³). Corners a, b, c run
 // anticlockwise from above; `ab` is b - a. Such differences are within ±2²⁶ lattice steps.
@@ -7,7 +7,7 @@
 #define SOLID_TRIANGLE_GLSL
 
 #extension GL_EXT_shader_explicit_arithmetic_types_int64 : require
-#include "constants.glsl"
+#include "grid/constants.glsl"
 
 ivec2 column_centre(ivec2 column) {
     return column * VOXEL + HALF_VOXEL;

@@ -1,13 +1,12 @@
-// The triangle-voxel tests as half-spaces of voxel indices: the twin of src/surface/overlap.rs.
+// The triangle-voxel tests as half-spaces of voxel indices: the twin of src/exact/surface/overlap.rs.
 //
 // With THIN a voxel is its inscribed octahedron, else the closed cube. With WIDE the tests are exact
 // for any near triangle; without, for one within TINY_EXTENT, in 32-bit arithmetic.
 #ifndef SURFACE_OVERLAP_GLSL
 #define SURFACE_OVERLAP_GLSL
 
-#include "width.glsl"
-#include "constants.glsl"
-#include "surface/constants.glsl"
+#include "exact/width.glsl"
+#include "grid/constants.glsl"
 
 // The three edge tests seen along one axis. A line of voxels at (u, v) from the anchor passes if no
 // component of `at_anchor + per_u * u + per_v * v` is negative.

@@ -2,7 +2,7 @@
 #ifndef SURFACE_CORNERS_GLSL
 #define SURFACE_CORNERS_GLSL
 
-#include "texels.glsl"
+#include "vulkan/texels.glsl"
 
 layout(binding = 1, rgba32ui) uniform readonly uimageBuffer corners;
 

@@ -4,9 +4,9 @@
 #define SURFACE_DENSE_GLSL
 
 #include "grid/constants.glsl"
-#include "surface/corners.glsl"
+#include "methods/dense/corners.glsl"
 
-// Tile after tile, row by row. In a tile, octree leaves of two words each, x fastest and z slowest.
+// Tower after tower, row by row. In a tower, octree leaves of two words each, x fastest and z slowest.
 layout(binding = 0) buffer Grid { uint grid[]; };
 
 // Ignores a voxel outside the window.
@@ -14,11 +14,11 @@ void set_voxel(ivec3 voxel) {
     if (any(lessThan(voxel, push.window.low)) || any(greaterThanEqual(voxel, push.window.high))) {
         return;
     }
-    const uint ROW_BITS = TILE_BITS - 2;
+    const uint ROW_BITS = TOWER_BITS - 2;
     uvec3 at = uvec3(voxel - push.window.low);
-    uvec2 tile = at.xy >> TILE_BITS, shaft = at.xy >> 2 & ((1u << ROW_BITS) - 1);
+    uvec2 tower = at.xy >> TOWER_BITS, shaft = at.xy >> 2 & ((1u << ROW_BITS) - 1);
     uint leaf = (at.z >> 2 << ROW_BITS | shaft.y) << ROW_BITS | shaft.x;
-    uint start = (tile.y * push.window.tiles_across + tile.x) * push.window.tile_words;
+    uint start = (tower.y * push.window.towers_across + tower.x) * push.window.tower_words;
     uint bit = (at.x & 3) | (at.y & 3) << 2 | (at.z & 1) << 4;
     atomicOr(grid[start + 2 * leaf + (at.z >> 1 & 1)], 1u << bit);
 }

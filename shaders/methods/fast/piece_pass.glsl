@@ -1,6 +1,6 @@
-// The bindings of the pass over the tiles. The includer declares binding 3, the records, which has
+// The bindings of the pass over the towers. The includer declares binding 3, the records, which has
 // room for one record per unit of every piece.
-#include "fast/push.glsl"
+#include "methods/fast/push.glsl"
 
 layout(local_size_x = 64) in;
 

@@ -1,5 +1,5 @@
 // The bindings of the pass over the triangles. The includer declares binding 3, the records.
-#include "fast/push.glsl"
+#include "methods/fast/push.glsl"
 
 layout(local_size_x = 128) in;
 
@@ -15,7 +15,7 @@ void load_triangle(out ivec3 a, out ivec3 b, out ivec3 c) {
     c = ivec3(load_quad(vertices, indices.z).xyz);
 }
 
-// Leaves this thread's triangle to the pass over the tiles.
+// Leaves this thread's triangle to the pass over the towers.
 void defer() {
     deferred[atomicAdd(deferred_count, 1)] = THREAD_INDEX;
 }

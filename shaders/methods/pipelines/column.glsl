@@ -3,8 +3,8 @@
 #ifndef SURFACE_COLUMN_GLSL
 #define SURFACE_COLUMN_GLSL
 
-#include "surface/swizzle.glsl"
-#include "surface/dense.glsl"
+#include "methods/pipelines/swizzle.glsl"
+#include "methods/dense/dense.glsl"
 
 struct ColumnTest {
     // Its normal points up.

@@ -3,9 +3,9 @@
 // variant thin THIN=1
 #version 450
 #define WIDE 1
-#include "width.glsl"
-#include "surface/pipelines/view.glsl"
-#include "surface/column.glsl"
+#include "exact/width.glsl"
+#include "methods/pipelines/view.glsl"
+#include "methods/pipelines/column.glsl"
 
 // The test's 64-bit constants would not fit the 64 components that every device can pass.
 layout(location = 0) flat in ivec4 a_and_axis;

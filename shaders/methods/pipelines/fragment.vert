@@ -4,12 +4,12 @@
 // variant listed LISTED=1
 #version 450
 #define WIDE 1
-#include "width.glsl"
-#include "surface/pipelines/constants.glsl"
-#include "surface/pipelines/view.glsl"
-#include "surface/pipelines/dilate.glsl"
-#include "surface/corners.glsl"
-#include "surface/swizzle.glsl"
+#include "exact/width.glsl"
+#include "methods/pipelines/constants.glsl"
+#include "methods/pipelines/view.glsl"
+#include "methods/pipelines/dilate.glsl"
+#include "methods/dense/corners.glsl"
+#include "methods/pipelines/swizzle.glsl"
 
 #if LISTED
 layout(binding = 2) readonly buffer Listed { uint listed[]; };

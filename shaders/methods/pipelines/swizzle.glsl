@@ -2,8 +2,8 @@
 #ifndef SURFACE_SWIZZLE_GLSL
 #define SURFACE_SWIZZLE_GLSL
 
-#include "surface/overlap.glsl"
-#include "surface/window.glsl"
+#include "exact/surface/overlap.glsl"
+#include "methods/dense/window.glsl"
 
 struct Swizzled {
     ivec3 a, b, c;

@@ -6,10 +6,10 @@
 // variant hybrid_thin THIN=1 HYBRID=1
 #version 450
 #define WIDE 1
-#include "width.glsl"
-#include "dispatch.glsl"
-#include "surface/window.glsl"
-#include "surface/pipelines/constants.glsl"
+#include "exact/width.glsl"
+#include "vulkan/dispatch.glsl"
+#include "methods/dense/window.glsl"
+#include "methods/pipelines/constants.glsl"
 
 layout(local_size_x = 64) in;
 
@@ -22,7 +22,7 @@ layout(push_constant) uniform Push {
     uint first_group;
 } push;
 
-#include "surface/column.glsl"
+#include "methods/pipelines/column.glsl"
 
 layout(binding = 2) buffer Progress { uint unfinished_count; uint most_columns; };
 layout(binding = 3) buffer Unfinished { uint unfinished[]; };

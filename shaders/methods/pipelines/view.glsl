@@ -1,6 +1,6 @@
 // The push constants of a draw. A pixel is a column along the dominant axis of whichever triangle
 // covers it, so all three axes share one view.
-#include "surface/window.glsl"
+#include "methods/dense/window.glsl"
 
 layout(push_constant) uniform Push {
     Window window;

@@ -1,4 +1,4 @@
-// The twin of src/surface/scanline/integer.rs. Axes are unit vectors here.
+// The twin of src/methods/scanline/integer.rs. Axes are unit vectors here.
 
 struct Line {
     ivec3 from;

@@ -10,11 +10,11 @@
 // Only real scanlines have errors beyond 32 bits.
 #define WIDE (METHOD <= RLV)
 
-#include "width.glsl"
-#include "constants.glsl"
-#include "dispatch.glsl"
-#include "surface/scanline/constants.glsl"
-#include "surface/window.glsl"
+#include "exact/width.glsl"
+#include "grid/constants.glsl"
+#include "vulkan/dispatch.glsl"
+#include "methods/scanline/constants.glsl"
+#include "methods/dense/window.glsl"
 
 layout(local_size_x = 64) in;
 
@@ -25,12 +25,12 @@ layout(push_constant) uniform Push {
     uint first_group;
 } push;
 
-#include "surface/dense.glsl"
-#include "surface/scanline/triangle.glsl"
-#include "surface/scanline/walk.glsl"
+#include "methods/dense/dense.glsl"
+#include "methods/scanline/triangle.glsl"
+#include "methods/scanline/walk.glsl"
 #if INTEGER
-#include "surface/scanline/path.glsl"
-#include "surface/scanline/integer.glsl"
+#include "methods/scanline/path.glsl"
+#include "methods/scanline/integer.glsl"
 #else
-#include "surface/scanline/real.glsl"
+#include "methods/scanline/real.glsl"
 #endif

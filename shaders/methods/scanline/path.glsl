@@ -1,4 +1,4 @@
-// The twin of src/surface/scanline/path.rs. `next_step` gives the offset to the next voxel, or zero
+// The twin of src/methods/scanline/path.rs. `next_step` gives the offset to the next voxel, or zero
 // at the end.
 
 #if METHOD == ILV

@@ -4,7 +4,7 @@
 // variant ilv METHOD=2
 // variant bresenham METHOD=3
 #version 450
-#include "surface/scanline/method.glsl"
+#include "methods/scanline/method.glsl"
 
 struct Task {
     uint triangle;

@@ -1,4 +1,4 @@
-// The twin of src/surface/scanline/real.rs. Axes are unit vectors here.
+// The twin of src/methods/scanline/real.rs. Axes are unit vectors here.
 
 #define Line Walk
 #define draw_line draw_walk

@@ -1,4 +1,4 @@
-// The twin of src/surface/scanline/triangle.rs.
+// The twin of src/methods/scanline/triangle.rs.
 
 i64vec3 normal_of(ivec3 a, ivec3 b, ivec3 c) {
     i64vec3 first = i64vec3(b - a), second = i64vec3(c - a);

@@ -1,4 +1,4 @@
-// The twin of src/surface/scanline/walk.rs, which explains the members.
+// The twin of src/methods/scanline/walk.rs, which explains the members.
 
 struct Walk {
     Int3 run;

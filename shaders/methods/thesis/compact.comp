@@ -1,7 +1,7 @@
 // A thread per mark, and one more: lists the indices of the set marks, then the number of marks.
 #version 450
-#include "dispatch.glsl"
-#include "thesis/constants.glsl"
+#include "vulkan/dispatch.glsl"
+#include "methods/thesis/constants.glsl"
 
 layout(local_size_x = GROUP_SIZE) in;
 

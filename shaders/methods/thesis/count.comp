@@ -4,8 +4,8 @@
 // variant indexed BRANCHLESS=0 INDEXED=1
 // variant combined BRANCHLESS=1 INDEXED=1
 #version 450
-#include "dispatch.glsl"
-#include "thesis/triangle.glsl"
+#include "vulkan/dispatch.glsl"
+#include "methods/thesis/triangle.glsl"
 
 layout(local_size_x = GROUP_SIZE) in;
 

@@ -1,7 +1,7 @@
 // A thread per sorted pair: marks it with 1 if it is its tile's first, else with 0.
 #version 450
-#include "dispatch.glsl"
-#include "thesis/constants.glsl"
+#include "vulkan/dispatch.glsl"
+#include "methods/thesis/constants.glsl"
 
 layout(local_size_x = GROUP_SIZE) in;
 

@@ -2,8 +2,8 @@
 // variant naive BRANCHLESS=0
 // variant branchless BRANCHLESS=1
 #version 450
-#include "dispatch.glsl"
-#include "thesis/triangle.glsl"
+#include "vulkan/dispatch.glsl"
+#include "methods/thesis/triangle.glsl"
 
 layout(local_size_x = GROUP_SIZE) in;
 

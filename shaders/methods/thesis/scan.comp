@@ -6,8 +6,8 @@
 // variant spread STEP=SPREAD
 // variant top STEP=TOP
 #version 450
-#include "dispatch.glsl"
-#include "thesis/constants.glsl"
+#include "vulkan/dispatch.glsl"
+#include "methods/thesis/constants.glsl"
 
 #define REDUCE 1
 #define SPREAD 2

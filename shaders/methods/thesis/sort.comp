@@ -14,9 +14,9 @@
 // variant finish PASS=FINISH
 #version 450
 #extension GL_EXT_control_flow_attributes : require
-#include "dispatch.glsl"
-#include "texels.glsl"
-#include "thesis/constants.glsl"
+#include "vulkan/dispatch.glsl"
+#include "vulkan/texels.glsl"
+#include "methods/thesis/constants.glsl"
 
 #define RUNS 1
 #define MIRROR 2

@@ -2,9 +2,9 @@
 #ifndef THESIS_TRIANGLE_GLSL
 #define THESIS_TRIANGLE_GLSL
 
-#include "solid/triangle.glsl"
-#include "texels.glsl"
-#include "thesis/constants.glsl"
+#include "exact/solid/triangle.glsl"
+#include "vulkan/texels.glsl"
+#include "methods/thesis/constants.glsl"
 
 // Anticlockwise from above; x and y count from the window's first column.
 struct Triangle {

@@ -3,8 +3,8 @@
 // variant naive BRANCHLESS=0
 // variant branchless BRANCHLESS=1
 #version 450
-#include "dispatch.glsl"
-#include "thesis/triangle.glsl"
+#include "vulkan/dispatch.glsl"
+#include "methods/thesis/triangle.glsl"
 
 layout(local_size_x = TILE_SIDE, local_size_y = TILE_SIDE) in;
 

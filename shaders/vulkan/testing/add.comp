@@ -1,7 +1,7 @@
 // Adds a number to every element: the payload of the Vulkan plumbing's tests.
 #version 450
-#include "dispatch.glsl"
-#include "texels.glsl"
+#include "vulkan/dispatch.glsl"
+#include "vulkan/texels.glsl"
 
 layout(local_size_x = 64) in;
 

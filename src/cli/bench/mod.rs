@@ -5,44 +5,15 @@ mod table;
 
 use std::path::{Path, PathBuf};
 
-use clap::Args;
 use serde_json::json;
 use voxvk::{Device, Fill, Mesh, Mode, Options, Report, Variant, Voxelizer};
 
+use super::args::BenchArgs;
 use super::console::{Console, Outcome};
 use super::failure::Failure;
 use super::files::write_whole;
 use super::paths::check_outputs;
-use super::run::milliseconds;
-use super::values::one_of;
-
-#[derive(Args)]
-pub struct BenchArgs {
-    /// The models
-    #[arg(value_name = "MESH", required = true)]
-    meshes: Vec<PathBuf>,
-    /// The sides of the grids
-    #[arg(long = "grid", alias = "grids", value_name = "N,...", value_delimiter = ',')]
-    #[arg(default_value = "128,256,512,1024")]
-    grids: Vec<u32>,
-    /// The variants to run [default: all that have the mode and exist for the device]
-    #[arg(long = "variant", alias = "variants", value_name = "NAME,...", value_delimiter = ',')]
-    #[arg(ignore_case = true, value_parser = one_of(Variant::ALL, Variant::name))]
-    variants: Vec<Variant>,
-    /// Solids are filled by parity with no repair, as in the thesis [default: solid, or
-    /// conservative for variants that have no solid]
-    #[arg(long, ignore_case = true, value_parser = one_of(Mode::ALL, Mode::name))]
-    mode: Option<Mode>,
-    /// Timed runs of each job, after one to warm up
-    #[arg(long, default_value_t = 16, value_parser = clap::value_parser!(u32).range(1..))]
-    runs: u32,
-    /// vulkan, cpu, or an index or part of a name. Native `fast` is always run too, as the reference
-    #[arg(long, default_value = "vulkan")]
-    device: Device,
-    /// The folder for runs.csv and the plots
-    #[arg(long, value_name = "DIR", default_value = "voxvk-bench")]
-    out_dir: PathBuf,
-}
+use super::summary::milliseconds;
 
 /// The timed runs of one job.
 pub struct Series {

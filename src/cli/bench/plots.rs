@@ -7,8 +7,8 @@ use plotters::prelude::*;
 
 use super::table::distinct;
 use super::{Series, stage_ms};
-use crate::cli::console::printable;
-use crate::cli::run::milliseconds;
+use crate::console::printable;
+use crate::summary::milliseconds;
 
 pub const FILES: [&str; 4] = ["time.svg", "gain.svg", "stages.svg", "memory.svg"];
 

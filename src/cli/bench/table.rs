@@ -3,8 +3,8 @@
 use std::io;
 
 use super::{Series, stage_ms};
-use crate::cli::files::as_text;
-use crate::cli::run::milliseconds;
+use crate::files::as_text;
+use crate::summary::milliseconds;
 
 const FIXED: &str = "model,triangles,grid,mode,variant,device,driver,run,voxels,agrees,pairs,peak_device_bytes,build_ms";
 

@@ -1,11 +1,11 @@
-//! One tile's crossings, kept as sparse bit planes so that they never need sorting.
+//! One tower's crossings, kept as sparse bit planes so that they never need sorting.
 
 use super::Rule;
 use super::crossing::DOWNWARD_SHIFT;
 use crate::octree::address::{ADDRESS_BITS, BLOCK_SHIFT, BRICK_SHIFT, LEAF_SHIFT};
 use crate::octree::block::{BLOCK_BRICKS, Brick};
 
-const TILE_BLOCKS: usize = 1 << (ADDRESS_BITS - BLOCK_SHIFT);
+const TOWER_BLOCKS: usize = 1 << (ADDRESS_BITS - BLOCK_SHIFT);
 pub(super) const BRICK_VOXELS: usize = 1 << BRICK_SHIFT;
 
 /// The crossings in one block.
@@ -42,10 +42,10 @@ impl Planes {
     }
 }
 
-/// Collects the crossings of one tile at a time, in any order and number.
+/// Collects the crossings of one tower at a time, in any order and number.
 pub(crate) struct Crossings {
     pub(super) rule: Rule,
-    pub(super) blocks: Box<[Option<Box<Planes>>; TILE_BLOCKS]>,
+    pub(super) blocks: Box<[Option<Box<Planes>>; TOWER_BLOCKS]>,
     /// The blocks that have planes.
     pub(super) in_use: Vec<u32>,
     /// Cleared planes. Reusing them keeps the working set in cache at any grid depth.
@@ -54,7 +54,7 @@ pub(crate) struct Crossings {
 
 impl Crossings {
     pub(super) fn new(rule: Rule) -> Self {
-        let blocks = Box::new([const { None }; TILE_BLOCKS]);
+        let blocks = Box::new([const { None }; TOWER_BLOCKS]);
         Self { rule, blocks, in_use: Vec::new(), spare: Vec::new() }
     }
 
@@ -69,7 +69,7 @@ impl Crossings {
 
     #[inline(always)]
     fn add<const COUNT: bool>(&mut self, crossing: u32) {
-        let block = (crossing >> BLOCK_SHIFT) as usize % TILE_BLOCKS;
+        let block = (crossing >> BLOCK_SHIFT) as usize % TOWER_BLOCKS;
         let planes = match &mut self.blocks[block] {
             Some(planes) => planes,
             unused => unused.insert(take_planes(block, &mut self.in_use, &mut self.spare)),

@@ -12,15 +12,15 @@ use rayon::prelude::*;
 use super::crossing::crossing;
 use super::crossings::Crossings;
 use super::triangle::{Linear, Triangle, centres_below};
+use crate::exact::int::Int;
 use crate::grid::bins::Bins;
-use crate::grid::int::Int;
 use crate::grid::lattice::{SnappedMesh, VOXEL};
-use crate::grid::tile::{Tile, Tiling};
+use crate::grid::tower::{Tower, TowerMap};
 
-/// The far triangles that lie over the grid, by tile.
+/// The far triangles that lie over the grid, by tower.
 pub(super) struct FarTriangles {
     triangles: Vec<FarTriangle>,
-    tiling: Tiling,
+    tower_map: TowerMap,
     bins: Bins,
     depth: u32,
 }
@@ -36,18 +36,19 @@ impl FarTriangles {
         let triangles: Vec<_> = (mesh.far_triangles.par_iter())
             .filter_map(|corners| FarTriangle::new(corners, mesh.reach))
             .collect();
-        let tiling = Tiling::covering(mesh.reach);
-        let mut bins = Bins::new(tiling.len());
+        let tower_map = TowerMap::covering(mesh.reach);
+        let mut bins = Bins::new(tower_map.len());
         for (index, far) in triangles.iter().enumerate() {
-            far.triangle.for_each_tile(|tile| bins.push(tiling.index(tile), index as u32));
+            far.triangle.for_each_tower(|tower| bins.push(tower_map.index(tower), index as u32));
         }
-        Self { triangles, tiling, bins, depth: mesh.dims[2] }
+        Self { triangles, tower_map, bins, depth: mesh.dims[2] }
     }
 
-    pub fn add_crossings(&self, tile: Tile, crossings: &mut Crossings) {
-        for index in self.bins.values(self.tiling.index(tile)) {
+    pub fn add_crossings(&self, tower: Tower, crossings: &mut Crossings) {
+        for index in self.bins.values(self.tower_map.index(tower)) {
             let far = &self.triangles[index as usize];
-            far.triangle.for_each_row(tile, |y, span| far.add_span(span, y, self.depth, crossings));
+            far.triangle
+                .for_each_row(tower, |y, span| far.add_span(span, y, self.depth, crossings));
         }
     }
 }

@@ -1,26 +1,22 @@
-//! Solid voxelization by signed crossings, and the `fast` variant built on it.
+//! Solid voxelization by signed crossings.
 //!
 //! A rasterizer finds where each column of voxel centres crosses the surface. [`Filler`] turns a
-//! tile's crossings straight into octree blocks, so no dense grid exists and nothing is sorted.
+//! tower's crossings straight into octree blocks, so no dense grid exists and nothing is sorted.
 
-pub(crate) mod cpu;
 pub(crate) mod crossing;
 mod crossings;
 mod far;
 mod sweep;
-mod triangle;
-pub(crate) mod vulkan;
+pub(crate) mod triangle;
 
 use fearless_simd::Level;
 
 pub(crate) use self::crossings::Crossings;
 use self::far::FarTriangles;
 use self::sweep::Sweeper;
-use self::triangle::Triangle;
-use crate::fast::Binned;
 use crate::grid::lattice::SnappedMesh;
-use crate::grid::tile::{Columns, Tile};
-use crate::octree::{TileBuilder, TileTree, Watch};
+use crate::grid::tower::Tower;
+use crate::octree::{TowerBuilder, TowerTree, Watch};
 
 /// How the crossings above a voxel's centre decide whether it is inside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +28,7 @@ pub(crate) enum Rule {
 /// The last step of every solid variant: sweeps crossings into trees, adding the far triangles.
 pub(crate) struct Filler {
     rule: Rule,
-    level: Level,
+    pub level: Level,
     far: FarTriangles,
     watch: Watch,
 }
@@ -41,7 +37,7 @@ impl Filler {
     pub fn new(mesh: &SnappedMesh, rule: Rule) -> Self {
         Self {
             rule,
-            level: crate::simd::level(),
+            level: crate::base::simd::level(),
             far: FarTriangles::new(mesh),
             watch: Watch::default(),
         }
@@ -57,7 +53,7 @@ impl Filler {
     }
 }
 
-impl TileBuilder for Filler {
+impl TowerBuilder for Filler {
     type Collector = Crossings;
     type Scratch = Sweeper;
 
@@ -65,27 +61,17 @@ impl TileBuilder for Filler {
         Crossings::new(self.rule)
     }
 
-    fn watch(&self) -> Option<&Watch> {
-        Some(&self.watch)
+    fn watch(&self) -> &Watch {
+        &self.watch
     }
 
     fn finish(
         &self,
-        tile: Tile,
+        tower: Tower,
         crossings: &mut Crossings,
         sweeper: &mut Sweeper,
-    ) -> Option<TileTree> {
-        self.far.add_crossings(tile, crossings);
-        sweeper.sweep(self.level, tile, crossings)
+    ) -> Option<TowerTree> {
+        self.far.add_crossings(tower, crossings);
+        sweeper.sweep(self.level, tower, crossings)
     }
-}
-
-/// Lists a triangle, whose box holds the columns `bounds`, under its tiles.
-#[inline(always)]
-fn defer(binned: &mut Binned, mesh: &SnappedMesh, index: u32, bounds: &Columns) {
-    binned.defer(index, bounds, |push| {
-        if let Some(triangle) = Triangle::near(mesh.corners_of(index), mesh.reach) {
-            triangle.for_each_tile(push);
-        }
-    });
 }

@@ -1,4 +1,4 @@
-//! From a tile's crossings to its octree blocks, in one pass from the top down.
+//! From a tower's crossings to its octree blocks, in one pass from the top down.
 //!
 //! Only bricks with a crossing, and those along a vertical wall, are visited. Nearly everywhere
 //! the winding number is 0 or 1, so a running XOR settles 512 voxels at once; a brick where the
@@ -9,15 +9,15 @@ use fearless_simd::{Level, u8x64, u64x4};
 
 use super::Rule;
 use super::crossings::{BRICK_VOXELS, Crossings, Planes};
-use crate::grid::tile::Tile;
-use crate::octree::TileTree;
-use crate::octree::block::{Block, Brick, TileWriter, set_bits};
-use crate::simd::dispatch;
+use crate::base::simd::dispatch;
+use crate::grid::tower::Tower;
+use crate::octree::TowerTree;
+use crate::octree::block::{Block, Brick, TowerWriter, set_bits};
 
 /// The bits of a leaf's lowest layer.
 const LAYER: u64 = 0xffff;
 
-/// What is known about the tile's columns at the sweep's current height. A shaft is the 8×8
+/// What is known about the tower's columns at the sweep's current height. A shaft is the 8×8
 /// columns under one brick; masks over shafts use bit x + 8y.
 struct Front {
     /// For each shaft, the columns that are inside: four leaves with all layers alike.
@@ -36,7 +36,7 @@ struct Front {
 pub(crate) struct Sweeper {
     front: Box<Front>,
     block: Box<Block>,
-    writer: TileWriter,
+    writer: TowerWriter,
 }
 
 impl Default for Sweeper {
@@ -49,18 +49,18 @@ impl Default for Sweeper {
             counted: 0,
             windings: [[[0; 16]; 4]; 64],
         });
-        Self { front, block: Block::new(), writer: TileWriter::default() }
+        Self { front, block: Block::new(), writer: TowerWriter::default() }
     }
 }
 
 impl Sweeper {
-    /// Empties `crossings` into the tile's tree.
+    /// Empties `crossings` into the tower's tree.
     pub fn sweep(
         &mut self,
         level: Level,
-        tile: Tile,
+        tower: Tower,
         crossings: &mut Crossings,
-    ) -> Option<TileTree> {
+    ) -> Option<TowerTree> {
         if crossings.in_use.is_empty() {
             return None;
         }
@@ -74,7 +74,7 @@ impl Sweeper {
             }
             self.extrude(crossings.in_use.last().map_or(0, |below| below + 1)..z);
         }
-        self.writer.finish(tile)
+        self.writer.finish(tower)
     }
 
     /// Continues the front through blocks that have no crossing.

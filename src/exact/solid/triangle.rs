@@ -2,18 +2,18 @@
 //!
 //! Rays leave voxel centres along +z. Ties are broken by moving the centre by (ε, ε², ε³), so
 //! two triangles that share an edge never both cover a column on it, and never both miss it.
-//! `cpu/lanes.rs` and the shaders apply the same rule.
+//! `methods/fast/solid/cpu/lanes.rs` and the shaders apply the same rule.
 
 use std::ops::Range;
 
 use super::crossing::crossing;
-use crate::grid::int::Int;
+use crate::exact::int::Int;
 use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, VOXEL};
-use crate::grid::tile::{Columns, TILE_SIDE, Tile, tile_range};
+use crate::grid::tower::{Columns, TOWER_SIDE, Tower, tower_range};
 
 /// A value that is linear in the column's x and y.
 #[derive(Clone, Debug)]
-pub(super) struct Linear<T> {
+pub(crate) struct Linear<T> {
     pub at_zero: T,
     pub per_x: T,
     pub per_y: T,
@@ -103,21 +103,21 @@ impl<T: Int> Triangle<T> {
         start..end
     }
 
-    /// Visits the tiles that hold covered columns, and a few next to them.
-    pub fn for_each_tile(&self, mut visit: impl FnMut(Tile)) {
-        for y in tile_range(&self.bounds.y) {
-            let strip = Columns { x: self.bounds.x.clone(), y: Tile { x: 0, y }.columns().y };
+    /// Visits the towers that hold covered columns, and a few next to them.
+    pub fn for_each_tower(&self, mut visit: impl FnMut(Tower)) {
+        for y in tower_range(&self.bounds.y) {
+            let strip = Columns { x: self.bounds.x.clone(), y: Tower { x: 0, y }.columns().y };
             let span = self.span(&strip.intersect(&self.bounds));
             if !span.is_empty() {
-                tile_range(&span).for_each(|x| visit(Tile { x, y }));
+                tower_range(&span).for_each(|x| visit(Tower { x, y }));
             }
         }
     }
 
-    /// Visits each row of a tile that has covered columns, with those columns.
+    /// Visits each row of a tower that has covered columns, with those columns.
     #[inline]
-    pub fn for_each_row(&self, tile: Tile, mut visit: impl FnMut(i32, Range<i32>)) {
-        let within = tile.columns().intersect(&self.bounds);
+    pub fn for_each_row(&self, tower: Tower, mut visit: impl FnMut(i32, Range<i32>)) {
+        let within = tower.columns().intersect(&self.bounds);
         if within.is_empty() {
             return;
         }
@@ -148,19 +148,19 @@ impl Triangle<i64> {
         Self::new(i64::from_near(corners), dims)
     }
 
-    /// Hands over the crossings in a tile, a row at a time. `depth` is the grid's size along z.
+    /// Hands over the crossings in a tower, a row at a time. `depth` is the grid's size along z.
     ///
     /// A float estimate picks the nearest centre. The crossing's distance from that centre, times
     /// `area`, is below 2⁶¹, so computing it modulo 2⁶⁴ gives its exact sign.
     #[inline(always)]
-    pub fn rasterize(&self, tile: Tile, depth: u32, mut emit: impl FnMut(&[u32])) {
+    pub fn rasterize(&self, tower: Tower, depth: u32, mut emit: impl FnMut(&[u32])) {
         let slope = self.slope();
         let tie = i64::from(slope.wins_ties());
         let [base, b_height, c_height] = self.heights;
         let (b_rise, c_rise) = (b_height - base, c_height - base);
         let per_area = 1.0 / self.area as f64;
-        let mut row = [0; TILE_SIDE as usize];
-        self.for_each_row(tile, |y, span| {
+        let mut row = [0; TOWER_SIDE as usize];
+        self.for_each_row(tower, |y, span| {
             let (b, c) = (self.weights[1].at(span.start, y), self.weights[2].at(span.start, y));
             let mut scaled = b.wrapping_mul(b_rise).wrapping_add(c.wrapping_mul(c_rise));
             let mut estimate =
@@ -183,7 +183,7 @@ impl Triangle<i64> {
 
 /// The grid's columns within a triangle's bounding box.
 #[inline]
-pub(super) fn columns_under<T: Int>(corners: &[[T; 3]; 3], dims: [u32; 3]) -> Columns {
+pub(crate) fn columns_under<T: Int>(corners: &[[T; 3]; 3], dims: [u32; 3]) -> Columns {
     let range = |axis: usize| {
         let [a, b, c] = corners.each_ref().map(|corner| &corner[axis]);
         centres_below(a.min(b).min(c), dims[axis])..centres_below(a.max(b).max(c), dims[axis])
@@ -193,6 +193,6 @@ pub(super) fn columns_under<T: Int>(corners: &[[T; 3]; 3], dims: [u32; 3]) -> Co
 
 /// How many of the first `limit` voxel centres along an axis are below a lattice coordinate.
 #[inline]
-pub(super) fn centres_below<T: Int>(coordinate: &T, limit: u32) -> i32 {
+pub(crate) fn centres_below<T: Int>(coordinate: &T, limit: u32) -> i32 {
     (coordinate.within(limit as i32 * VOXEL).max(0) + HALF_VOXEL - 1) >> LATTICE_BITS
 }

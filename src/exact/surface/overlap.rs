@@ -3,16 +3,18 @@
 //! A voxel passes if it touches the triangle's bounding box, lies within a radius of its plane,
 //! and, seen along each axis, lies within a radius of the inner side of each edge. The radius is
 //! that of the voxel itself, or for a thin surface that of the octahedron inscribed in it. All
-//! comparisons include equality. `cpu/tiny.rs` and `shaders/surface/overlap.glsl` are twins.
+//! comparisons include equality. `methods/fast/surface/cpu/tiny.rs` and
+//! `shaders/exact/surface/overlap.glsl` are twins.
 
-use super::Shape;
+use super::VoxelShape;
+use crate::base::simd::three;
+use crate::exact::int::Int;
 use crate::grid::boxes::VoxelBox;
-use crate::grid::int::{Int, three};
 use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, NEAR_LIMIT, VOXEL};
 
 /// The voxels for which `slopes · (voxel - anchor) + at_anchor` is not negative.
 #[derive(Clone, Debug)]
-pub(super) struct HalfSpace<T> {
+pub(crate) struct HalfSpace<T> {
     pub slopes: [T; 3],
     pub at_anchor: T,
 }
@@ -20,9 +22,9 @@ pub(super) struct HalfSpace<T> {
 impl<T: Int> HalfSpace<T> {
     /// `offset` leads from a point on the boundary to the anchor's centre.
     #[inline(always)]
-    fn new(slopes: [T; 3], offset: &[T; 3], shape: Shape) -> Self {
+    fn new(slopes: [T; 3], offset: &[T; 3], shape: VoxelShape) -> Self {
         let [x, y, z] = three(|axis| slopes[axis].abs());
-        let reach = if shape == Shape::Thin { x.max(y).max(z) } else { x + y + z };
+        let reach = if shape == VoxelShape::Octahedron { x.max(y).max(z) } else { x + y + z };
         let [x, y, z] = three(|axis| slopes[axis].clone() * offset[axis].clone());
         // Voxels are whole multiples of 256 apart, so dropping the remainder changes no sign.
         Self { slopes, at_anchor: (x + y + z + reach * HALF_VOXEL.into()) >> LATTICE_BITS }
@@ -34,18 +36,18 @@ pub(crate) struct Overlap<T> {
     /// The grid's voxels that touch the bounding box.
     pub bounds: VoxelBox,
     /// The voxel of the first corner, if that is near, which keeps all values within 64 bits.
-    pub(super) anchor: [i32; 3],
+    pub anchor: [i32; 3],
     /// By the axis looked along, whose slope is 0, then by edge.
-    pub(super) edges: [[HalfSpace<T>; 3]; 3],
+    pub edges: [[HalfSpace<T>; 3]; 3],
     /// The plane's two sides. Their slopes are the normal and its negative.
-    pub(super) plane: [HalfSpace<T>; 2],
+    pub plane: [HalfSpace<T>; 2],
 }
 
 impl<T: Int> Overlap<T> {
     /// `None` if the bounding box misses the grid. No area is fine: the edges then run both ways
     /// along the segment, and the plane passes everything.
     #[inline(always)]
-    pub fn new(corners: &[[T; 3]; 3], shape: Shape, dims: [u32; 3]) -> Option<Self> {
+    pub fn new(corners: &[[T; 3]; 3], shape: VoxelShape, dims: [u32; 3]) -> Option<Self> {
         let bounds = voxels_touching(corners, dims);
         if bounds.is_empty() {
             return None;
@@ -102,7 +104,7 @@ impl<T: Int> Overlap<T> {
 
     /// The largest value that a test has in a box.
     #[inline(always)]
-    pub(super) fn most(&self, test: &HalfSpace<T>, cell: &VoxelBox) -> T {
+    pub fn most(&self, test: &HalfSpace<T>, cell: &VoxelBox) -> T {
         (0..3).fold(test.at_anchor.clone(), |sum, axis| {
             let slope = &test.slopes[axis];
             let best = if slope.is_negative() { cell.low[axis] } else { cell.high[axis] - 1 };

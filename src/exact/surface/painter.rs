@@ -2,18 +2,18 @@
 
 use fearless_simd::Level;
 
-use super::Shape;
+use super::VoxelShape;
 use super::far::FarTriangles;
+use crate::base::simd::dispatch;
 use crate::grid::lattice::SnappedMesh;
-use crate::grid::tile::Tile;
+use crate::grid::tower::Tower;
 use crate::octree::canvas::{Canvas, CanvasScratch};
-use crate::octree::{Octree, TileBuilder, TileTree, Watch};
-use crate::simd::dispatch;
+use crate::octree::{Octree, TowerBuilder, TowerTree, Watch};
 
 /// Turns canvases into trees, adding the far triangles and any solid that goes under the surface.
 pub(crate) struct Painter<'a> {
-    pub(super) shape: Shape,
-    pub(super) level: Level,
+    pub shape: VoxelShape,
+    pub level: Level,
     depth: u32,
     far: FarTriangles,
     solid: Option<&'a Octree>,
@@ -21,11 +21,11 @@ pub(crate) struct Painter<'a> {
 }
 
 impl<'a> Painter<'a> {
-    pub fn new(mesh: &SnappedMesh, shape: Shape, solid: Option<&'a Octree>) -> Self {
+    pub fn new(mesh: &SnappedMesh, shape: VoxelShape, solid: Option<&'a Octree>) -> Self {
         let far = FarTriangles::new(mesh, shape);
         Self {
             shape,
-            level: crate::simd::level(),
+            level: crate::base::simd::level(),
             depth: mesh.dims[2],
             far,
             solid,
@@ -38,7 +38,7 @@ impl<'a> Painter<'a> {
     }
 }
 
-impl TileBuilder for Painter<'_> {
+impl TowerBuilder for Painter<'_> {
     type Collector = Canvas;
     type Scratch = CanvasScratch;
 
@@ -46,20 +46,20 @@ impl TileBuilder for Painter<'_> {
         Canvas::new(self.depth)
     }
 
-    fn watch(&self) -> Option<&Watch> {
-        Some(&self.watch)
+    fn watch(&self) -> &Watch {
+        &self.watch
     }
 
     fn finish(
         &self,
-        tile: Tile,
+        tower: Tower,
         canvas: &mut Canvas,
         scratch: &mut CanvasScratch,
-    ) -> Option<TileTree> {
-        self.far.paint(tile, canvas);
+    ) -> Option<TowerTree> {
+        self.far.paint(tower, canvas);
         if let Some(solid) = self.solid {
-            canvas.add_octree(tile, solid);
+            canvas.add_octree(tower, solid);
         }
-        dispatch!(self.level, _ => canvas.take_tree(tile, scratch))
+        dispatch!(self.level, _ => canvas.take_tree(tower, scratch))
     }
 }

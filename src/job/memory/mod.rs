@@ -4,12 +4,12 @@ mod available;
 
 use std::cell::OnceCell;
 
-use crate::error::{Error, Result};
-use crate::estimate::Estimate;
+use crate::base::error::{Error, Result};
 use crate::grid::Grid;
-use crate::grid::tile::Tiling;
+use crate::grid::tower::TowerMap;
+use crate::job::estimate::Estimate;
+use crate::job::options::{Mode, Options, Variant};
 use crate::mesh::Mesh;
-use crate::options::{Mode, Options, Variant};
 
 /// The program, its stacks and its small allocations.
 const BASE_BYTES: u64 = 16 << 20;
@@ -91,17 +91,17 @@ impl Budget {
         let cells: u64 = grid.dims().map(u64::from).iter().product();
         let (triangles, threads) =
             (mesh.triangles().len() as u64, rayon::current_num_threads() as u64);
-        let tiles = Tiling::covering(grid.dims()).len() as u64;
+        let towers = TowerMap::covering(grid.dims()).len() as u64;
         // Snapped vertices and their hashes, the bins' contents, and the papers' lists of boxes.
         let per_triangle = if options.variant == Variant::Fast { 16 } else { 64 };
         let lists = 20 * mesh.vertices().len() as u64 + per_triangle * triangles;
         let scratch = threads * ((1 << 20) + 2048 * u64::from(grid.dims()[2]).min(4096));
         let needs = |words: u64| {
-            // Each thread starts a page in each tile that it has something for.
-            let pages = (2 * threads * tiles).min(triangles + words / 100);
+            // Each thread starts a page in each tower that it has something for.
+            let pages = (2 * threads * towers).min(triangles + words / 100);
             let working =
-                lists + scratch + 256 * pages + 16 * threads * tiles + 200 * tiles.min(words);
-            // The tiles and the finished array both hold the tree for a moment.
+                lists + scratch + 256 * pages + 16 * threads * towers + 200 * towers.min(words);
+            // The towers and the finished array both hold the tree for a moment.
             let copies = if options.mode == Mode::Filled { 3 } else { 2 };
             (working + if on_vulkan { DRIVER_BYTES } else { 0 }, copies * 8 * words)
         };

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 pub(super) use self::texture::{Image, Texture, Wrap};
 use super::Mesh;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// Red, green and blue in sRGB.
 pub(super) type Rgb = [u8; 3];

@@ -1,11 +1,12 @@
 //! Telling a file's format from its content.
 
+use super::fault::FORMATS_READ;
 use super::stl::binary::{HEADER_BYTES, size_matches_count};
 use super::text::{self, Cursor};
 use super::{gzip, off};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
-pub(super) enum Format {
+pub(super) enum MeshFormat {
     Ply,
     Obj,
     AsciiStl,
@@ -17,9 +18,6 @@ pub(super) enum Format {
     ThreeMf,
     Gzip,
 }
-
-/// Ends the message for a file in none of the formats.
-pub(super) const FORMATS_READ: &str = "the formats read are PLY, OBJ, STL, OFF, glTF, GLB and 3MF";
 
 /// Enough to tell text from binary data, and to get past a long opening comment.
 const SAMPLE_BYTES: usize = 8192;
@@ -42,15 +40,15 @@ const TEXT_SIGNATURES: &[(&[u8], &str)] = &[
     (b"ISO-10303", "a STEP model; export it as a mesh first"),
 ];
 
-pub(super) fn format(bytes: &[u8]) -> Result<Format> {
+pub(super) fn format(bytes: &[u8]) -> Result<MeshFormat> {
     // The header of a binary STL file may say anything, "solid" and "ply" included.
     if size_matches_count(bytes) {
-        return Ok(Format::BinaryStl);
+        return Ok(MeshFormat::BinaryStl);
     }
     match bytes {
-        _ if bytes.starts_with(gzip::MAGIC) => return Ok(Format::Gzip),
-        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => return Ok(Format::ThreeMf),
-        [b'g', b'l', b'T', b'F', ..] => return Ok(Format::Glb),
+        _ if bytes.starts_with(gzip::MAGIC) => return Ok(MeshFormat::Gzip),
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => return Ok(MeshFormat::ThreeMf),
+        [b'g', b'l', b'T', b'F', ..] => return Ok(MeshFormat::Glb),
         _ => refuse_known(bytes, BINARY_SIGNATURES)?,
     }
     if matches!(bytes.get(TAR_MAGIC_BYTES), Some(b"ustar\0" | b"ustar ")) && bytes.contains(&0) {
@@ -65,27 +63,27 @@ pub(super) fn format(bytes: &[u8]) -> Result<Format> {
     let off = off::classify(cursor.clone());
     let first_word = cursor.word().to_ascii_lowercase();
     if first_word == b"ply" {
-        return Ok(Format::Ply);
+        return Ok(MeshFormat::Ply);
     }
     if let Some(off::Start::Binary) = off {
-        return Ok(Format::BinaryOff);
+        return Ok(MeshFormat::BinaryOff);
     }
     if is_binary(&sample) {
-        return Ok(Format::BinaryStl);
+        return Ok(MeshFormat::BinaryStl);
     }
     if !has_content && bytes.len() <= SAMPLE_BYTES {
         return Err(Error::input("the file is empty: it has no vertices and no faces"));
     }
     if off.is_some() {
-        return Ok(Format::AsciiOff);
+        return Ok(MeshFormat::AsciiOff);
     }
     if start.starts_with(b"{") {
-        return Ok(Format::Gltf);
+        return Ok(MeshFormat::Gltf);
     }
     refuse_known(start, TEXT_SIGNATURES)?;
     // OBJ has no signature, so its reader has the last word on unknown text.
     let is_stl = first_word.starts_with(b"solid") || first_word == b"facet";
-    Ok(if is_stl { Format::AsciiStl } else { Format::Obj })
+    Ok(if is_stl { MeshFormat::AsciiStl } else { MeshFormat::Obj })
 }
 
 fn refuse_known(start: &[u8], signatures: &[(&[u8], &str)]) -> Result<()> {

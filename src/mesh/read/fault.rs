@@ -1,6 +1,9 @@
 //! What is wrong in a file, and where.
 
-use crate::error::Error;
+use crate::base::error::Error;
+
+/// Ends the message for a file in none of the formats.
+pub(super) const FORMATS_READ: &str = "the formats read are PLY, OBJ, STL, OFF, glTF, GLB and 3MF";
 
 /// The result of parsing a piece of a file.
 pub(super) type Parsed<T> = Result<T, Fault>;

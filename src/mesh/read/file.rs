@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// Room for a binary STL file with as many triangles as a mesh may have.
 pub(super) const MAX_FILE_BYTES: u64 = 64 << 30;
@@ -50,7 +50,7 @@ fn read_start(file: &mut File, size_bytes: u64) -> io::Result<Vec<u8>> {
         return Ok(Vec::with_capacity(size));
     }
     let mut bytes = bytemuck::try_zeroed_vec(size).map_err(|()| io::ErrorKind::OutOfMemory)?;
-    crate::pages::advise(&mut bytes);
+    crate::base::pages::advise(&mut bytes);
     bytes
         .par_chunks_mut(BLOCK_BYTES)
         .enumerate()

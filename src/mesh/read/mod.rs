@@ -25,10 +25,10 @@ mod threemf;
 use std::borrow::Cow;
 use std::path::Path;
 
-use self::detect::Format;
+use self::detect::MeshFormat;
 use self::side::Folder;
 use super::{Mesh, UpAxis};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 impl Mesh {
     /// Reads the geometry of a PLY, OBJ, STL, OFF, glTF, GLB or 3MF file, which may be gzipped.
@@ -105,23 +105,23 @@ fn parse(bytes: &[u8], request: Request) -> Result<Mesh> {
     let mut layers = 0;
     loop {
         return match detect::format(&bytes)? {
-            Format::Gzip if layers < MAX_GZIP_LAYERS => {
+            MeshFormat::Gzip if layers < MAX_GZIP_LAYERS => {
                 bytes = Cow::Owned(gzip::unpack(&bytes)?);
                 layers += 1;
                 continue;
             }
-            Format::Gzip => Err(Error::limit(format!(
+            MeshFormat::Gzip => Err(Error::limit(format!(
                 "the file is gzipped more often than the limit of {MAX_GZIP_LAYERS}; unpack it first"
             ))),
-            Format::Ply => ply::read(&bytes, request.colors),
-            Format::Obj => obj::read(&bytes, request),
-            Format::AsciiStl => stl::ascii::read(&bytes).map(z_up),
-            Format::BinaryStl => stl::binary::read(&bytes).map(z_up),
-            Format::AsciiOff => off::read_ascii(&bytes, request.colors),
-            Format::BinaryOff => off::read_binary(&bytes, request.colors),
-            Format::Gltf => gltf::read(&bytes, None, request),
-            Format::Glb => gltf::read_binary(&bytes, request),
-            Format::ThreeMf => threemf::read(&bytes, request.colors).map(z_up),
+            MeshFormat::Ply => ply::read(&bytes, request.colors),
+            MeshFormat::Obj => obj::read(&bytes, request),
+            MeshFormat::AsciiStl => stl::ascii::read(&bytes).map(z_up),
+            MeshFormat::BinaryStl => stl::binary::read(&bytes).map(z_up),
+            MeshFormat::AsciiOff => off::read_ascii(&bytes, request.colors),
+            MeshFormat::BinaryOff => off::read_binary(&bytes, request.colors),
+            MeshFormat::Gltf => gltf::read(&bytes, None, request),
+            MeshFormat::Glb => gltf::read_binary(&bytes, request),
+            MeshFormat::ThreeMf => threemf::read(&bytes, request.colors).map(z_up),
         };
     }
 }

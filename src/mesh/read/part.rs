@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::colors::{self, NO_COLOR, RawColor, RawColors};
 use super::fault::{Fault, Parsed, Places};
 use super::polygon::{self, Triangulator};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 
 /// Vertices and faces in file order. Indices count from the first vertex of the whole file, and
@@ -143,7 +143,7 @@ fn join<T: bytemuck::Pod + Send + Sync>(pieces: impl Iterator<Item = Vec<T>>) ->
     if pieces.len() <= 1 {
         return pieces.pop().unwrap_or_default();
     }
-    let mut whole = crate::pages::zeroed(pieces.iter().map(Vec::len).sum());
+    let mut whole = crate::base::pages::zeroed(pieces.iter().map(Vec::len).sum());
     let mut rest = &mut whole[..];
     let mut copies = Vec::new();
     for piece in pieces {

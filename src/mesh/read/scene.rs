@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DMat3};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 use crate::mesh::appearance::{Appearance, Paint};
 
@@ -15,14 +15,14 @@ const MAX_ELEMENTS: u64 = 1 << 28;
 
 /// A mesh in its own coordinates, with indices in range.
 #[derive(Default)]
-pub(super) struct Shape {
+pub(super) struct Prototype {
     pub vertices: Vec<[f64; 3]>,
     pub triangles: Vec<[u32; 3]>,
     /// One for each triangle, or fewer if the rest have no colour.
     pub paints: Vec<Paint>,
 }
 
-impl Shape {
+impl Prototype {
     /// Gives the next triangle to be pushed its look.
     pub fn paint_next(&mut self, paint: Paint) {
         self.paints.resize(self.triangles.len(), Paint::NONE);
@@ -87,7 +87,7 @@ impl Scene {
     }
 
     /// A mirroring transform would turn the shape inside out, so it reverses the triangles too.
-    pub fn place(&mut self, shape: &Shape, transform: DAffine3) {
+    pub fn place(&mut self, shape: &Prototype, transform: DAffine3) {
         // Scaling to nothing is how scenes hide things. The point left would stretch the bounds.
         if transform.matrix3 == DMat3::ZERO {
             return;

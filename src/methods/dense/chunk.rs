@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 
 use super::Window;
+use crate::exact::int::Int;
+use crate::exact::surface::overlap::voxels_touching;
 use crate::grid::boxes::VoxelBox;
-use crate::grid::int::Int;
 use crate::grid::lattice::SnappedMesh;
-use crate::surface::overlap::voxels_touching;
 use crate::vulkan::Limits;
 
 /// Their corners take 12 MiB.

@@ -1,17 +1,17 @@
-//! The pass over the tiles on Vulkan: a thread for each piece of the triangles that are not tiny.
+//! The pass over the towers on Vulkan: a thread for each piece of the triangles that are not tiny.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Binned, Collector, Method, Piece, Push, batch_capacity};
-use crate::error::Result;
-use crate::grid::tile::{Tile, Tiling};
-use crate::octree::{TileBuilder, TileTree};
-use crate::vulkan::{Buffer, Job, Launch};
+use super::{Binned, Collector, Passes, Piece, Push, batch_capacity};
+use crate::base::error::Result;
+use crate::grid::tower::{Tower, TowerMap};
+use crate::octree::{TowerBuilder, TowerTree};
+use crate::vulkan::{Buffer, Launch, Recorder};
 
-/// Tiles whose pieces are cut at one time, in parallel.
-const TILES_PER_GROUP: usize = 64;
+/// Towers whose pieces are cut at one time, in parallel.
+const TOWERS_PER_GROUP: usize = 64;
 
 /// What a batch of pieces takes up, at most.
 #[derive(Clone, Copy, Default)]
@@ -33,40 +33,40 @@ impl Load {
     }
 }
 
-pub(super) fn run<M: Method>(
-    job: &mut Job,
-    method: &M,
+pub(super) fn run<P: Passes>(
+    recorder: &mut Recorder,
+    passes: &P,
     binned: &[Binned],
-) -> Result<Vec<TileTree>> {
+) -> Result<Vec<TowerTree>> {
     let limit = Load {
-        pieces: batch_capacity::<Piece>(job, 1),
-        records: batch_capacity::<M::Record>(job, M::MOST_RECORDS),
+        pieces: batch_capacity::<Piece>(recorder, 1),
+        records: batch_capacity::<P::Record>(recorder, P::MOST_RECORDS),
     };
-    let cut_tile = |&tile: &Tile| {
+    let cut_tower = |&tower: &Tower| {
         let mut pieces = Vec::new();
-        for batch in binned.iter().flat_map(|share| share.triangle_batches(tile)) {
-            batch.iter().for_each(|&index| method.cut(index, tile, &mut pieces));
+        for batch in binned.iter().flat_map(|share| share.triangle_batches(tower)) {
+            batch.iter().for_each(|&index| passes.cut(index, tower, &mut pieces));
         }
-        (tile, pieces)
+        (tower, pieces)
     };
-    let mut pass = Pass { job, method, binned, limit, records: None, trees: Vec::new() };
+    let mut pass = Pass { recorder, passes, binned, limit, records: None, trees: Vec::new() };
     let (mut batch, mut load) = (Vec::new(), Load::default());
-    for group in Tiling::covering(method.mesh().reach).tiles().chunks(TILES_PER_GROUP) {
-        if method.builder().halted() {
+    for group in TowerMap::covering(passes.mesh().reach).towers().chunks(TOWERS_PER_GROUP) {
+        if passes.builder().halted() {
             break;
         }
         let group: Vec<_> =
-            pass.job.profile.time("bin", || group.par_iter().map(cut_tile).collect());
-        for (tile, pieces) in group {
+            pass.recorder.profile.time("bin", || group.par_iter().map(cut_tower).collect());
+        for (tower, pieces) in group {
             load = load.with(&pieces);
             if !load.fits(limit) {
                 pass.build_batch(&std::mem::take(&mut batch))?;
                 load = Load::default().with(&pieces);
             }
             if load.fits(limit) {
-                batch.push((tile, pieces));
+                batch.push((tower, pieces));
             } else {
-                pass.build_crowded(tile, &pieces)?;
+                pass.build_crowded(tower, &pieces)?;
                 load = Load::default();
             }
         }
@@ -75,50 +75,50 @@ pub(super) fn run<M: Method>(
     Ok(pass.trees)
 }
 
-struct Pass<'a, 'gpu, M: Method> {
-    job: &'a mut Job<'gpu>,
-    method: &'a M,
+struct Pass<'a, 'gpu, P: Passes> {
+    recorder: &'a mut Recorder<'gpu>,
+    passes: &'a P,
     binned: &'a [Binned],
     limit: Load,
     /// Kept from batch to batch.
-    records: Option<Buffer<M::Record>>,
-    trees: Vec<TileTree>,
+    records: Option<Buffer<P::Record>>,
+    trees: Vec<TowerTree>,
 }
 
 /// What the device found for a batch.
-struct Found<'a, M: Method> {
+struct Found<'a, P: Passes> {
     /// For each piece, where its records start, and how many there are.
     runs: &'a [[u32; 2]],
-    records: &'a [M::Record],
+    records: &'a [P::Record],
 }
 
-impl<M: Method> Found<'_, M> {
-    fn add(&self, pieces: Range<usize>, collector: &mut Collector<M>) {
+impl<P: Passes> Found<'_, P> {
+    fn add(&self, pieces: Range<usize>, collector: &mut Collector<P>) {
         for &[start, count] in &self.runs[pieces] {
-            M::add_records(&self.records[start as usize..][..count as usize], collector);
+            P::add_records(&self.records[start as usize..][..count as usize], collector);
         }
     }
 }
 
-fn add_filed<M: Method>(binned: &[Binned], tile: Tile, collector: &mut Collector<M>) {
+fn add_filed<P: Passes>(binned: &[Binned], tower: Tower, collector: &mut Collector<P>) {
     binned
         .iter()
-        .flat_map(|share| share.found_in(tile))
-        .for_each(|page| M::add_filed(page, collector));
+        .flat_map(|share| share.found_in(tower))
+        .for_each(|page| P::add_filed(page, collector));
 }
 
-impl<M: Method> Pass<'_, '_, M> {
-    /// Builds tiles, given in row order, whose pieces fit one batch together.
-    fn build_batch(&mut self, batch: &[(Tile, Vec<Piece>)]) -> Result<()> {
-        let (tiles, lists): (Vec<_>, Vec<_>) =
-            batch.iter().map(|(tile, pieces)| (*tile, pieces.as_slice())).unzip();
+impl<P: Passes> Pass<'_, '_, P> {
+    /// Builds towers, given in row order, whose pieces fit one batch together.
+    fn build_batch(&mut self, batch: &[(Tower, Vec<Piece>)]) -> Result<()> {
+        let (towers, lists): (Vec<_>, Vec<_>) =
+            batch.iter().map(|(tower, pieces)| (*tower, pieces.as_slice())).unzip();
         let mut starts = vec![0];
         lists.iter().for_each(|list| starts.push(starts[starts.len() - 1] + list.len()));
-        let (binned, method) = (self.binned, self.method);
+        let (binned, passes) = (self.binned, self.passes);
         let trees = self.rasterize(&lists, |found| {
-            method.builder().build(&tiles, |tile, collector| {
-                let place = tiles.partition_point(|other| (other.y, other.x) < (tile.y, tile.x));
-                add_filed::<M>(binned, tile, collector);
+            passes.builder().build(&towers, |tower, collector| {
+                let place = towers.partition_point(|other| (other.y, other.x) < (tower.y, tower.x));
+                add_filed::<P>(binned, tower, collector);
                 found.add(starts[place]..starts[place + 1], collector);
             })
         })?;
@@ -126,12 +126,12 @@ impl<M: Method> Pass<'_, '_, M> {
         Ok(())
     }
 
-    /// Builds a tile that needs several batches of its own.
-    fn build_crowded(&mut self, tile: Tile, pieces: &[Piece]) -> Result<()> {
-        let always_fit = (self.limit.records / M::MOST_RECORDS).min(self.limit.pieces);
-        let (binned, method) = (self.binned, self.method);
-        let tree = method.builder().build_one(tile, |collector| {
-            add_filed::<M>(binned, tile, collector);
+    /// Builds a tower that needs several batches of its own.
+    fn build_crowded(&mut self, tower: Tower, pieces: &[Piece]) -> Result<()> {
+        let always_fit = (self.limit.records / P::MOST_RECORDS).min(self.limit.pieces);
+        let (binned, passes) = (self.binned, self.passes);
+        let tree = passes.builder().build_one(tower, |collector| {
+            add_filed::<P>(binned, tower, collector);
             pieces.chunks(always_fit).try_for_each(|batch| {
                 self.rasterize(&[batch], |found| found.add(0..batch.len(), collector))
             })
@@ -141,45 +141,47 @@ impl<M: Method> Pass<'_, '_, M> {
     }
 
     /// Runs the shader on the lists' pieces, one list after another, and lends out the result.
-    fn rasterize<T>(&mut self, lists: &[&[Piece]], build: impl FnOnce(Found<M>) -> T) -> Result<T> {
-        let job = &mut *self.job;
+    fn rasterize<T>(&mut self, lists: &[&[Piece]], build: impl FnOnce(Found<P>) -> T) -> Result<T> {
+        let recorder = &mut *self.recorder;
         let load = lists.iter().fold(Load::default(), |load, list| load.with(list));
         if load.pieces == 0 {
-            return Ok(job
+            return Ok(recorder
                 .profile
-                .time(M::BUILD_STAGE, || build(Found { runs: &[], records: &[] })));
+                .time(P::BUILD_STAGE, || build(Found { runs: &[], records: &[] })));
         }
-        job.stage("upload");
-        let pieces = job.upload_with("pieces", load.pieces, |mut free| {
+        recorder.stage("upload");
+        let pieces = recorder.upload_with("pieces", load.pieces, |mut free| {
             for list in lists {
                 let (taken, rest) = free.split_at_mut(list.len());
                 taken.copy_from_slice(list);
                 free = rest;
             }
         })?;
-        let mut count = job.buffer::<u32>("counts", 1)?;
-        let mut runs = job.buffer::<[u32; 2]>("runs", load.pieces)?;
+        let mut count = recorder.buffer::<u32>("counts", 1)?;
+        let mut runs = recorder.buffer::<[u32; 2]>("runs", load.pieces)?;
         let roomy = self.records.take().filter(|buffer| buffer.len() >= load.records);
         let rounded = load.records.next_power_of_two().min(self.limit.records);
         let records =
-            self.records.insert(roomy.map_or_else(|| job.buffer("records", rounded), Ok)?);
+            self.records.insert(roomy.map_or_else(|| recorder.buffer("records", rounded), Ok)?);
 
-        job.stage("rasterize");
-        job.fill(&count, 0)?;
-        let push = Push::new(self.method.mesh(), load.pieces);
+        recorder.stage("rasterize");
+        recorder.fill(&count, 0)?;
+        let push = Push::new(self.passes.mesh(), load.pieces);
         let launch = Launch::threads(load.pieces)
-            .steps(M::STEPS_PER_RECORD * load.records.div_ceil(load.pieces));
-        job.dispatch(
-            self.method.piece_shader(),
+            .steps(P::STEPS_PER_RECORD * load.records.div_ceil(load.pieces));
+        recorder.dispatch(
+            self.passes.piece_shader(),
             &[&pieces, &count, &runs, records],
             &push,
             launch,
         )?;
 
-        job.stage("download");
-        let count = job.download_one(&mut count, 0)? as usize;
-        let runs = job.download(&mut runs, 0..load.pieces)?;
-        let records = job.download(records, 0..count)?;
-        Ok(job.profile.time(M::BUILD_STAGE, || build(Found { runs: &runs, records: &records })))
+        recorder.stage("download");
+        let count = recorder.download_one(&mut count, 0)? as usize;
+        let runs = recorder.download(&mut runs, 0..load.pieces)?;
+        let records = recorder.download(records, 0..count)?;
+        Ok(recorder
+            .profile
+            .time(P::BUILD_STAGE, || build(Found { runs: &runs, records: &records })))
     }
 }

@@ -4,15 +4,15 @@ use bytemuck::{Pod, Zeroable};
 
 use super::hybrid::Large;
 use super::most_columns;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::exact::surface::VoxelShape;
 use crate::grid::boxes::VoxelBox;
-use crate::shaders::surface::pipelines::{
+use crate::methods::dense::{LoadedChunk, Window};
+use crate::shaders::methods::pipelines::{
     BOX_SLACK, FRAGMENT_FRAG_CONSERVATIVE, FRAGMENT_FRAG_THIN, FRAGMENT_VERT_ALL,
     FRAGMENT_VERT_LISTED,
 };
-use crate::surface::Shape;
-use crate::surface::dense::{Batch, Window};
-use crate::vulkan::{Bindable, Draw, Job, Vertices};
+use crate::vulkan::{Bindable, Draw, Recorder, Vertices};
 
 pub(super) const STAGE: &str = "fragments";
 
@@ -31,34 +31,37 @@ pub(super) fn steps(part: &VoxelBox) -> u64 {
     FRAGMENT_STEPS * 2 * most_columns(part, BOX_SLACK)
 }
 
-/// Draws a batch's triangles, or only those in `large`.
+/// Draws a chunk's triangles, or only those in `large`.
 pub(super) fn voxelize(
-    job: &mut Job,
-    batch: &Batch,
-    shape: Shape,
+    recorder: &mut Recorder,
+    loaded: &LoadedChunk,
+    shape: VoxelShape,
     large: Option<&Large>,
 ) -> Result<()> {
-    let mut buffers: Vec<&dyn Bindable> = vec![batch.grid, batch.corners];
+    let mut buffers: Vec<&dyn Bindable> = vec![loaded.grid, loaded.corners];
     let (vertex, vertices) = match large {
-        None => (&FRAGMENT_VERT_ALL, Vertices::Count(3 * batch.corners.len() as u32)),
+        None => (&FRAGMENT_VERT_ALL, Vertices::Count(3 * loaded.corners.len() as u32)),
         Some(large) => {
             buffers.push(&large.triangles);
             (&FRAGMENT_VERT_LISTED, Vertices::Indirect(&large.draw))
         }
     };
-    let fragment =
-        if shape == Shape::Thin { &FRAGMENT_FRAG_THIN } else { &FRAGMENT_FRAG_CONSERVATIVE };
+    let fragment = if shape == VoxelShape::Octahedron {
+        &FRAGMENT_FRAG_THIN
+    } else {
+        &FRAGMENT_FRAG_CONSERVATIVE
+    };
 
     // Any axis of the window can end up along either side of the view.
-    let voxels = batch.window.voxels();
+    let voxels = loaded.window.voxels();
     let side = (0..3).map(|axis| voxels.along(axis).len() as u32).max().unwrap_or(0);
-    let most_pixels = job.limits().framebuffer_side;
+    let most_pixels = recorder.limits().framebuffer_side;
     let starts = || (0..side).step_by(most_pixels as usize);
-    job.stage(STAGE);
+    recorder.stage(STAGE);
     for origin in starts().flat_map(|y| starts().map(move |x| [x, y])) {
         let pixels = origin.map(|start| most_pixels.min(side - start));
-        let draw = Draw { vertex, fragment, vertices, pixels, steps: batch.chunk.steps };
-        job.draw(draw, &buffers, &Push { window: batch.window, origin, pixels })?;
+        let draw = Draw { vertex, fragment, vertices, pixels, steps: loaded.chunk.steps };
+        recorder.draw(draw, &buffers, &Push { window: loaded.window, origin, pixels })?;
     }
     Ok(())
 }

@@ -1,5 +1,5 @@
 //! The three pipelines that Rauwendaal and Bailey compare in "Hybrid Computational Voxelization
-//! Using the Graphics Pipeline" (2013). See `docs/surface-methods.md`.
+//! Using the Graphics Parallelism" (2013). See `docs/surface-methods.md`.
 
 mod fragment;
 mod hybrid;
@@ -7,16 +7,17 @@ mod hybrid;
 mod tests;
 mod triangle;
 
-use super::{Painter, dense};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::profile::Profile;
+use crate::exact::surface::Painter;
 use crate::grid::boxes::VoxelBox;
 use crate::grid::lattice::SnappedMesh;
-use crate::octree::TileTree;
-use crate::profile::Profile;
+use crate::methods::dense;
+use crate::octree::TowerTree;
 use crate::vulkan::Gpu;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Pipeline {
+pub(crate) enum Parallelism {
     Triangle,
     Fragment,
     /// Triangles of at least `cutoff` square voxels are drawn.
@@ -29,14 +30,14 @@ pub(crate) fn voxelize(
     gpu: &mut Gpu,
     mesh: &SnappedMesh,
     painter: &Painter,
-    pipeline: Pipeline,
+    parallelism: Parallelism,
     profile: &mut Profile,
-) -> Result<Vec<TileTree>> {
-    let (stages, steps): (&[_], fn(&VoxelBox) -> u64) = match pipeline {
-        Pipeline::Triangle => (&[triangle::STAGE], triangle::steps),
-        Pipeline::Fragment => (&[fragment::STAGE], fragment::steps),
+) -> Result<Vec<TowerTree>> {
+    let (stages, steps): (&[_], fn(&VoxelBox) -> u64) = match parallelism {
+        Parallelism::Triangle => (&[triangle::STAGE], triangle::steps),
+        Parallelism::Fragment => (&[fragment::STAGE], fragment::steps),
         // The host does not know which way a triangle will go, so it assumes the costlier.
-        Pipeline::Hybrid { .. } => (&[triangle::STAGE, fragment::STAGE], fragment::steps),
+        Parallelism::Hybrid { .. } => (&[triangle::STAGE, fragment::STAGE], fragment::steps),
     };
     if stages.contains(&fragment::STAGE) {
         gpu.check_draws().map_err(|error| {
@@ -44,12 +45,19 @@ pub(crate) fn voxelize(
         })?;
     }
     let shape = painter.shape;
-    gpu.run(profile, |job| {
-        dense::voxelize(job, mesh, painter, stages, steps, |job, batch| match pipeline {
-            Pipeline::Triangle => triangle::voxelize(job, batch, shape, None),
-            Pipeline::Fragment => fragment::voxelize(job, batch, shape, None),
-            Pipeline::Hybrid { cutoff } => hybrid::voxelize(job, batch, shape, cutoff),
-        })
+    gpu.run(profile, |recorder| {
+        dense::voxelize(
+            recorder,
+            mesh,
+            painter,
+            stages,
+            steps,
+            |recorder, loaded| match parallelism {
+                Parallelism::Triangle => triangle::voxelize(recorder, loaded, shape, None),
+                Parallelism::Fragment => fragment::voxelize(recorder, loaded, shape, None),
+                Parallelism::Hybrid { cutoff } => hybrid::voxelize(recorder, loaded, shape, cutoff),
+            },
+        )
     })
 }
 

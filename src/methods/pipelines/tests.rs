@@ -1,10 +1,11 @@
 //! Which way `hybrid` sends each triangle. Its voxels alone cannot show that.
 
 use super::{fragment, hybrid};
+use crate::base::profile::Profile;
+use crate::exact::surface::{Painter, VoxelShape};
 use crate::grid::lattice::SnappedMesh;
+use crate::methods::dense;
 use crate::octree::Octree;
-use crate::profile::Profile;
-use crate::surface::{Painter, Shape, dense};
 use crate::vulkan::testing::roomy_and_cramped;
 use crate::{Mesh, Options};
 
@@ -24,7 +25,7 @@ fn each_pass_of_hybrid_takes_the_triangles_on_its_side_of_the_cutoff() {
     let triangles = (0..LEGS.len() as u32).map(|index| [0, 1, 2].map(|i| 3 * index + i));
     let mesh = Mesh::new(corners.collect(), triangles.collect()).unwrap();
     let grid = Options::new().grid(80).bounds([0.0; 3], [80.0; 3]).place(&mesh).unwrap();
-    let (mesh, shape) = (SnappedMesh::new(&mesh, &grid).unwrap(), Shape::Conservative);
+    let (mesh, shape) = (SnappedMesh::new(&mesh, &grid).unwrap(), VoxelShape::Cube);
     let painter = Painter::new(&mesh, shape, None);
 
     let default = Options::DEFAULT_CUTOFF;
@@ -34,17 +35,24 @@ fn each_pass_of_hybrid_takes_the_triangles_on_its_side_of_the_cutoff() {
         for (cutoff, small) in [(0.0, 0), (2.0, 2), (2.1, 3), (default, below_default), (1e300, 5)]
         {
             let mut voxels_from = |second_pass: bool| {
-                let trees = gpu.run(&mut Profile::default(), |job| {
-                    dense::voxelize(job, &mesh, &painter, &[], fragment::steps, |job, batch| {
-                        let large = hybrid::voxelize_small(job, batch, shape, cutoff)?;
-                        if second_pass {
-                            job.fill(batch.grid, 0)?;
-                            fragment::voxelize(job, batch, shape, Some(&large))?;
-                        }
-                        Ok(())
-                    })
+                let trees = gpu.run(&mut Profile::default(), |recorder| {
+                    dense::voxelize(
+                        recorder,
+                        &mesh,
+                        &painter,
+                        &[],
+                        fragment::steps,
+                        |recorder, loaded| {
+                            let large = hybrid::voxelize_small(recorder, loaded, shape, cutoff)?;
+                            if second_pass {
+                                recorder.fill(loaded.grid, 0)?;
+                                fragment::voxelize(recorder, loaded, shape, Some(&large))?;
+                            }
+                            Ok(())
+                        },
+                    )
                 });
-                Octree::from_tiles(grid.dims(), &trees.unwrap()).voxels()
+                Octree::from_towers(grid.dims(), &trees.unwrap()).voxels()
             };
             let expected = [&LEGS[..small], &LEGS[small..]]
                 .map(|legs| legs.iter().copied().map(voxels_of).sum::<u64>());

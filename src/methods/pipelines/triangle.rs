@@ -4,15 +4,15 @@ use bytemuck::{Pod, Zeroable};
 
 use super::hybrid::Large;
 use super::most_columns;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::exact::surface::VoxelShape;
 use crate::grid::boxes::VoxelBox;
-use crate::shaders::surface::pipelines::{
+use crate::methods::dense::{LoadedChunk, Window};
+use crate::shaders::methods::pipelines::{
     ROUND_COLUMNS, TRIANGLE_CONSERVATIVE, TRIANGLE_HYBRID_CONSERVATIVE, TRIANGLE_HYBRID_THIN,
     TRIANGLE_THIN,
 };
-use crate::surface::Shape;
-use crate::surface::dense::{Batch, Window};
-use crate::vulkan::{Bindable, Job, Launch};
+use crate::vulkan::{Bindable, Launch, Recorder};
 
 pub(super) const STAGE: &str = "triangles";
 
@@ -34,42 +34,43 @@ pub(super) fn steps(part: &VoxelBox) -> u64 {
     SETUP_STEPS + COLUMN_STEPS * most_columns(part, 0)
 }
 
-/// Voxelizes a batch, except for the triangles that go into `large` if that is given.
+/// Voxelizes a chunk, except for the triangles that go into `large` if that is given.
 ///
-/// The batch's estimates must be no lower than [`steps`].
+/// The chunk's estimates must be no lower than [`steps`].
 pub(super) fn voxelize(
-    job: &mut Job,
-    batch: &Batch,
-    shape: Shape,
+    recorder: &mut Recorder,
+    loaded: &LoadedChunk,
+    shape: VoxelShape,
     large: Option<&Large>,
 ) -> Result<()> {
     let shader = match (large, shape) {
-        (None, Shape::Conservative) => &TRIANGLE_CONSERVATIVE,
-        (None, Shape::Thin) => &TRIANGLE_THIN,
-        (Some(_), Shape::Conservative) => &TRIANGLE_HYBRID_CONSERVATIVE,
-        (Some(_), Shape::Thin) => &TRIANGLE_HYBRID_THIN,
+        (None, VoxelShape::Cube) => &TRIANGLE_CONSERVATIVE,
+        (None, VoxelShape::Octahedron) => &TRIANGLE_THIN,
+        (Some(_), VoxelShape::Cube) => &TRIANGLE_HYBRID_CONSERVATIVE,
+        (Some(_), VoxelShape::Octahedron) => &TRIANGLE_HYBRID_THIN,
     };
-    job.stage(STAGE);
-    let count = batch.corners.len();
-    let mut progress = job.upload("progress", &[[0_u32; 2]])?;
-    let unfinished = job.buffer::<u32>("unfinished", count)?;
-    let run_round = |job: &mut Job, progress: &dyn Bindable, round, count: usize, steps: u64| {
-        let mut buffers: Vec<&dyn Bindable> =
-            vec![batch.grid, batch.corners, progress, &unfinished];
-        if let Some(large) = large {
-            buffers.extend([&large.triangles as &dyn Bindable, &large.draw]);
-        }
-        let cutoff = large.map_or(0.0, |large| large.cutoff);
-        let push = Push { window: batch.window, count: count as u32, round, cutoff };
-        job.dispatch(shader, &buffers, &push, Launch::threads(count).steps(steps as usize))
-    };
+    recorder.stage(STAGE);
+    let count = loaded.corners.len();
+    let mut progress = recorder.upload("progress", &[[0_u32; 2]])?;
+    let unfinished = recorder.buffer::<u32>("unfinished", count)?;
+    let run_round =
+        |recorder: &mut Recorder, progress: &dyn Bindable, round, count: usize, steps: u64| {
+            let mut buffers: Vec<&dyn Bindable> =
+                vec![loaded.grid, loaded.corners, progress, &unfinished];
+            if let Some(large) = large {
+                buffers.extend([&large.triangles as &dyn Bindable, &large.draw]);
+            }
+            let cutoff = large.map_or(0.0, |large| large.cutoff);
+            let push = Push { window: loaded.window, count: count as u32, round, cutoff };
+            recorder.dispatch(shader, &buffers, &push, Launch::threads(count).steps(steps as usize))
+        };
 
-    let mean_steps = batch.chunk.steps_per_triangle() as u64;
-    run_round(job, &progress, 0, count, mean_steps.min(ROUND_STEPS))?;
-    if batch.chunk.most_steps > ROUND_STEPS {
-        let [count, columns] = job.download_one(&mut progress, 0)?;
+    let mean_steps = loaded.chunk.steps_per_triangle() as u64;
+    run_round(recorder, &progress, 0, count, mean_steps.min(ROUND_STEPS))?;
+    if loaded.chunk.most_steps > ROUND_STEPS {
+        let [count, columns] = recorder.download_one(&mut progress, 0)?;
         for round in 1..columns.div_ceil(ROUND_COLUMNS) {
-            run_round(job, &progress, round, count as usize, ROUND_STEPS)?;
+            run_round(recorder, &progress, round, count as usize, ROUND_STEPS)?;
         }
     }
     Ok(())

@@ -8,25 +8,25 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 
 use super::path::{self, Bresenham, Ilv, Path};
-use super::triangle::Corners;
+use super::triangle::LatticeTriangle;
 use super::walk::Ties;
-use super::{Method, integer, most_lines, real};
-use crate::grid::int::Int;
+use super::{LineKind, integer, most_lines, real};
+use crate::base::profile::Profile;
+use crate::exact::int::Int;
+use crate::exact::surface::Painter;
+use crate::exact::surface::overlap::voxels_touching;
 use crate::grid::lattice::SnappedMesh;
-use crate::grid::tile::{TILE_SIDE, Tile, Tiling};
+use crate::grid::tower::{TOWER_SIDE, Tower, TowerMap};
 use crate::octree::canvas::Canvas;
 use crate::octree::node::{LEAF_SIDE, leaf_bit};
-use crate::octree::{TileBuilder, TileTree};
-use crate::profile::Profile;
-use crate::surface::Painter;
-use crate::surface::overlap::voxels_touching;
+use crate::octree::{TowerBuilder, TowerTree};
 
 pub(super) fn voxelize(
     mesh: &SnappedMesh,
     painter: &Painter,
-    method: Method,
+    kind: LineKind,
     profile: &mut Profile,
-) -> Vec<TileTree> {
+) -> Vec<TowerTree> {
     let grid = profile.time("voxelize", || {
         let grid = SharedGrid::new(mesh.reach);
         mesh.triangles.par_iter().for_each(|&triangle| {
@@ -34,23 +34,23 @@ pub(super) fn voxelize(
             if voxels_touching(&i64::from_near(corners), mesh.reach).is_empty() {
                 return;
             }
-            let lines = match method {
-                Method::Slv => draw_real(&corners, Ties::All, &grid),
-                Method::Rlv => draw_real(&corners, Ties::Nudged, &grid),
-                Method::Ilv => draw_integer::<Ilv>(&corners, mesh.dims, &grid),
-                Method::Bresenham => draw_integer::<Bresenham>(&corners, mesh.dims, &grid),
+            let lines = match kind {
+                LineKind::Slv => draw_real(&corners, Ties::All, &grid),
+                LineKind::Rlv => draw_real(&corners, Ties::Nudged, &grid),
+                LineKind::Ilv => draw_integer::<Ilv>(&corners, mesh.dims, &grid),
+                LineKind::Bresenham => draw_integer::<Bresenham>(&corners, mesh.dims, &grid),
             };
             debug_assert!(lines <= most_lines(&corners), "Vulkan would drop lines of {corners:?}");
         });
         grid
     });
     profile.time("paint", move || {
-        painter.build(&grid.tiling.tiles(), |tile, canvas| grid.copy_tile(tile, canvas))
+        painter.build(&grid.tower_map.towers(), |tower, canvas| grid.copy_tower(tower, canvas))
     })
 }
 
 /// Returns the number of lines.
-fn draw_real(corners: &Corners, ties: Ties, grid: &SharedGrid) -> u32 {
+fn draw_real(corners: &LatticeTriangle, ties: Ties, grid: &SharedGrid) -> u32 {
     let mut lines = 0;
     real::for_each_line(corners, ties, |walk| {
         walk.draw(&mut |voxel| grid.set(voxel));
@@ -60,7 +60,7 @@ fn draw_real(corners: &Corners, ties: Ties, grid: &SharedGrid) -> u32 {
 }
 
 /// Returns the number of lines.
-fn draw_integer<P: Path>(corners: &Corners, dims: [u32; 3], grid: &SharedGrid) -> u32 {
+fn draw_integer<P: Path>(corners: &LatticeTriangle, dims: [u32; 3], grid: &SharedGrid) -> u32 {
     let mut lines = 0;
     integer::for_each_line::<P>(corners, dims, |from, to| {
         path::draw::<P>(from, to, &mut |voxel| grid.set(voxel));
@@ -69,23 +69,23 @@ fn draw_integer<P: Path>(corners: &Corners, dims: [u32; 3], grid: &SharedGrid) -
     lines
 }
 
-const ROW_LEAVES: u32 = TILE_SIDE / LEAF_SIDE;
+const ROW_LEAVES: u32 = TOWER_SIDE / LEAF_SIDE;
 
-/// A bit for each voxel, in cubes as wide as a tile that are allocated when first drawn in.
+/// A bit for each voxel, in cubes as wide as a tower that are allocated when first drawn in.
 struct SharedGrid {
     reach: [u32; 3],
-    tiling: Tiling,
-    cubes_per_tile: usize,
-    /// Tile after tile, from the bottom up. Each holds octree leaves, x fastest.
+    tower_map: TowerMap,
+    cubes_per_tower: usize,
+    /// Tower after tower, from the bottom up. Each holds octree leaves, x fastest.
     cubes: Vec<OnceLock<Box<[AtomicU64]>>>,
 }
 
 impl SharedGrid {
     fn new(reach: [u32; 3]) -> Self {
-        let (tiling, cubes_per_tile) =
-            (Tiling::covering(reach), reach[2].div_ceil(TILE_SIDE) as usize);
-        let cubes = (0..tiling.len() * cubes_per_tile).map(|_| OnceLock::new()).collect();
-        Self { reach, tiling, cubes_per_tile, cubes }
+        let (tower_map, cubes_per_tower) =
+            (TowerMap::covering(reach), reach[2].div_ceil(TOWER_SIDE) as usize);
+        let cubes = (0..tower_map.len() * cubes_per_tower).map(|_| OnceLock::new()).collect();
+        Self { reach, tower_map, cubes_per_tower, cubes }
     }
 
     /// Ignores a voxel outside the reach.
@@ -96,10 +96,10 @@ impl SharedGrid {
         if x >= self.reach[0] || y >= self.reach[1] || z >= self.reach[2] {
             return;
         }
-        let tile = self.tiling.index(Tile { x: x / TILE_SIDE, y: y / TILE_SIDE });
-        let leaves = self.cubes[tile * self.cubes_per_tile + (z / TILE_SIDE) as usize]
+        let tower = self.tower_map.index(Tower { x: x / TOWER_SIDE, y: y / TOWER_SIDE });
+        let leaves = self.cubes[tower * self.cubes_per_tower + (z / TOWER_SIDE) as usize]
             .get_or_init(|| (0..ROW_LEAVES.pow(3)).map(|_| AtomicU64::new(0)).collect());
-        let along = |index: u32| index % TILE_SIDE / LEAF_SIDE;
+        let along = |index: u32| index % TOWER_SIDE / LEAF_SIDE;
         let leaf = &leaves[((along(z) * ROW_LEAVES + along(y)) * ROW_LEAVES + along(x)) as usize];
         let bit = 1 << leaf_bit([x, y, z]);
         // Most voxels are set several times, and a load is far cheaper than a locked write.
@@ -108,15 +108,15 @@ impl SharedGrid {
         }
     }
 
-    fn copy_tile(&self, tile: Tile, canvas: &mut Canvas) {
-        let first = self.tiling.index(tile) * self.cubes_per_tile;
-        for (height, cube) in (0..).zip(&self.cubes[first..][..self.cubes_per_tile]) {
+    fn copy_tower(&self, tower: Tower, canvas: &mut Canvas) {
+        let first = self.tower_map.index(tower) * self.cubes_per_tower;
+        for (height, cube) in (0..).zip(&self.cubes[first..][..self.cubes_per_tower]) {
             let Some(leaves) = cube.get() else { continue };
             let leaves = (0u32..).zip(leaves.iter().map(|leaf| leaf.load(Relaxed)));
             for (index, bits) in leaves.filter(|&(_, bits)| bits != 0) {
                 let [x, y, z] =
                     from_fn(|axis| index / ROW_LEAVES.pow(axis as u32) % ROW_LEAVES * LEAF_SIDE);
-                canvas.add_leaf([x, y, height * TILE_SIDE + z], bits);
+                canvas.add_leaf([x, y, height * TOWER_SIDE + z], bits);
             }
         }
     }

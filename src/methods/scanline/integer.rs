@@ -1,13 +1,13 @@
 //! The integer scanline method: algorithm 1 of Zhang et al. (2018), with the two fixes of Håkansson
 //! (2020, section 4.1.3). `integer.glsl` is the twin.
 //!
-//! Corners move to their voxels. Two sides lead from the lowest corner to the highest, and in each
+//! LatticeTriangle move to their voxels. Two sides lead from the lowest corner to the highest, and in each
 //! slice, scanlines join voxels of the one to voxels of the other.
 
 use std::array::from_fn;
 
 use super::path::Path;
-use super::triangle::{Corners, dominant_axis, normal, sorted_along};
+use super::triangle::{LatticeTriangle, dominant_axis, normal, sorted_along};
 use crate::grid::lattice::{LATTICE_BITS, VOXEL};
 
 /// The voxel that holds a coordinate. The grid's upper outer face belongs to its last voxel.
@@ -18,7 +18,7 @@ pub(super) fn voxel_of(coordinate: i32, dim: u32) -> i32 {
 
 /// Visits the end voxels of the three edges, then those of the scanlines.
 pub(super) fn for_each_line<P: Path>(
-    corners: &Corners,
+    corners: &LatticeTriangle,
     dims: [u32; 3],
     mut visit: impl FnMut([i32; 3], [i32; 3]),
 ) {

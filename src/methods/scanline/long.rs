@@ -5,14 +5,14 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
-use super::Method;
+use super::LineKind;
 use super::triangle::extents;
 use crate::grid::lattice::{HALF_VOXEL, SnappedMesh, VOXEL};
-use crate::shaders::surface::scanline::MAX_EXTENT;
+use crate::shaders::methods::scanline::MAX_EXTENT;
 
 /// The mesh with its long triangles among the far ones, which the host's exact test takes; or
 /// `None` if there are neither.
-pub(super) fn set_aside(mesh: &SnappedMesh, method: Method) -> Option<SnappedMesh<'static>> {
+pub(super) fn set_aside(mesh: &SnappedMesh, kind: LineKind) -> Option<SnappedMesh<'static>> {
     let is_long = |triangle: &[u32; 3]| {
         extents(&mesh.corners(*triangle)).into_iter().any(|extent| extent > MAX_EXTENT)
     };
@@ -22,7 +22,7 @@ pub(super) fn set_aside(mesh: &SnappedMesh, method: Method) -> Option<SnappedMes
     let (long, short): (Vec<_>, Vec<_>) = mesh.triangles.par_iter().copied().partition(is_long);
     let long = long.into_iter().map(|triangle| mesh.corners(triangle).map(|c| c.map(f64::from)));
     let mut far_triangles: Vec<_> = long.chain(mesh.far_triangles.iter().copied()).collect();
-    if method.is_integer() {
+    if kind.is_integer() {
         // Their short neighbours' corners move, and a crack would open if theirs stayed.
         for corner in far_triangles.as_flattened_mut() {
             *corner = from_fn(|axis| voxel_centre(corner[axis], mesh.dims[axis]));

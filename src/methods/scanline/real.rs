@@ -7,12 +7,12 @@
 
 use std::array::from_fn;
 
-use super::triangle::{Corners, dominant_axis, normal, sorted_along};
+use super::triangle::{LatticeTriangle, dominant_axis, normal, sorted_along};
 use super::walk::{Ties, Walk};
 use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, VOXEL};
 
 /// Visits the three edges, then the scanlines.
-pub(super) fn for_each_line(corners: &Corners, ties: Ties, mut visit: impl FnMut(Walk)) {
+pub(super) fn for_each_line(corners: &LatticeTriangle, ties: Ties, mut visit: impl FnMut(Walk)) {
     for edge in 0..3 {
         visit(Walk::between(corners[edge], corners[(edge + 1) % 3], ties));
     }
@@ -36,7 +36,7 @@ pub(super) fn for_each_line(corners: &Corners, ties: Ties, mut visit: impl FnMut
 struct Slope {
     w: usize,
     /// By rising level.
-    corners: Corners,
+    corners: LatticeTriangle,
     levels: [i64; 3],
     /// The normal without its part along w; or, if nothing is left, the u axis.
     gradient: [i64; 3],
@@ -47,7 +47,7 @@ struct Slope {
 }
 
 impl Slope {
-    fn new(corners: &Corners, ties: Ties) -> Option<Self> {
+    fn new(corners: &LatticeTriangle, ties: Ties) -> Option<Self> {
         let normal = normal(corners);
         let w = dominant_axis(normal);
         let downward = normal.map(|part| -part * normal[w].signum());

@@ -2,11 +2,11 @@
 
 use std::array::from_fn;
 
-pub(super) type Corners = [[i32; 3]; 3];
+pub(super) type LatticeTriangle = [[i32; 3]; 3];
 
 /// Twice the area vector. Within `MAX_EXTENT`, its parts fit 39 bits.
 #[inline]
-pub(super) fn normal([a, b, c]: &Corners) -> [i64; 3] {
+pub(super) fn normal([a, b, c]: &LatticeTriangle) -> [i64; 3] {
     let side = |to: &[i32; 3], axis: usize| i64::from(to[axis % 3] - a[axis % 3]);
     from_fn(|axis| side(b, axis + 1) * side(c, axis + 2) - side(b, axis + 2) * side(c, axis + 1))
 }
@@ -20,7 +20,7 @@ pub(super) fn dominant_axis(vector: [i64; 3]) -> usize {
 
 /// The corners, rising along an axis. Equal ones keep their order, as in the shaders.
 #[inline]
-pub(super) fn sorted_along(mut corners: Corners, axis: usize) -> Corners {
+pub(super) fn sorted_along(mut corners: LatticeTriangle, axis: usize) -> LatticeTriangle {
     for first in [0, 1, 0] {
         if corners[first][axis] > corners[first + 1][axis] {
             corners.swap(first, first + 1);
@@ -31,6 +31,6 @@ pub(super) fn sorted_along(mut corners: Corners, axis: usize) -> Corners {
 
 /// The sides of the bounding box.
 #[inline]
-pub(super) fn extents([a, b, c]: &Corners) -> [i32; 3] {
+pub(super) fn extents([a, b, c]: &LatticeTriangle) -> [i32; 3] {
     from_fn(|axis| a[axis].max(b[axis]).max(c[axis]) - a[axis].min(b[axis]).min(c[axis]))
 }

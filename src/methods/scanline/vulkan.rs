@@ -6,15 +6,15 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::triangle::extents;
-use super::{Method, most_lines};
-use crate::error::Result;
+use super::{LineKind, most_lines};
+use crate::base::error::Result;
+use crate::exact::surface::Painter;
 use crate::grid::boxes::VoxelBox;
 use crate::grid::lattice::{SnappedMesh, VOXEL};
-use crate::octree::TileTree;
-use crate::shaders::surface::scanline as shaders;
-use crate::surface::Painter;
-use crate::surface::dense::{self, Batch, Window};
-use crate::vulkan::{Job, Launch, Shader};
+use crate::methods::dense::{self, LoadedChunk, Window};
+use crate::octree::TowerTree;
+use crate::shaders::methods::scanline as shaders;
+use crate::vulkan::{Launch, Recorder, Shader};
 
 /// The longest list. Of real lines it takes 32 MiB.
 const MAX_LINES: usize = 1 << 18;
@@ -35,7 +35,7 @@ struct Task {
     triangle: u32,
     first_line: u32,
     lines: u32,
-    /// The triangle's `most_lines`, which also measures the work of planning it or drawing a line.
+    /// The triangle's `most_lines`, which also measures the work of planning it or loaded a line.
     steps: u32,
 }
 
@@ -50,26 +50,28 @@ struct Passes<'a> {
 }
 
 pub(super) fn voxelize(
-    job: &mut Job,
+    recorder: &mut Recorder,
     mesh: &SnappedMesh,
     painter: &Painter,
-    method: Method,
-) -> Result<Vec<TileTree>> {
-    let (small, plan, draw) = match method {
-        Method::Slv => (&shaders::SMALL_SLV, &shaders::PLAN_SLV, &shaders::DRAW_SLV),
-        Method::Rlv => (&shaders::SMALL_RLV, &shaders::PLAN_RLV, &shaders::DRAW_RLV),
-        Method::Ilv => (&shaders::SMALL_ILV, &shaders::PLAN_ILV, &shaders::DRAW_ILV),
-        Method::Bresenham => {
+    kind: LineKind,
+) -> Result<Vec<TowerTree>> {
+    let (small, plan, draw) = match kind {
+        LineKind::Slv => (&shaders::SMALL_SLV, &shaders::PLAN_SLV, &shaders::DRAW_SLV),
+        LineKind::Rlv => (&shaders::SMALL_RLV, &shaders::PLAN_RLV, &shaders::DRAW_RLV),
+        LineKind::Ilv => (&shaders::SMALL_ILV, &shaders::PLAN_ILV, &shaders::DRAW_ILV),
+        LineKind::Bresenham => {
             (&shaders::SMALL_BRESENHAM, &shaders::PLAN_BRESENHAM, &shaders::DRAW_BRESENHAM)
         }
     };
     let line_words =
-        if method.is_integer() { shaders::INTEGER_LINE_WORDS } else { shaders::REAL_LINE_WORDS };
+        if kind.is_integer() { shaders::INTEGER_LINE_WORDS } else { shaders::REAL_LINE_WORDS };
     let line_words = line_words as usize;
-    let capacity = (job.limits().buffer_len::<u32>() / line_words).clamp(1, MAX_LINES);
+    let capacity = (recorder.limits().buffer_len::<u32>() / line_words).clamp(1, MAX_LINES);
     let passes = Passes { mesh, small, plan, draw, line_words, capacity };
     let stages = ["voxelize", "plan", "draw"];
-    dense::voxelize(job, mesh, painter, &stages, small_steps, |job, batch| passes.run(job, batch))
+    dense::voxelize(recorder, mesh, painter, &stages, small_steps, |recorder, loaded| {
+        passes.run(recorder, loaded)
+    })
 }
 
 /// The work of `small.comp` on a triangle: about two voxels for each column of its box.
@@ -80,12 +82,17 @@ fn small_steps(bounds: &VoxelBox) -> u64 {
 }
 
 impl Passes<'_> {
-    fn run(&self, job: &mut Job, batch: &Batch) -> Result<()> {
-        let count = batch.chunk.triangles.len();
-        let launch = Launch::threads(count).steps(batch.chunk.steps_per_triangle());
-        job.dispatch(self.small, &[batch.grid, batch.corners], &self.push(batch, count), launch)?;
+    fn run(&self, recorder: &mut Recorder, loaded: &LoadedChunk) -> Result<()> {
+        let count = loaded.chunk.triangles.len();
+        let launch = Launch::threads(count).steps(loaded.chunk.steps_per_triangle());
+        recorder.dispatch(
+            self.small,
+            &[loaded.grid, loaded.corners],
+            &self.push(loaded, count),
+            launch,
+        )?;
 
-        let tasks = job.profile.time("plan", || self.tasks(batch));
+        let tasks = recorder.profile.time("plan", || self.tasks(loaded));
         let mut rest = &tasks[..];
         while !rest.is_empty() {
             let mut lines = 0;
@@ -94,16 +101,16 @@ impl Passes<'_> {
                 lines <= self.capacity
             };
             let (now, later) = rest.split_at(rest.iter().take_while(fits).count());
-            self.plan_and_draw(job, batch, now)?;
+            self.plan_and_draw(recorder, loaded, now)?;
             rest = later;
         }
         Ok(())
     }
 
     /// Tasks for the chunk's larger triangles. Each fits a list by itself.
-    fn tasks(&self, batch: &Batch) -> Vec<Task> {
+    fn tasks(&self, loaded: &LoadedChunk) -> Vec<Task> {
         let mut tasks = Vec::new();
-        for (triangle, &index) in (0..).zip(&batch.chunk.triangles) {
+        for (triangle, &index) in (0..).zip(&loaded.chunk.triangles) {
             let corners = self.mesh.corners_of(index);
             if extents(&corners).into_iter().any(|extent| extent > shaders::SMALL_EXTENT) {
                 let steps = most_lines(&corners);
@@ -116,30 +123,35 @@ impl Passes<'_> {
         tasks
     }
 
-    fn plan_and_draw(&self, job: &mut Job, batch: &Batch, tasks: &[Task]) -> Result<()> {
+    fn plan_and_draw(
+        &self,
+        recorder: &mut Recorder,
+        loaded: &LoadedChunk,
+        tasks: &[Task],
+    ) -> Result<()> {
         let slots: usize = tasks.iter().map(|task| task.lines as usize).sum();
         let steps = tasks.iter().map(|task| task.steps as usize).max().unwrap_or(0);
-        job.stage("plan");
-        let task_buffer = job.upload("tasks", tasks)?;
-        let lines = job.buffer::<u32>("lines", slots * self.line_words)?;
-        let mut line_count = job.upload("line count", &[0u32])?;
-        job.dispatch(
+        recorder.stage("plan");
+        let task_buffer = recorder.upload("tasks", tasks)?;
+        let lines = recorder.buffer::<u32>("lines", slots * self.line_words)?;
+        let mut line_count = recorder.upload("line count", &[0u32])?;
+        recorder.dispatch(
             self.plan,
-            &[batch.grid, batch.corners, &lines, &line_count, &task_buffer],
-            &self.push(batch, tasks.len()),
+            &[loaded.grid, loaded.corners, &lines, &line_count, &task_buffer],
+            &self.push(loaded, tasks.len()),
             Launch::threads(tasks.len()).steps(2 * steps),
         )?;
-        let count = job.download_one(&mut line_count, 0)? as usize;
-        job.stage("draw");
-        job.dispatch(
+        let count = recorder.download_one(&mut line_count, 0)? as usize;
+        recorder.stage("draw");
+        recorder.dispatch(
             self.draw,
-            &[batch.grid, batch.corners, &lines],
-            &self.push(batch, count),
+            &[loaded.grid, loaded.corners, &lines],
+            &self.push(loaded, count),
             Launch::threads(count).steps(steps / 2),
         )
     }
 
-    fn push(&self, batch: &Batch, count: usize) -> Push {
-        Push { window: batch.window, dims: self.mesh.dims, count: count as u32 }
+    fn push(&self, loaded: &LoadedChunk, count: usize) -> Push {
+        Push { window: loaded.window, dims: self.mesh.dims, count: count as u32 }
     }
 }

@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::count::Triangle;
+use super::count::TriangleSetup;
 use super::window::Window;
 use crate::grid::lattice::{LATTICE_BITS, SnappedMesh};
-use crate::shaders::thesis::{PAIR_TRIANGLE_BITS, TILE_BITS, TILE_SIDE};
+use crate::shaders::methods::thesis::{PAIR_TRIANGLE_BITS, TILE_BITS, TILE_SIDE};
 use crate::vulkan::Limits;
 
 /// Keeps each stage of a chunk well under a second, however unevenly its threads share the work.
@@ -49,13 +49,13 @@ impl TileBoxes {
         limits: &Limits,
     ) -> impl Iterator<Item = Chunk> + use<'_> {
         // No buffer holds more for a triangle than its constants.
-        let triangle_words = size_of::<Triangle>() / size_of::<u32>();
+        let triangle_words = size_of::<TriangleSetup>() / size_of::<u32>();
         let max_triangles = (limits.buffer_words() / triangle_words).min(1 << PAIR_TRIANGLE_BITS);
         // The marks have one element more than the pairs.
         let max_pairs = limits.buffer_words().saturating_sub(1).min(MAX_PAIRS);
 
         let (first, tiles) = (window.first_tile(), window.tiles());
-        let tiles_inside = move |tile_box: &[[u16; 2]; 2]| {
+        let towers_inside = move |tile_box: &[[u16; 2]; 2]| {
             let along = |axis: usize| {
                 let [start, end] = tile_box[axis].map(u32::from);
                 end.min(first[axis] + tiles[axis]).saturating_sub(start.max(first[axis]))
@@ -63,7 +63,7 @@ impl TileBoxes {
             (along(0) * along(1)) as usize
         };
         let mut inside =
-            (0..).zip(self.0.iter().map(tiles_inside)).filter(|&(_, tiles)| tiles > 0).peekable();
+            (0..).zip(self.0.iter().map(towers_inside)).filter(|&(_, tiles)| tiles > 0).peekable();
 
         std::iter::from_fn(move || {
             let (triangle, box_tiles) = inside.next()?;

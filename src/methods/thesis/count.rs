@@ -6,14 +6,14 @@ use super::Flavour;
 use super::chunk::Chunk;
 use super::upload::Geometry;
 use super::window::Window;
-use crate::error::Result;
-use crate::shaders::thesis::{
+use crate::base::error::Result;
+use crate::shaders::methods::thesis::{
     COUNT_BRANCHLESS, COUNT_COMBINED, COUNT_INDEXED, COUNT_NAIVE, TRIANGLE_QUADS,
 };
-use crate::vulkan::{Buffer, Job, Launch, Shader};
+use crate::vulkan::{Buffer, Launch, Recorder, Shader};
 
 /// A triangle's constants, which only shaders read.
-pub(super) type Triangle = [[u32; 4]; TRIANGLE_QUADS as usize];
+pub(super) type TriangleSetup = [[u32; 4]; TRIANGLE_QUADS as usize];
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -34,14 +34,15 @@ pub(super) fn shader(flavour: Flavour) -> &'static Shader {
 
 /// The constants and the counts. The counts have a spare last element for the scan's total.
 pub(super) fn count_tiles(
-    job: &mut Job,
+    recorder: &mut Recorder,
     flavour: Flavour,
     geometry: &Geometry,
     chunk: &Chunk,
     window: &Window,
-) -> Result<(Buffer<Triangle>, Buffer<u32>)> {
+) -> Result<(Buffer<TriangleSetup>, Buffer<u32>)> {
     let len = chunk.triangles.len();
-    let (triangles, counts) = (job.buffer("triangles", len)?, job.buffer("counts", len + 1)?);
+    let (triangles, counts) =
+        (recorder.buffer("triangles", len)?, recorder.buffer("counts", len + 1)?);
     let push = Push {
         window_origin: window.origin,
         window_columns: window.columns,
@@ -51,9 +52,9 @@ pub(super) fn count_tiles(
     let (shader, positions) = (shader(flavour), &geometry.positions);
     match &geometry.indices {
         Some(indices) => {
-            job.dispatch(shader, &[&triangles, &counts, positions, indices], &push, launch)
+            recorder.dispatch(shader, &[&triangles, &counts, positions, indices], &push, launch)
         }
-        None => job.dispatch(shader, &[&triangles, &counts, positions], &push, launch),
+        None => recorder.dispatch(shader, &[&triangles, &counts, positions], &push, launch),
     }?;
     Ok((triangles, counts))
 }

@@ -1,7 +1,7 @@
 //! Tile-based solid voxelization after Schwarz and Seidel, in the four variants that Glukhov and
 //! Soltan compare in "GPU Volume Voxelization" (2019). See `docs/thesis-pipeline.md`.
 //!
-//! Here a tile is 4×4 columns. Each stage has a file, and a shader of the same name.
+//! A tile is 4×4 columns. Each stage has a file, and a shader of the same name.
 
 mod chunk;
 mod compact;
@@ -24,20 +24,20 @@ use self::chunk::TileBoxes;
 use self::compact::compact;
 use self::count::count_tiles;
 use self::mark::mark_unique_tiles;
-use self::octree::tile_trees;
+use self::octree::tower_trees;
 use self::pairs::emit_pairs;
 use self::scan::exclusive_scan;
 use self::sort::sort;
 use self::upload::upload;
 use self::voxelize::voxelize_tiles;
 use self::window::Window;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::profile::Profile;
+use crate::exact::solid::Filler;
 use crate::grid::lattice::SnappedMesh;
-use crate::octree::TileTree;
-use crate::profile::Profile;
-use crate::shaders::thesis::{MAX_COLUMN_WORDS, WORD_VOXELS};
-use crate::solid::Filler;
-use crate::vulkan::{Buffer, Gpu, Job};
+use crate::octree::TowerTree;
+use crate::shaders::methods::thesis::{MAX_COLUMN_WORDS, WORD_VOXELS};
+use crate::vulkan::{Buffer, Gpu, Recorder};
 
 /// The most voxels along an axis.
 pub(crate) const MAX_DIM: u32 = (MAX_COLUMN_WORDS * WORD_VOXELS) as u32;
@@ -63,7 +63,7 @@ pub(crate) fn voxelize(
     flavour: Flavour,
     filler: &Filler,
     profile: &mut Profile,
-) -> Result<Vec<TileTree>> {
+) -> Result<Vec<TowerTree>> {
     if mesh.dims.iter().any(|&dim| dim > MAX_DIM) {
         return Err(Error::limit(format!(
             "the grid is {:?} voxels, but this variant allows {MAX_DIM} per axis; use `fast`",
@@ -77,21 +77,21 @@ pub(crate) fn voxelize(
     profile.pairs = Some(0);
     let boxes = profile.time("upload", || TileBoxes::new(mesh));
 
-    gpu.run(profile, |job| {
-        let windows = Window::covering(mesh.reach, &job.limits());
+    gpu.run(profile, |recorder| {
+        let windows = Window::covering(mesh.reach, &recorder.limits());
         let most_words = windows.iter().map(Window::grid_words).max().unwrap_or(0);
-        let mut grid = job.buffer::<u32>("grid", most_words)?;
+        let mut grid = recorder.buffer::<u32>("grid", most_words)?;
         let mut trees = Vec::new();
         for window in &windows {
-            job.stage("voxelize");
-            job.fill(&grid, 0)?;
-            let mut chunks = boxes.chunks(window, &job.limits());
-            while let Some(chunk) = job.profile.time("upload", || chunks.next()) {
-                flip_below(job, flavour, mesh, &chunk, window, &grid)?;
+            recorder.stage("voxelize");
+            recorder.fill(&grid, 0)?;
+            let mut chunks = boxes.chunks(window, &recorder.limits());
+            while let Some(chunk) = recorder.profile.time("upload", || chunks.next()) {
+                flip_below(recorder, flavour, mesh, &chunk, window, &grid)?;
             }
-            job.stage("download");
-            let words = job.download(&mut grid, 0..window.grid_words())?;
-            trees.extend(job.profile.time("octree", || tile_trees(filler, window, &words)));
+            recorder.stage("download");
+            let words = recorder.download(&mut grid, 0..window.grid_words())?;
+            trees.extend(recorder.profile.time("octree", || tower_trees(filler, window, &words)));
         }
         Ok(trees)
     })
@@ -99,38 +99,38 @@ pub(crate) fn voxelize(
 
 /// Flips the window's voxels below each triangle of a chunk. Flips commute, so chunks add up.
 fn flip_below(
-    job: &mut Job,
+    recorder: &mut Recorder,
     flavour: Flavour,
     mesh: &SnappedMesh,
     chunk: &chunk::Chunk,
     window: &Window,
     grid: &Buffer<u32>,
 ) -> Result<()> {
-    let geometry = upload(job, flavour, mesh, &chunk.triangles)?;
+    let geometry = upload(recorder, flavour, mesh, &chunk.triangles)?;
 
-    job.stage("count");
-    let (triangles, mut counts) = count_tiles(job, flavour, &geometry, chunk, window)?;
+    recorder.stage("count");
+    let (triangles, mut counts) = count_tiles(recorder, flavour, &geometry, chunk, window)?;
 
-    job.stage("scan");
-    let pair_count = exclusive_scan(job, &mut counts)?;
+    recorder.stage("scan");
+    let pair_count = exclusive_scan(recorder, &mut counts)?;
     let offsets = counts;
-    *job.profile.pairs.get_or_insert(0) += pair_count as u64;
+    *recorder.profile.pairs.get_or_insert(0) += pair_count as u64;
     if pair_count == 0 {
         return Ok(());
     }
 
-    job.stage("pairs");
-    let pairs = emit_pairs(job, flavour, &triangles, &offsets, pair_count, chunk, window)?;
+    recorder.stage("pairs");
+    let pairs = emit_pairs(recorder, flavour, &triangles, &offsets, pair_count, chunk, window)?;
 
-    job.stage("sort");
-    sort(job, &pairs)?;
+    recorder.stage("sort");
+    sort(recorder, &pairs)?;
 
-    job.stage("mark");
-    let marks = mark_unique_tiles(job, &pairs)?;
+    recorder.stage("mark");
+    let marks = mark_unique_tiles(recorder, &pairs)?;
 
-    job.stage("compact");
-    let mut starts = compact(job, marks)?;
+    recorder.stage("compact");
+    let mut starts = compact(recorder, marks)?;
 
-    job.stage("voxelize");
-    voxelize_tiles(job, flavour, &triangles, &pairs, &mut starts, window, grid)
+    recorder.stage("voxelize");
+    voxelize_tiles(recorder, flavour, &triangles, &pairs, &mut starts, window, grid)
 }

@@ -1,29 +1,28 @@
 //! Turns a window's dense grid into its part of the octree.
 
 use super::window::Window;
-use crate::grid::tile as octree_tile;
-use crate::grid::window::tiles_in;
-use crate::octree::{TileBuilder, TileTree};
-use crate::shaders::thesis::{TILE_COLUMNS, TILE_SIDE, WORD_VOXELS};
-use crate::solid::crossing::crossing;
-use crate::solid::{Crossings, Filler};
+use crate::exact::solid::crossing::crossing;
+use crate::exact::solid::{Crossings, Filler};
+use crate::grid::tower::TOWER_SIDE;
+use crate::methods::window::towers_in;
+use crate::octree::{TowerBuilder, TowerTree};
+use crate::shaders::methods::thesis::{TILE_COLUMNS, TILE_SIDE, WORD_VOXELS};
 
 /// One word of each of a tile's columns.
 type Layer = [u32; TILE_COLUMNS as usize];
 
 const SIDE: u32 = TILE_SIDE as u32;
-const TILES_PER_OCTREE_TILE: u32 = octree_tile::TILE_SIDE / SIDE;
+const TILES_PER_TOWER: u32 = TOWER_SIDE / SIDE;
 
-pub(super) fn tile_trees(filler: &Filler, window: &Window, grid: &[u32]) -> Vec<TileTree> {
-    let [first_x, first_y] = window.origin.map(|column| column / octree_tile::TILE_SIDE);
-    let targets = tiles_in(window.origin, window.columns);
+pub(super) fn tower_trees(filler: &Filler, window: &Window, grid: &[u32]) -> Vec<TowerTree> {
+    let [first_x, first_y] = window.origin.map(|column| column / TOWER_SIDE);
+    let towers = towers_in(window.origin, window.columns);
     let [across, down] = window.tiles();
-    let tiles_of = |target: u32, end: u32| {
-        target * TILES_PER_OCTREE_TILE..end.min((target + 1) * TILES_PER_OCTREE_TILE)
-    };
-    filler.build(&targets, |target, crossings| {
-        for y in tiles_of(target.y - first_y, down) {
-            for x in tiles_of(target.x - first_x, across) {
+    let tiles_of =
+        |tower: u32, end: u32| tower * TILES_PER_TOWER..end.min((tower + 1) * TILES_PER_TOWER);
+    filler.build(&towers, |tower, crossings| {
+        for y in tiles_of(tower.y - first_y, down) {
+            for x in tiles_of(tower.x - first_x, across) {
                 let start = (y * across + x) as usize * window.tile_words();
                 let layers = grid[start..][..window.tile_words()].as_chunks().0;
                 let corner = [window.origin[0] + x * SIDE, window.origin[1] + y * SIDE];

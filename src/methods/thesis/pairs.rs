@@ -4,11 +4,11 @@ use bytemuck::{Pod, Zeroable};
 
 use super::Flavour;
 use super::chunk::Chunk;
-use super::count::Triangle;
+use super::count::TriangleSetup;
 use super::window::Window;
-use crate::error::Result;
-use crate::shaders::thesis::{PAIRS_BRANCHLESS, PAIRS_NAIVE};
-use crate::vulkan::{Buffer, Job, Launch, Shader};
+use crate::base::error::Result;
+use crate::shaders::methods::thesis::{PAIRS_BRANCHLESS, PAIRS_NAIVE};
+use crate::vulkan::{Buffer, Launch, Recorder, Shader};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -23,21 +23,21 @@ pub(super) fn shader(flavour: Flavour) -> &'static Shader {
 }
 
 pub(super) fn emit_pairs(
-    job: &mut Job,
+    recorder: &mut Recorder,
     flavour: Flavour,
-    triangles: &Buffer<Triangle>,
+    triangles: &Buffer<TriangleSetup>,
     offsets: &Buffer<u32>,
     pair_count: usize,
     chunk: &Chunk,
     window: &Window,
 ) -> Result<Buffer<u32>> {
-    let pairs = job.buffer("pairs", pair_count)?;
+    let pairs = recorder.buffer("pairs", pair_count)?;
     let push = Push {
         window_columns: window.columns,
         tiles_per_row: window.tiles()[0],
         triangle_count: triangles.len() as u32,
     };
     let launch = Launch::threads(triangles.len()).steps(chunk.steps_per_triangle());
-    job.dispatch(shader(flavour), &[triangles, offsets, &pairs], &push, launch)?;
+    recorder.dispatch(shader(flavour), &[triangles, offsets, &pairs], &push, launch)?;
     Ok(pairs)
 }

@@ -3,11 +3,11 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::Flavour;
-use super::count::Triangle;
+use super::count::TriangleSetup;
 use super::window::Window;
-use crate::error::Result;
-use crate::shaders::thesis::{ROUND_PAIRS, VOXELIZE_BRANCHLESS, VOXELIZE_NAIVE};
-use crate::vulkan::{Buffer, Job, Launch, Shader};
+use crate::base::error::Result;
+use crate::shaders::methods::thesis::{ROUND_PAIRS, VOXELIZE_BRANCHLESS, VOXELIZE_NAIVE};
+use crate::vulkan::{Buffer, Launch, Recorder, Shader};
 
 /// Testing a column against a triangle costs about as much as a few turns of a plain loop.
 const STEPS_PER_PAIR: usize = 4;
@@ -28,16 +28,16 @@ pub(super) fn shader(flavour: Flavour) -> &'static Shader {
 
 /// `starts` bounds the pairs of at least one tile. A crowded tile takes several rounds.
 pub(super) fn voxelize_tiles(
-    job: &mut Job,
+    recorder: &mut Recorder,
     flavour: Flavour,
-    triangles: &Buffer<Triangle>,
+    triangles: &Buffer<TriangleSetup>,
     pairs: &Buffer<u32>,
     starts: &mut Buffer<u32>,
     window: &Window,
     grid: &Buffer<u32>,
 ) -> Result<()> {
     let tiles = starts.len() - 1;
-    let most_pairs = (job.download(starts, 0..tiles + 1)?.windows(2))
+    let most_pairs = (recorder.download(starts, 0..tiles + 1)?.windows(2))
         .fold(0, |most, bounds| most.max(bounds[1] - bounds[0]));
 
     let shader = shader(flavour);
@@ -52,7 +52,7 @@ pub(super) fn voxelize_tiles(
             column_words: window.column_words(),
             pairs_done,
         };
-        job.dispatch(shader, &[triangles, pairs, &*starts, grid], &push, launch)?;
+        recorder.dispatch(shader, &[triangles, pairs, &*starts, grid], &push, launch)?;
     }
     Ok(())
 }

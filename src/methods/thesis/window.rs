@@ -1,7 +1,7 @@
 //! Windows: the squares of columns that have a dense grid on the device, one at a time.
 
-use crate::grid::window::cover;
-use crate::shaders::thesis::{PAIR_TRIANGLE_BITS, TILE_COLUMNS, TILE_SIDE, WORD_VOXELS};
+use crate::methods::window::cover;
+use crate::shaders::methods::thesis::{PAIR_TRIANGLE_BITS, TILE_COLUMNS, TILE_SIDE, WORD_VOXELS};
 use crate::vulkan::Limits;
 
 /// 512 columns: the widest window whose tiles a pair can number.
@@ -9,7 +9,7 @@ const WIDEST: u32 = (TILE_SIDE as u32) << ((u32::BITS - PAIR_TRIANGLE_BITS) / 2)
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Window {
-    /// The first column, at a corner of an octree tile.
+    /// The first column, at a corner of a tower.
     pub origin: [u32; 2],
     pub columns: [u32; 2],
     /// Voxels per column.

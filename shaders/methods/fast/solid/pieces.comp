@@ -1,8 +1,8 @@
 // A thread per piece, a rectangle of columns under one triangle: appends its crossings as a run.
 #version 450
 #define WIDE 1
-#include "solid/raster.glsl"
-#include "fast/piece_pass.glsl"
+#include "methods/fast/solid/raster.glsl"
+#include "methods/fast/piece_pass.glsl"
 
 layout(binding = 3) writeonly buffer Crossings { uint crossings[]; };
 

@@ -1,8 +1,9 @@
-// The rule of src/solid/triangle.rs, set up for stepping from column to column.
+// The rule of src/exact/solid/triangle.rs, set up for stepping from column to column.
 // With WIDE it is exact for any near triangle; without, for small ones, in 32-bit arithmetic.
-#include "width.glsl"
-#include "constants.glsl"
-#include "solid/constants.glsl"
+#include "exact/width.glsl"
+#include "grid/constants.glsl"
+#include "exact/solid/constants.glsl"
+#include "methods/fast/solid/constants.glsl"
 
 struct Raster {
     // The corners' weights at the first column, less `bias`, and their change per column.
@@ -82,7 +83,7 @@ int voxel_below(Raster raster, Int3 margins) {
     return (height - HALF_VOXEL - 1) >> LATTICE_BITS;
 }
 
-// The twin of src/solid/crossing.rs and src/octree/address.rs.
+// The twin of src/exact/solid/crossing.rs and src/octree/address.rs.
 uint crossing(ivec3 voxel, uint downward) {
     uvec3 v = uvec3(voxel);
     uvec3 parts = (v & 3) << uvec3(0, 2, 4) | (v & 4) << uvec3(4, 5, 6)

@@ -1,11 +1,10 @@
 // A thread per triangle: appends the crossings of a tiny one, or else the triangle's index.
 #version 450
 #define WIDE 0
-#include "solid/raster.glsl"
-#include "fast/triangle_pass.glsl"
-#include "grid/constants.glsl"
+#include "methods/fast/solid/raster.glsl"
+#include "methods/fast/triangle_pass.glsl"
 
-// A tile's number and a crossing in it. There is room for TINY_SIDE^2 per triangle.
+// A tower's number and a crossing in it. There is room for TINY_SIDE^2 per triangle.
 layout(binding = 3) writeonly buffer Found { uvec2 found[]; };
 
 void main() {
@@ -41,8 +40,8 @@ void main() {
         covered &= covered - 1;
         ivec2 offset = ivec2(bit % TINY_SIDE, bit / TINY_SIDE), column = start + offset;
         int z = voxel_below(raster, raster.margins + raster.per_x * offset.x + raster.per_y * offset.y);
-        uvec2 home = uvec2(column) >> TILE_BITS;
-        uint tile = z < 0 ? NO_TILE : home.y * push.tiles_per_row + home.x;
-        found[slot] = uvec2(tile, crossing(ivec3(column, min(z, push.reach.z - 1)), raster.downward));
+        uvec2 home = uvec2(column) >> TOWER_BITS;
+        uint tower = z < 0 ? NO_TOWER : home.y * push.towers_per_row + home.x;
+        found[slot] = uvec2(tower, crossing(ivec3(column, min(z, push.reach.z - 1)), raster.downward));
     }
 }

@@ -1,5 +1,6 @@
 // The overlap test for a box of at most 4 x 4 x 4 voxels at once.
-#include "surface/overlap.glsl"
+#include "exact/surface/overlap.glsl"
+#include "methods/fast/surface/constants.glsl"
 
 // The bits, laid out like a leaf from `corner` on, of the passing voxels from `first` to `last`.
 uvec2 passing_voxels(Overlap overlap, ivec3 corner, ivec3 first, ivec3 last) {

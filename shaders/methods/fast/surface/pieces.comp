@@ -4,8 +4,8 @@
 // variant thin THIN=1
 #version 450
 #define WIDE 1
-#include "surface/box.glsl"
-#include "fast/piece_pass.glsl"
+#include "methods/fast/surface/box.glsl"
+#include "methods/fast/piece_pass.glsl"
 
 layout(binding = 3, rgba32ui) uniform writeonly uimageBuffer records;
 

@@ -3,8 +3,8 @@
 // variant thin THIN=1
 #version 450
 #define WIDE 0
-#include "surface/box.glsl"
-#include "fast/triangle_pass.glsl"
+#include "methods/fast/surface/box.glsl"
+#include "methods/fast/triangle_pass.glsl"
 
 layout(binding = 3, rgba32ui) uniform writeonly uimageBuffer records;
 

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 
 use super::document::{Document, slice};
 use super::json::Json;
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// How many elements of an accessor may be zeros that the file does not hold, where nothing else
 /// bounds its count.
@@ -191,7 +191,7 @@ impl<'d> Accessor<'d> {
         let (kind, allowed) = (json.get("type"), TYPES.iter().filter(|t| widths.contains(&t.1)));
         let name = kind.string()?;
         let Some(&(_, width)) = allowed.clone().find(|entry| entry.0 == name) else {
-            let names = crate::named::list(allowed.map(|entry| entry.0));
+            let names = crate::base::named::list(allowed.map(|entry| entry.0));
             return Err(kind.error(format!("{} needs the type {names}", reference.path)));
         };
         let (count, element_bytes) = (json.get("count").index()?, width * component.size_bytes());

@@ -10,7 +10,7 @@ use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use percent_encoding::percent_decode_str;
 
 use super::json::Json;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::mesh::read::fault::quote_name;
 use crate::mesh::read::file::MAX_FILE_BYTES;
 use crate::mesh::read::side::{self, Folder};

@@ -10,14 +10,14 @@ use super::accessor::Accessor;
 use super::document::{self, Document};
 use super::json::Json;
 use super::primitive::{Faces, Primitive};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::mesh::appearance::{Image, Mapping, Paint, Texture, Wrap, srgb};
 use crate::mesh::read::fault::quote_name;
 use crate::mesh::read::image::ImageDecoder;
 use crate::mesh::read::side;
 
 #[derive(Default)]
-pub struct Painter {
+pub struct Materials {
     pub textures: Vec<Texture>,
     /// From the file's texture indices to those in `textures`; `None` for one that failed.
     known_textures: HashMap<usize, Option<u32>>,
@@ -33,7 +33,7 @@ fn or_warn<T>(result: Result<Option<T>>, without: &str) -> Option<T> {
     })
 }
 
-impl Painter {
+impl Materials {
     /// One paint for each triangle, or none if the primitive has no colour.
     pub fn paint<'a>(
         &mut self,

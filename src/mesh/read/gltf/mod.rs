@@ -20,15 +20,14 @@ use serde_json::Value;
 
 use self::document::Document;
 use self::json::Json;
-use self::material::Painter;
+use self::material::Materials;
 use self::nodes::{Instances, Nodes};
 use self::pose::Pose;
 use self::primitive::Primitive;
-use super::detect::FORMATS_READ;
-use super::fault::{Places, quote_name};
-use super::scene::{Scene, Shape, Size};
+use super::fault::{FORMATS_READ, Places, quote_name};
+use super::scene::{Prototype, Scene, Size};
 use super::{Request, text};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 
 const DRACO: &str = "KHR_draco_mesh_compression";
@@ -119,9 +118,9 @@ impl<'d, 'a> Source<'d, 'a> {
         &self,
         document: &Document<'a>,
         pose: &Pose,
-        mut painter: Option<&mut Painter>,
-    ) -> Result<Shape> {
-        let mut shape = Shape::default();
+        mut painter: Option<&mut Materials>,
+    ) -> Result<Prototype> {
+        let mut shape = Prototype::default();
         for primitive in &self.primitives {
             let mut faces = primitive.faces()?;
             let base = shape.vertices.len();
@@ -177,7 +176,7 @@ fn read_scene(document: &Document, colors: bool) -> Result<Mesh> {
     }
 
     let mut scene = Scene::with_room(size)?;
-    let mut painter = colors.then(Painter::default);
+    let mut painter = colors.then(Materials::default);
     // The shapes of meshes that no node poses in its own way, by mesh.
     let mut shapes = HashMap::new();
     for (index, mesh, instances) in uses {

@@ -5,7 +5,7 @@ use glam::{DAffine3, DMat4, DQuat, DVec4};
 use super::accessor::Accessor;
 use super::document::Document;
 use super::json::Json;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::mesh::read::scene::{MAX_DEPTH, too_deep};
 
 pub struct Nodes<'a> {

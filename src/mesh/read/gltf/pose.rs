@@ -7,7 +7,7 @@ use super::document::Document;
 use super::json::Json;
 use super::nodes::Nodes;
 use super::primitive::Primitive;
-use crate::error::Result;
+use crate::base::error::Result;
 
 pub struct Pose {
     /// One for each morph target.

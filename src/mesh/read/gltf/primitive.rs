@@ -3,7 +3,7 @@
 use super::accessor::Accessor;
 use super::document::Document;
 use super::json::Json;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::mesh::read::scene::Size;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -8,11 +8,10 @@ use std::ops::Range;
 
 use self::statement::{Statement, join_continued_lines};
 use super::Request;
-use super::detect::FORMATS_READ;
-use super::fault::{Fault, Parsed, Places, quote};
+use super::fault::{FORMATS_READ, Fault, Parsed, Places, quote};
 use super::part::{self, Part};
 use super::text::{self, Cursor, is_space};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 
 pub(super) fn read(bytes: &[u8], request: Request) -> Result<Mesh> {

@@ -17,17 +17,17 @@ use crate::mesh::read::text::{self, Cursor};
 pub struct Material {
     pub color: Option<Rgb>,
     /// An index into [`Library::textures`], and where the texture lies.
-    pub texture: Option<(u32, Placement)>,
+    pub texture: Option<(u32, TextureTransform)>,
 }
 
 /// The options `-s` and `-o`.
 #[derive(Clone, Copy)]
-pub struct Placement {
+pub struct TextureTransform {
     scale: [f64; 2],
     offset: [f64; 2],
 }
 
-impl Placement {
+impl TextureTransform {
     /// OBJ counts v from the bottom of the image.
     pub fn apply(self, uv: [f64; 2]) -> [f32; 2] {
         let [u, v] = [0, 1].map(|axis| uv[axis] * self.scale[axis] + self.offset[axis]);
@@ -44,7 +44,7 @@ struct Definition {
 struct Map {
     name: String,
     library: PathBuf,
-    placement: Placement,
+    placement: TextureTransform,
     wrap: Wrap,
 }
 
@@ -202,7 +202,7 @@ fn parse_color(cursor: &mut Cursor) -> Option<Rgb> {
 }
 
 fn parse_map(cursor: &mut Cursor, library: &Path) -> Map {
-    let mut placement = Placement { scale: [1.0; 2], offset: [0.0; 2] };
+    let mut placement = TextureTransform { scale: [1.0; 2], offset: [0.0; 2] };
     let mut wrap = Wrap::Repeat;
     loop {
         let mut ahead = cursor.clone();

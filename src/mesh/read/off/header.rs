@@ -1,7 +1,7 @@
 //! The keyword `[ST][C][N][4][n]OFF`, and the counts after it.
 
 use super::check_count;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, Places};
 use crate::mesh::read::part;
 use crate::mesh::read::text::Cursor;

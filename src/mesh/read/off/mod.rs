@@ -8,7 +8,7 @@ use self::header::Header;
 pub(super) use self::header::{Start, classify};
 use super::fault::{Fault, Parsed, Places};
 use super::{part, text};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::mesh::Mesh;
 
 pub(super) fn read_ascii(bytes: &[u8], colors: bool) -> Result<Mesh> {

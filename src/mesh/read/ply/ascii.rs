@@ -8,10 +8,10 @@ use std::ops::Range;
 use super::header::{Header, Kind, Property};
 use super::record::{Records, Values};
 use super::scalar::Scalar;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, Places};
 use crate::mesh::read::part::Part;
-use crate::mesh::read::text::{self, Cursor, Window, digits};
+use crate::mesh::read::text::{self, Cursor, Lookahead, digits};
 
 const EXCESS: &str = "there is more data than the header declares; check its element counts";
 
@@ -86,7 +86,7 @@ fn read_lines(cursor: Cursor, header: &Header, lines: Range<u64>) -> Parsed<Part
 
 /// Most faces are written just as "3 a b c". Anything else is left to the general reader.
 #[inline(always)]
-fn plain_triangle(window: &Window, vertex_count: u64) -> Option<([u32; 3], usize)> {
+fn plain_triangle(window: &Lookahead, vertex_count: u64) -> Option<([u32; 3], usize)> {
     let (mut corners, mut end, mut is_plain) = ([0; 3], 1, window[0] == b'3');
     for corner in &mut corners {
         let (index, length) = digits::leading(&window[end + 1..]);
@@ -98,9 +98,9 @@ fn plain_triangle(window: &Window, vertex_count: u64) -> Option<([u32; 3], usize
 
 /// Likewise three short decimals with a blank between them.
 #[inline(always)]
-fn plain_position(window: &Window) -> Option<([f64; 3], usize)> {
+fn plain_position(window: &Lookahead) -> Option<([f64; 3], usize)> {
     #[inline(always)]
-    fn next(window: &Window, end: usize) -> Option<(f64, usize)> {
+    fn next(window: &Lookahead, end: usize) -> Option<(f64, usize)> {
         let (value, length) = digits::short_decimal(
             window[end + 1..].first_chunk().filter(|_| window[end] == b' ')?,
         )?;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::header::{Element, Header, Kind, Property};
 use super::record::{Records, Values};
 use super::scalar::{ByteOrder, Scalar};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, Places};
 use crate::mesh::read::part::Part;
 use crate::mesh::read::text::is_space;

@@ -1,7 +1,7 @@
 //! The PLY header, and which of its properties make up the mesh.
 
 use super::scalar::{ByteOrder, Scalar};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, Places, quote};
 use crate::mesh::read::part;
 use crate::mesh::read::text::{Cursor, is_line_end};

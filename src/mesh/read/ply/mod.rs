@@ -9,7 +9,7 @@ mod scalar;
 use self::header::Header;
 use super::fault::Places;
 use super::{part, text};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 
 pub(super) fn read(bytes: &[u8], colors: bool) -> Result<Mesh> {

@@ -1,6 +1,6 @@
 //! ASCII STL, with any number of solids. Line ends matter only after names.
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::mesh::Mesh;
 use crate::mesh::read::fault::{Fault, Parsed, Places};
 use crate::mesh::read::part::{self, Part};

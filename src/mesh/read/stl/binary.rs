@@ -5,10 +5,9 @@
 
 use rayon::prelude::*;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
-use crate::mesh::read::detect::FORMATS_READ;
-use crate::mesh::read::fault::{Fault, Places};
+use crate::mesh::read::fault::{FORMATS_READ, Fault, Places};
 use crate::mesh::read::part;
 use crate::mesh::read::text::is_space;
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{digits, number};
+use super::{digits, is_space, number};
 use crate::mesh::read::fault::{Fault, Parsed};
 
 /// CR LF counts as two line ends, which does no harm: empty lines are always skipped.
@@ -11,14 +11,8 @@ pub fn is_line_end(byte: u8) -> bool {
     byte == b'\n' || byte == b'\r'
 }
 
-/// Space, tab, vertical tab, form feed or a line end.
-#[inline]
-pub fn is_space(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t'..=b'\r')
-}
-
 /// The text from the start of a line on: enough for three numbers, and to read past them.
-pub type Window = [u8; 80];
+pub type Lookahead = [u8; 80];
 
 /// A position in a range of decoded text. `#` starts a comment that runs to the end of the line.
 #[derive(Clone)]
@@ -115,7 +109,10 @@ impl<'a> Cursor<'a> {
 
     /// Moves past this line if `parse`, which gives a value and its length, takes all of it but a blank.
     #[inline(always)]
-    pub fn take_line<T>(&mut self, parse: impl FnOnce(&Window) -> Option<(T, usize)>) -> Option<T> {
+    pub fn take_line<T>(
+        &mut self,
+        parse: impl FnOnce(&Lookahead) -> Option<(T, usize)>,
+    ) -> Option<T> {
         let window = self.text[self.at..].first_chunk()?;
         let (value, length) = parse(window)?;
         let end = length + usize::from(window[length] == b' ');

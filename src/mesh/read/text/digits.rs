@@ -2,7 +2,7 @@
 //!
 //! Their lengths vary, so a loop over digits would mispredict its exit on most of them.
 
-use super::cursor::is_space;
+use super::is_space;
 
 /// Integers of this many digits, and powers of ten this large, are exact in an f64.
 const EXACT_DIGITS: usize = 15;

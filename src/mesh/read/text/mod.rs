@@ -7,5 +7,11 @@ mod encoding;
 pub(super) mod number;
 
 pub(super) use chunks::{count_content_lines, map_in_order, split, split_lines};
-pub(super) use cursor::{Cursor, Window, is_line_end, is_space};
+pub(super) use cursor::{Cursor, Lookahead, is_line_end};
 pub(super) use encoding::{UTF8_BOM, decode, decode_verbatim, name};
+
+/// Space, tab, vertical tab, form feed or a line end.
+#[inline]
+pub(super) fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}

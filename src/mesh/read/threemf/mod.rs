@@ -13,8 +13,8 @@ use glam::{DAffine3, DVec3};
 use self::model::{Model, Reference};
 use self::package::Package;
 use super::fault::quote_name;
-use super::scene::{MAX_DEPTH, Scene, Shape, Size, too_deep};
-use crate::error::{Error, Result};
+use super::scene::{MAX_DEPTH, Prototype, Scene, Size, too_deep};
+use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 
 pub(super) fn read(bytes: &[u8], colors: bool) -> Result<Mesh> {
@@ -58,7 +58,7 @@ fn load(package: &mut Package, part: &str, colors: bool) -> Result<Model> {
 /// The build, or an object that it uses.
 #[derive(Default)]
 struct Node {
-    shape: Shape,
+    shape: Prototype,
     children: Vec<(usize, DAffine3)>,
     /// Of the node with all its descendants.
     size: Size,

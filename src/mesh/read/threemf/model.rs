@@ -7,9 +7,9 @@ use glam::DAffine3;
 use super::package::part_name;
 use super::palette::Palette;
 use super::xml::{Element, Xml};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, quote, quote_name};
-use crate::mesh::read::scene::Shape;
+use crate::mesh::read::scene::Prototype;
 
 /// Parts of the namespaces of extensions that are read, or that leave the geometry alone.
 const HARMLESS_EXTENSIONS: [&str; 4] =
@@ -26,7 +26,7 @@ pub struct Reference {
 
 #[derive(Default)]
 pub struct Object {
-    pub shape: Shape,
+    pub shape: Prototype,
     pub components: Vec<Reference>,
     /// Supports and other helpers are not part of the model.
     pub is_helper: bool,

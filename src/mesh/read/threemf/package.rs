@@ -8,9 +8,8 @@ use percent_encoding::percent_decode;
 use rawzip::{CompressionMethod, ZipArchive, ZipArchiveEntryWayfinder, ZipSliceArchive};
 
 use super::xml::Xml;
-use crate::error::{Error, Result};
-use crate::mesh::read::detect::FORMATS_READ;
-use crate::mesh::read::fault::quote_name;
+use crate::base::error::{Error, Result};
+use crate::mesh::read::fault::{FORMATS_READ, quote_name};
 use crate::mesh::read::gzip::MAX_UNPACKED_BYTES;
 
 #[derive(Clone, Copy)]

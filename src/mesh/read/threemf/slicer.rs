@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 use super::model::Model;
 use super::package::Package;
 use super::xml::Xml;
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// PrusaSlicer and its kin list the volumes of an object as runs of its triangles.
 const PRUSA_SETTINGS: &str = "metadata/slic3r_pe_model.config";

@@ -6,7 +6,7 @@ use quick_xml::Reader;
 use quick_xml::events::attributes::Attribute;
 use quick_xml::events::{BytesStart, Event};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::mesh::read::fault::{Fault, Parsed, Places, quote, quote_name};
 use crate::mesh::read::text::{self, number};
 

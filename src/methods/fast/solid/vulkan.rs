@@ -2,22 +2,23 @@
 
 use std::ops::Range;
 
-use super::triangle::{Triangle, columns_under};
-use super::{Crossings, Filler, defer};
-use crate::fast::{Binned, Method, Piece};
+use super::defer;
+use crate::exact::solid::triangle::{Triangle, columns_under};
+use crate::exact::solid::{Crossings, Filler};
 use crate::grid::lattice::SnappedMesh;
-use crate::grid::tile::{Columns, Tile};
-use crate::shaders::solid::{NO_TILE, PIECE_SIDE, PIECES, TINY, TINY_SIDE};
+use crate::grid::tower::{Columns, Tower};
+use crate::methods::fast::{Binned, Passes, Piece};
+use crate::shaders::methods::fast::solid::{NO_TOWER, PIECE_SIDE, PIECES, TINY, TINY_SIDE};
 use crate::vulkan::Shader;
 
-pub(crate) struct Solid<'a> {
+pub(crate) struct SolidPasses<'a> {
     pub mesh: &'a SnappedMesh<'a>,
     pub filler: &'a Filler,
 }
 
-impl Method for Solid<'_> {
+impl Passes for SolidPasses<'_> {
     type Builder = Filler;
-    /// A tile's number, and a crossing in it.
+    /// A tower's number, and a crossing in it.
     type TinyRecord = [u32; 2];
     type Record = u32;
 
@@ -43,8 +44,8 @@ impl Method for Solid<'_> {
     }
 
     fn file(&self, records: &[[u32; 2]], binned: &mut Binned) {
-        for &[tile, crossing] in records.iter().filter(|record| record[0] != NO_TILE) {
-            binned.found.push(tile as usize, crossing);
+        for &[tower, crossing] in records.iter().filter(|record| record[0] != NO_TOWER) {
+            binned.found.push(tower as usize, crossing);
         }
     }
 
@@ -54,7 +55,7 @@ impl Method for Solid<'_> {
     }
 
     /// Pieces are rectangles of columns.
-    fn cut(&self, index: u32, tile: Tile, pieces: &mut Vec<Piece>) {
+    fn cut(&self, index: u32, tower: Tower, pieces: &mut Vec<Piece>) {
         let strips = |range: Range<i32>| {
             let end = range.end;
             range
@@ -62,7 +63,7 @@ impl Method for Solid<'_> {
                 .map(move |start| start..end.min(start + PIECE_SIDE as i32))
         };
         let corners = self.mesh.corners_of(index);
-        let within = columns_under(&corners, self.mesh.reach).intersect(&tile.columns());
+        let within = columns_under(&corners, self.mesh.reach).intersect(&tower.columns());
         // Trimming each strip to the triangle pays only where it can save a whole piece.
         let wide = within.x.len() > PIECE_SIDE as usize;
         let outline = wide.then(|| Triangle::near(corners, self.mesh.reach));

@@ -1,15 +1,16 @@
 //! The `fast` surface variant on Vulkan: each record is a 4³ box of bits.
 
-use super::overlap::{Overlap, voxels_touching};
-use super::{Painter, Shape, defer};
-use crate::fast::{Binned, Method, Piece};
+use super::defer;
+use crate::exact::int::Int;
+use crate::exact::surface::overlap::{Overlap, voxels_touching};
+use crate::exact::surface::{Painter, VoxelShape};
 use crate::grid::boxes::VoxelBox;
-use crate::grid::int::Int;
 use crate::grid::lattice::SnappedMesh;
-use crate::grid::tile::{TILE_SIDE, Tile};
+use crate::grid::tower::{TOWER_SIDE, Tower};
+use crate::methods::fast::{Binned, Passes, Piece};
 use crate::octree::canvas::Canvas;
 use crate::octree::node::LEAF_SIDE;
-use crate::shaders::surface::{
+use crate::shaders::methods::fast::surface::{
     PIECE_SIDE, PIECES_CONSERVATIVE, PIECES_THIN, TINY_CONSERVATIVE, TINY_THIN,
 };
 use crate::vulkan::Shader;
@@ -17,12 +18,12 @@ use crate::vulkan::Shader;
 /// The box's corner as `x | y << 16` and `z`, then the low and the high half of its bits.
 type Record = [u32; 4];
 
-pub(crate) struct Surface<'a> {
+pub(crate) struct SurfacePasses<'a> {
     pub mesh: &'a SnappedMesh<'a>,
     pub painter: &'a Painter<'a>,
 }
 
-impl<'a> Method for Surface<'a> {
+impl<'a> Passes for SurfacePasses<'a> {
     type Builder = Painter<'a>;
     /// At the corner of the triangle's bounding box.
     type TinyRecord = Record;
@@ -43,26 +44,31 @@ impl<'a> Method for Surface<'a> {
     }
 
     fn tiny_shader(&self) -> &'static Shader {
-        if self.painter.shape == Shape::Thin { &TINY_THIN } else { &TINY_CONSERVATIVE }
+        if self.painter.shape == VoxelShape::Octahedron { &TINY_THIN } else { &TINY_CONSERVATIVE }
     }
 
     fn piece_shader(&self) -> &'static Shader {
-        if self.painter.shape == Shape::Thin { &PIECES_THIN } else { &PIECES_CONSERVATIVE }
+        if self.painter.shape == VoxelShape::Octahedron {
+            &PIECES_THIN
+        } else {
+            &PIECES_CONSERVATIVE
+        }
     }
 
-    /// Files three words under each tile that the box reaches: its corner within that tile, with 4
+    /// Files three words under each tower that the box reaches: its corner within that tower, with 4
     /// added to x and y, and its bits.
     fn file(&self, records: &[Record], binned: &mut Binned) {
         for &[xy, z, low, high] in records {
             let (x, y) = (xy & 0xffff, xy >> 16);
-            let tiles = |first: u32, count: u32| {
-                first / TILE_SIDE..((first + 3) / TILE_SIDE + 1).min(count)
+            let towers = |first: u32, count: u32| {
+                first / TOWER_SIDE..((first + 3) / TOWER_SIDE + 1).min(count)
             };
-            for tile_y in tiles(y, binned.tiling.height) {
-                for tile_x in tiles(x, binned.tiling.width) {
-                    let corner =
-                        (x + 4 - tile_x * TILE_SIDE) | (y + 4 - tile_y * TILE_SIDE) << 8 | z << 16;
-                    let bin = binned.tiling.index(Tile { x: tile_x, y: tile_y });
+            for tower_y in towers(y, binned.tower_map.height) {
+                for tower_x in towers(x, binned.tower_map.width) {
+                    let corner = (x + 4 - tower_x * TOWER_SIDE)
+                        | (y + 4 - tower_y * TOWER_SIDE) << 8
+                        | z << 16;
+                    let bin = binned.tower_map.index(Tower { x: tower_x, y: tower_y });
                     binned.found.push_triple(bin, [corner, low, high]);
                 }
             }
@@ -75,12 +81,12 @@ impl<'a> Method for Surface<'a> {
     }
 
     /// Pieces are boxes of leaves.
-    fn cut(&self, index: u32, tile: Tile, pieces: &mut Vec<Piece>) {
+    fn cut(&self, index: u32, tower: Tower, pieces: &mut Vec<Piece>) {
         let (corners, reach) = (self.mesh.corners_of(index), self.mesh.reach);
         let leaves = |part: VoxelBox| [0, 1, 2].map(|axis| part.cells(axis, LEAF_SIDE as i32));
         let mut push = |part: VoxelBox| pieces.push(Piece::new(corners, leaves(part)));
         let within =
-            voxels_touching(&i64::from_near(corners), reach).intersect(&VoxelBox::of_tile(tile));
+            voxels_touching(&i64::from_near(corners), reach).intersect(&VoxelBox::of_tower(tower));
         if leaves(within).iter().all(|span| span.len() as u32 <= PIECE_SIDE / LEAF_SIDE) {
             push(within);
         } else if let Some(triangle) =

@@ -3,14 +3,15 @@
 use fastrand::Rng;
 
 use super::FLAVOURS;
-use crate::error::ErrorKind;
+use crate::base::error::ErrorKind;
+use crate::base::profile::Profile;
+use crate::exact::solid::{Filler, Rule};
 use crate::grid::Grid;
 use crate::grid::lattice::{NEAR_LIMIT, SnappedMesh, VOXEL};
 use crate::mesh::Mesh;
+use crate::methods::fast::solid::cpu;
+use crate::methods::thesis::{Flavour, STAGES, voxelize};
 use crate::octree::Octree;
-use crate::profile::Profile;
-use crate::solid::{Filler, Rule, cpu};
-use crate::thesis::{Flavour, STAGES, voxelize};
 use crate::vulkan::testing::{cramped, open};
 use crate::vulkan::{Gpu, VulkanSettings};
 
@@ -34,13 +35,13 @@ fn snap(mesh: &Mesh, dims: [u32; 3]) -> SnappedMesh<'_> {
 /// Returns the number of voxels and the last flavour's profile.
 fn check(gpu: &mut Gpu, flavours: &[Flavour], mesh: &Mesh, dims: [u32; 3]) -> (u64, Profile) {
     let (mesh, mut profile) = (snap(mesh, dims), Profile::default());
-    let expected = Octree::from_tiles(
+    let expected = Octree::from_towers(
         dims,
         &cpu::voxelize(&mesh, &Filler::new(&mesh, Rule::Parity), &mut profile),
     );
     for &flavour in flavours {
         profile = Profile::default();
-        let actual = Octree::from_tiles(
+        let actual = Octree::from_towers(
             dims,
             &voxelize(gpu, &mesh, flavour, &Filler::new(&mesh, Rule::Parity), &mut profile)
                 .unwrap(),

@@ -1,17 +1,17 @@
 //! Scan, sort, marking and compaction, each alone.
 
-use crate::error::Result;
-use crate::profile::Profile;
-use crate::shaders::thesis::{GROUP_SIZE, PAIR_TRIANGLE_BITS, SCAN_RUN, SORT_RUN};
-use crate::thesis::{compact, exclusive_scan, mark_unique_tiles, sort};
+use crate::base::error::Result;
+use crate::base::profile::Profile;
+use crate::methods::thesis::{compact, exclusive_scan, mark_unique_tiles, sort};
+use crate::shaders::methods::thesis::{GROUP_SIZE, PAIR_TRIANGLE_BITS, SCAN_RUN, SORT_RUN};
 use crate::vulkan::testing::roomy_and_cramped;
-use crate::vulkan::{Buffer, Job};
+use crate::vulkan::{Buffer, Recorder};
 
 /// Checks `on_device` against `on_host` on both test devices. Lengths lie around a thread's run, a
 /// workgroup's threads and a workgroup's runs, and go above a million.
 fn check(
     element: fn(&mut fastrand::Rng) -> u32,
-    on_device: fn(&mut Job, &[u32]) -> Result<Vec<u32>>,
+    on_device: fn(&mut Recorder, &[u32]) -> Result<Vec<u32>>,
     on_host: fn(&[u32]) -> Vec<u32>,
 ) {
     let edges = [1, SCAN_RUN, 4 * SORT_RUN].into_iter().flat_map(|run| [run, run * GROUP_SIZE]);
@@ -24,29 +24,30 @@ fn check(
         let input: Vec<u32> = (0..len).map(|_| element(&mut rng)).collect();
         let expected = on_host(&input);
         for (index, gpu) in gpus.iter_mut().enumerate() {
-            let output = gpu.run(&mut Profile::default(), |job| on_device(job, &input)).unwrap();
+            let output =
+                gpu.run(&mut Profile::default(), |recorder| on_device(recorder, &input)).unwrap();
             assert!(output == expected, "length {len} on device {index}");
         }
     }
 }
 
-fn with_spare(job: &mut Job, input: &[u32]) -> Result<Buffer<u32>> {
-    job.upload("input", &[input, &[0xdead_beef]].concat())
+fn with_spare(recorder: &mut Recorder, input: &[u32]) -> Result<Buffer<u32>> {
+    recorder.upload("input", &[input, &[0xdead_beef]].concat())
 }
 
-fn contents(job: &mut Job, mut buffer: Buffer<u32>) -> Result<Vec<u32>> {
+fn contents(recorder: &mut Recorder, mut buffer: Buffer<u32>) -> Result<Vec<u32>> {
     let len = buffer.len();
-    Ok(job.download(&mut buffer, 0..len)?.to_vec())
+    Ok(recorder.download(&mut buffer, 0..len)?.to_vec())
 }
 
 #[test]
 fn scan_gives_prefix_sums_and_the_total() {
     check(
         |rng| rng.u32(..4000),
-        |job, input| {
-            let mut values = with_spare(job, input)?;
-            assert_eq!(exclusive_scan(job, &mut values)?, input.iter().sum::<u32>() as usize);
-            contents(job, values)
+        |recorder, input| {
+            let mut values = with_spare(recorder, input)?;
+            assert_eq!(exclusive_scan(recorder, &mut values)?, input.iter().sum::<u32>() as usize);
+            contents(recorder, values)
         },
         |input| {
             let mut sums = vec![0];
@@ -60,10 +61,10 @@ fn scan_gives_prefix_sums_and_the_total() {
 fn sort_orders_keys_that_repeat_or_equal_the_padding() {
     check(
         |rng| [0, u32::MAX, rng.u32(..50), rng.u32(..), rng.u32(..), rng.u32(..)][rng.usize(..6)],
-        |job, input| {
-            let keys = job.upload("input", input)?;
-            sort(job, &keys)?;
-            contents(job, keys)
+        |recorder, input| {
+            let keys = recorder.upload("input", input)?;
+            sort(recorder, &keys)?;
+            contents(recorder, keys)
         },
         |input| {
             let mut sorted = input.to_vec();
@@ -77,10 +78,10 @@ fn sort_orders_keys_that_repeat_or_equal_the_padding() {
 fn marks_show_where_the_tile_changes() {
     check(
         |rng| rng.u32(..2 << PAIR_TRIANGLE_BITS),
-        |job, input| {
-            let pairs = job.upload("input", input)?;
-            let mut marks = mark_unique_tiles(job, &pairs)?;
-            Ok(job.download(&mut marks, 0..input.len())?.to_vec())
+        |recorder, input| {
+            let pairs = recorder.upload("input", input)?;
+            let mut marks = mark_unique_tiles(recorder, &pairs)?;
+            Ok(recorder.download(&mut marks, 0..input.len())?.to_vec())
         },
         |input| {
             let tile = |index: usize| input[index] >> PAIR_TRIANGLE_BITS;
@@ -94,10 +95,10 @@ fn compaction_lists_the_set_marks() {
     for element in [|rng: &mut fastrand::Rng| rng.u32(..2), |_: &mut _| 0, |_: &mut _| 1] {
         check(
             element,
-            |job, input| {
-                let marks = with_spare(job, input)?;
-                let starts = compact(job, marks)?;
-                contents(job, starts)
+            |recorder, input| {
+                let marks = with_spare(recorder, input)?;
+                let starts = compact(recorder, marks)?;
+                contents(recorder, starts)
             },
             |input| {
                 let len = input.len() as u32;

@@ -1,7 +1,7 @@
 //! The variants are still different after optimization.
 
 use super::FLAVOURS;
-use crate::thesis::{Flavour, count, pairs, voxelize};
+use crate::methods::thesis::{Flavour, count, pairs, voxelize};
 use crate::vulkan::Shader;
 
 const OP_BRANCH_CONDITIONAL: u32 = 250;

@@ -1,31 +1,31 @@
 //! The pass over the triangles.
 //!
-//! A tiny triangle has about one crossing, which is cheaper to file under its tile than the
+//! A tiny triangle has about one crossing, which is cheaper to file under its tower than the
 //! triangle is to fetch again. So tiny triangles are rasterized here, eight at a time.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, mask32x8};
 
 use super::lanes::{Boxes, Triangles};
-use crate::fast::Binned;
 use crate::grid::lanes::{Batch, LANES, Packed};
 use crate::grid::lattice::SnappedMesh;
-use crate::grid::tile::{Columns, TILE_BITS};
+use crate::grid::tower::{Columns, TOWER_BITS};
+use crate::methods::fast::Binned;
+use crate::methods::fast::solid::defer;
 use crate::octree::block::set_bits;
-use crate::shaders::solid::TINY_SIDE;
-use crate::solid::defer;
+use crate::shaders::methods::fast::solid::TINY_SIDE;
 
-/// Crossings and their tiles, gathered so that filing them is one tight loop.
+/// Crossings and their towers, gathered so that filing them is one tight loop.
 struct Found {
-    tiles: Packed<1024>,
+    towers: Packed<1024>,
     crossings: Packed<1024>,
 }
 
 impl Found {
     #[inline(always)]
     fn file(&mut self, binned: &mut Binned) {
-        for (&tile, &crossing) in self.tiles.drain().iter().zip(self.crossings.drain()) {
-            binned.found.push(tile as usize, crossing);
+        for (&tower, &crossing) in self.towers.drain().iter().zip(self.crossings.drain()) {
+            binned.found.push(tower as usize, crossing);
         }
     }
 }
@@ -38,7 +38,7 @@ pub(super) fn bin<S: Simd>(
     binned: &mut Binned,
 ) {
     let end = [mesh.reach[0] as i32, mesh.reach[1] as i32];
-    let mut found = Found { tiles: Packed::new(), crossings: Packed::new() };
+    let mut found = Found { towers: Packed::new(), crossings: Packed::new() };
     for first in range.clone().step_by(LANES) {
         let Batch { corners, present, .. } = Batch::of_range(simd, mesh, first..range.end);
         let boxes = Boxes::new(&corners, [0, 0], end);
@@ -46,11 +46,11 @@ pub(super) fn bin<S: Simd>(
         let tiny = boxes.small & boxes.size[0].max(boxes.size[1]).simd_le(TINY_SIDE as i32);
 
         if (occupied & tiny).any_true() {
-            if !found.tiles.has_room_for((TINY_SIDE * TINY_SIDE) as usize * LANES) {
+            if !found.towers.has_room_for((TINY_SIDE * TINY_SIDE) as usize * LANES) {
                 found.file(binned);
             }
             let triangles = Triangles::new(simd, &corners, &boxes);
-            let limits = (binned.tiling.width as i32, mesh.dims[2] as i32);
+            let limits = (binned.tower_map.width as i32, mesh.dims[2] as i32);
             rasterize_tiny(simd, &triangles, &boxes, occupied & tiny, limits, &mut found);
         }
         for lane in set_bits((occupied & !tiny).to_bitmask()) {
@@ -71,7 +71,7 @@ fn rasterize_tiny<S: Simd>(
     triangles: &Triangles<S>,
     boxes: &Boxes<S>,
     chosen: mask32x8<S>,
-    (tiles_per_row, depth): (i32, i32),
+    (towers_per_row, depth): (i32, i32),
     found: &mut Found,
 ) {
     let one = i32x8::splat(simd, 1);
@@ -86,7 +86,7 @@ fn rasterize_tiny<S: Simd>(
         let (crossings, in_grid) = triangles.crossings(triangles.weights_at(dx, dy), [x, y], depth);
         let hit = lowest.simd_gt(0) & in_grid;
         found.crossings.push(crossings, hit);
-        found.tiles.push((y >> TILE_BITS) * tiles_per_row + (x >> TILE_BITS), hit);
+        found.towers.push((y >> TOWER_BITS) * towers_per_row + (x >> TOWER_BITS), hit);
         left ^= lowest;
     }
 }

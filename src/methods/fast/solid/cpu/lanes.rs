@@ -1,13 +1,13 @@
-//! The rule of `solid::triangle` for eight small triangles at once, in 32-bit lanes.
+//! The rule of `exact::solid::triangle` for eight small triangles at once, in 32-bit lanes.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, mask32x8};
 
+use crate::exact::solid::crossing::DOWNWARD_SHIFT;
 use crate::grid::lanes::Corners;
 use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, VOXEL};
 use crate::octree::address::addresses;
-use crate::shaders::solid::SMALL_EXTENT;
-use crate::solid::crossing::DOWNWARD_SHIFT;
+use crate::shaders::methods::fast::solid::SMALL_EXTENT;
 
 /// The columns in eight triangles' bounding boxes, within some rectangle.
 #[derive(Clone, Copy)]

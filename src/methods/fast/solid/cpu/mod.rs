@@ -1,22 +1,22 @@
-//! The `fast` solid variant as native code: one pass over the triangles, then one over the tiles.
+//! The `fast` solid variant as native code: one pass over the triangles, then one over the towers.
 
 mod bin;
 mod lanes;
 mod rasterize;
 
-use super::Filler;
-use crate::fast::bin_triangles;
+use crate::base::profile::Profile;
+use crate::base::simd::dispatch;
+use crate::exact::solid::Filler;
 use crate::grid::lattice::SnappedMesh;
-use crate::grid::tile::Tiling;
-use crate::octree::{TileBuilder, TileTree};
-use crate::profile::Profile;
-use crate::simd::dispatch;
+use crate::grid::tower::TowerMap;
+use crate::methods::fast::bin_triangles;
+use crate::octree::{TowerBuilder, TowerTree};
 
 pub(crate) fn voxelize(
     mesh: &SnappedMesh,
     filler: &Filler,
     profile: &mut Profile,
-) -> Vec<TileTree> {
+) -> Vec<TowerTree> {
     let level = filler.level;
     let binned = profile.time("bin", || {
         bin_triangles(
@@ -25,8 +25,8 @@ pub(crate) fn voxelize(
         )
     });
     profile.time("fill", move || {
-        filler.build(&Tiling::covering(mesh.reach).tiles(), |tile, crossings| {
-            dispatch!(level, simd => rasterize::collect_tile(simd, mesh, &binned, tile, crossings));
+        filler.build(&TowerMap::covering(mesh.reach).towers(), |tower, crossings| {
+            dispatch!(level, simd => rasterize::collect_tower(simd, mesh, &binned, tower, crossings));
         })
     })
 }

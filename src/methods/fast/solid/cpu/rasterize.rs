@@ -1,41 +1,41 @@
-//! Finding one tile's crossings.
+//! Finding one tower's crossings.
 
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
 use super::lanes::{Boxes, Triangles};
-use crate::fast::Binned;
+use crate::exact::solid::Crossings;
+use crate::exact::solid::triangle::Triangle;
 use crate::grid::lanes::{Batch, Packed, lane_numbers};
 use crate::grid::lattice::SnappedMesh;
-use crate::grid::tile::{Columns, TILE_SIDE, Tile};
+use crate::grid::tower::{Columns, TOWER_SIDE, Tower};
+use crate::methods::fast::Binned;
 use crate::octree::block::set_bits;
-use crate::solid::Crossings;
-use crate::solid::triangle::Triangle;
 
 /// Columns probed at once, along x and y.
 const STAMP: [i32; 2] = [4, 2];
-/// Room for one row of stamps across a tile.
-const ROW_ROOM: usize = (TILE_SIDE as i32 * STAMP[1]) as usize;
+/// Room for one row of stamps across a tower.
+const ROW_ROOM: usize = (TOWER_SIDE as i32 * STAMP[1]) as usize;
 
 type Found = Packed<{ 4 * ROW_ROOM }>;
 
 #[inline(always)]
-pub(super) fn collect_tile<S: Simd>(
+pub(super) fn collect_tower<S: Simd>(
     simd: S,
     mesh: &SnappedMesh,
     binned: &[Binned],
-    tile: Tile,
+    tower: Tower,
     crossings: &mut Crossings,
 ) {
-    let within = tile.columns().intersect(&Columns::of(mesh.reach));
+    let within = tower.columns().intersect(&Columns::of(mesh.reach));
     let (start, end) = ([within.x.start, within.y.start], [within.x.end, within.y.end]);
     let depth = mesh.dims[2];
     let mut found = Found::new();
     for share in binned {
-        for page in share.found_in(tile) {
+        for page in share.found_in(tower) {
             crossings.extend(page);
         }
-        for list in share.triangle_batches(tile) {
+        for list in share.triangle_batches(tower) {
             let Batch { corners, present, triangles: indices } = Batch::of_list(simd, mesh, list);
             let boxes = Boxes::new(&corners, start, end);
             let triangles = Triangles::new(simd, &corners, &boxes);
@@ -48,7 +48,7 @@ pub(super) fn collect_tile<S: Simd>(
             }
             for lane in set_bits((occupied & !boxes.small).to_bitmask()) {
                 if let Some(triangle) = Triangle::near(mesh.corners(indices[lane]), mesh.reach) {
-                    triangle.rasterize(tile, depth, |row| crossings.extend(row));
+                    triangle.rasterize(tower, depth, |row| crossings.extend(row));
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! The test of `surface::overlap` for one triangle of any size, a whole leaf at a time.
+//! The test of `exact::surface::overlap` for one triangle of any size, a whole leaf at a time.
 //!
 //! Only leaves near the plane and within the triangle's outline are looked at, so the cost follows
 //! the voxels that are set.
@@ -8,11 +8,11 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{i32x8, i64x4};
 
+use crate::base::simd::three;
+use crate::exact::surface::overlap::{HalfSpace, Overlap};
 use crate::grid::boxes::VoxelBox;
-use crate::grid::int::three;
 use crate::grid::lanes::lane_numbers;
 use crate::octree::canvas::Canvas;
-use crate::surface::overlap::{HalfSpace, Overlap};
 
 #[inline(always)]
 pub(super) fn paint<S: Simd>(

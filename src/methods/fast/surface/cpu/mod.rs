@@ -1,4 +1,4 @@
-//! The `fast` surface variant as native code: one pass over the triangles, then one over the tiles.
+//! The `fast` surface variant as native code: one pass over the triangles, then one over the towers.
 
 mod leaves;
 mod parts;
@@ -8,25 +8,26 @@ use fearless_simd::prelude::*;
 use fearless_simd::{i32x8, mask32x8};
 
 use self::parts::Parts;
-use super::overlap::Overlap;
-use super::{Painter, Shape, defer};
-use crate::fast::{Binned, bin_triangles};
+use super::defer;
+use crate::base::profile::Profile;
+use crate::base::simd::dispatch;
+use crate::exact::int::Int;
+use crate::exact::surface::overlap::Overlap;
+use crate::exact::surface::{Painter, VoxelShape};
 use crate::grid::boxes::VoxelBox;
-use crate::grid::int::Int;
 use crate::grid::lanes::{Batch, Corners};
 use crate::grid::lattice::{LATTICE_BITS, SnappedMesh};
-use crate::grid::tile::{TILE_BITS, TILE_SIDE, Tile, Tiling};
+use crate::grid::tower::{TOWER_BITS, TOWER_SIDE, Tower, TowerMap};
+use crate::methods::fast::{Binned, bin_triangles};
 use crate::octree::block::set_bits;
 use crate::octree::canvas::Canvas;
-use crate::octree::{TileBuilder, TileTree};
-use crate::profile::Profile;
-use crate::simd::dispatch;
+use crate::octree::{TowerBuilder, TowerTree};
 
 pub(crate) fn voxelize(
     mesh: &SnappedMesh,
     painter: &Painter,
     profile: &mut Profile,
-) -> Vec<TileTree> {
+) -> Vec<TowerTree> {
     let (level, shape) = (painter.level, painter.shape);
     let binned = profile.time("bin", || {
         bin_triangles(
@@ -35,8 +36,8 @@ pub(crate) fn voxelize(
         )
     });
     profile.time("paint", move || {
-        painter.build(&Tiling::covering(mesh.reach).tiles(), |tile, canvas| {
-            dispatch!(level, simd => paint_tile(simd, mesh, shape, &binned, tile, canvas));
+        painter.build(&TowerMap::covering(mesh.reach).towers(), |tower, canvas| {
+            dispatch!(level, simd => paint_tower(simd, mesh, shape, &binned, tower, canvas));
         })
     })
 }
@@ -96,63 +97,63 @@ impl<S: Simd> Boxes<S> {
     }
 }
 
-/// Files each triangle under its tiles; or, where it lies within one voxel, just that voxel.
+/// Files each triangle under its towers; or, where it lies within one voxel, just that voxel.
 #[inline(always)]
 fn bin<S: Simd>(
     simd: S,
     mesh: &SnappedMesh,
-    shape: Shape,
+    shape: VoxelShape,
     range: std::ops::Range<u32>,
     binned: &mut Binned,
 ) {
-    let (grid, tiles_per_row) = (VoxelBox::of(mesh.reach), binned.tiling.width as i32);
+    let (grid, towers_per_row) = (VoxelBox::of(mesh.reach), binned.tower_map.width as i32);
     for first in range.clone().step_by(8) {
         let Batch { corners, present, .. } = Batch::of_range(simd, mesh, first..range.end);
         let boxes = Boxes::new(&corners, &grid);
         let [x, y, z] = boxes.first;
-        let tiles = (y >> TILE_BITS) * tiles_per_row + (x >> TILE_BITS);
-        let one_tile =
-            (((x ^ boxes.last[0]) | (y ^ boxes.last[1])) >> TILE_BITS).simd_eq(0).to_bitmask();
+        let towers = (y >> TOWER_BITS) * towers_per_row + (x >> TOWER_BITS);
+        let one_tower =
+            (((x ^ boxes.last[0]) | (y ^ boxes.last[1])) >> TOWER_BITS).simd_eq(0).to_bitmask();
         let occupied = (boxes.occupied & present).to_bitmask();
         // A triangle can lie within a voxel and still miss its octahedron.
-        let settled = if shape == Shape::Conservative { boxes.single.to_bitmask() } else { 0 };
+        let settled = if shape == VoxelShape::Cube { boxes.single.to_bitmask() } else { 0 };
 
-        let within_tile = TILE_SIDE as i32 - 1;
-        let voxels = (x & within_tile) | (y & within_tile) << 8 | z << 16;
+        let within_tower = TOWER_SIDE as i32 - 1;
+        let voxels = (x & within_tower) | (y & within_tower) << 8 | z << 16;
         for lane in set_bits(occupied & settled) {
-            binned.found.push(tiles[lane] as usize, voxels[lane] as u32);
+            binned.found.push(towers[lane] as usize, voxels[lane] as u32);
         }
         let tiny =
             boxes.extent.simd_le(tiny::MOST_EXTENT) & boxes.longest().simd_le(TINY_SIDE as i32);
-        for lane in set_bits(occupied & !settled & one_tile & tiny.to_bitmask()) {
-            binned.tiny.push(tiles[lane] as usize, first + lane as u32);
+        for lane in set_bits(occupied & !settled & one_tower & tiny.to_bitmask()) {
+            binned.tiny.push(towers[lane] as usize, first + lane as u32);
         }
-        for lane in set_bits(occupied & one_tile & !tiny.to_bitmask()) {
-            binned.triangles.push(tiles[lane] as usize, first + lane as u32);
+        for lane in set_bits(occupied & one_tower & !tiny.to_bitmask()) {
+            binned.triangles.push(towers[lane] as usize, first + lane as u32);
         }
-        for lane in set_bits(occupied & !one_tile) {
+        for lane in set_bits(occupied & !one_tower) {
             defer(binned, mesh, first + lane as u32, &boxes.of_lane(lane));
         }
     }
 }
 
 #[inline(always)]
-fn paint_tile<S: Simd>(
+fn paint_tower<S: Simd>(
     simd: S,
     mesh: &SnappedMesh,
-    shape: Shape,
+    shape: VoxelShape,
     binned: &[Binned],
-    tile: Tile,
+    tower: Tower,
     canvas: &mut Canvas,
 ) {
-    let within = VoxelBox::of_tile(tile).intersect(&VoxelBox::of(mesh.reach));
+    let within = VoxelBox::of_tower(tower).intersect(&VoxelBox::of(mesh.reach));
     let mut parts = Parts::new(simd, mesh, shape);
     for share in binned {
-        for page in share.found_in(tile) {
+        for page in share.found_in(tower) {
             page.iter()
                 .for_each(|voxel| canvas.set([voxel & 0xff, voxel >> 8 & 0xff, voxel >> 16]));
         }
-        for list in share.tiny_batches(tile) {
+        for list in share.tiny_batches(tower) {
             let Batch { corners, .. } = Batch::of_list(simd, mesh, list);
             let boxes = Boxes::new(&corners, &within);
             let ends = [boxes.first, boxes.last];
@@ -162,7 +163,7 @@ fn paint_tile<S: Simd>(
                 tiny::paint::<S, TINY_SIDE>(simd, &corners, ends, list.len(), shape, canvas);
             }
         }
-        for list in share.triangle_batches(tile) {
+        for list in share.triangle_batches(tower) {
             let Batch { corners, present, triangles } = Batch::of_list(simd, mesh, list);
             let boxes = Boxes::new(&corners, &within);
             let (occupied, small) = ((boxes.occupied & present).to_bitmask(), Parts::suits(&boxes));
@@ -182,7 +183,7 @@ fn paint_large<S: Simd>(
     simd: S,
     mesh: &SnappedMesh,
     triangle: [u32; 3],
-    shape: Shape,
+    shape: VoxelShape,
     within: &VoxelBox,
     canvas: &mut Canvas,
 ) {

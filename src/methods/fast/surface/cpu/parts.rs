@@ -4,11 +4,11 @@ use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
 use super::tiny;
+use crate::exact::surface::VoxelShape;
 use crate::grid::boxes::VoxelBox;
 use crate::grid::lanes::{Batch, LANES};
 use crate::grid::lattice::SnappedMesh;
 use crate::octree::canvas::Canvas;
-use crate::surface::Shape;
 
 /// A triangle with more boxes misses so many of them that `leaves` is faster.
 const MOST_PARTS: i32 = 12;
@@ -18,7 +18,7 @@ const SIDE: i32 = 4;
 pub(super) struct Parts<'a, S: Simd> {
     simd: S,
     mesh: &'a SnappedMesh<'a>,
-    shape: Shape,
+    shape: VoxelShape,
     triangles: [[u32; 3]; LANES],
     first: [[i32; LANES]; 3],
     last: [[i32; LANES]; 3],
@@ -27,7 +27,7 @@ pub(super) struct Parts<'a, S: Simd> {
 
 impl<'a, S: Simd> Parts<'a, S> {
     #[inline(always)]
-    pub fn new(simd: S, mesh: &'a SnappedMesh, shape: Shape) -> Self {
+    pub fn new(simd: S, mesh: &'a SnappedMesh, shape: VoxelShape) -> Self {
         let (first, last) = Default::default();
         Self { simd, mesh, shape, triangles: Default::default(), first, last, len: 0 }
     }

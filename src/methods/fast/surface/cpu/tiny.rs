@@ -1,13 +1,13 @@
-//! The test of `surface::overlap` for eight small triangles at once, each over a small box of voxels.
+//! The test of `exact::surface::overlap` for eight small triangles at once, each over a small box of voxels.
 
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
+use crate::exact::surface::VoxelShape;
 use crate::grid::lanes::Corners;
 use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, VOXEL};
-use crate::grid::tile::TILE_SIDE;
+use crate::grid::tower::TOWER_SIDE;
 use crate::octree::canvas::Canvas;
-use crate::surface::Shape;
 
 type Vector<S> = [i32x8<S>; 3];
 /// A bit for each voxel of a 4³ box, laid out like a leaf: its low and its high half.
@@ -17,14 +17,14 @@ type Bits<S> = [i32x8<S>; 2];
 pub(super) const MOST_EXTENT: i32 = 1 << 12;
 
 /// Paints the first `count` triangles, each within its box of at most `SIDE`³ voxels from `first` to
-/// `last`, which must lie in the triangle's bounding box and start in the tile.
+/// `last`, which must lie in the triangle's bounding box and start in the tower.
 #[inline(always)]
 pub(super) fn paint<S: Simd, const SIDE: usize>(
     simd: S,
     corners: &Corners<S>,
     [first, last]: [Vector<S>; 2],
     count: usize,
-    shape: Shape,
+    shape: VoxelShape,
     canvas: &mut Canvas,
 ) {
     let size = [last[0] - first[0] + 1, last[1] - first[1] + 1, last[2] - first[2] + 1];
@@ -37,7 +37,7 @@ pub(super) fn paint<S: Simd, const SIDE: usize>(
         size[2].simd_gt(from).to_vector() & 0xffff | size[2].simd_gt(from + 1).to_vector() << 16
     };
     let (low, high) = (two_layers & layers(0) & !failed[0], two_layers & layers(2) & !failed[1]);
-    let (x, y) = (first[0] & (TILE_SIDE as i32 - 1), first[1] & (TILE_SIDE as i32 - 1));
+    let (x, y) = (first[0] & (TOWER_SIDE as i32 - 1), first[1] & (TOWER_SIDE as i32 - 1));
     canvas.stamp_lanes([x, y, first[2]], [low, high], count);
 }
 
@@ -68,7 +68,7 @@ struct Tests<S: Simd> {
 
 impl<S: Simd> Tests<S> {
     #[inline(always)]
-    fn new(corners: &Corners<S>, first: &Vector<S>, shape: Shape) -> Self {
+    fn new(corners: &Corners<S>, first: &Vector<S>, shape: VoxelShape) -> Self {
         // From each corner to the first voxel's centre.
         let mut offsets = corners.0;
         let mut sides = corners.0;
@@ -165,9 +165,9 @@ fn mark<S: Simd>(failed: &mut Bits<S>, fails: i32x8<S>, voxels: u64) {
 }
 
 #[inline(always)]
-fn combine<S: Simd>(shape: Shape, a: i32x8<S>, b: i32x8<S>) -> i32x8<S> {
+fn combine<S: Simd>(shape: VoxelShape, a: i32x8<S>, b: i32x8<S>) -> i32x8<S> {
     match shape {
-        Shape::Conservative => a + b,
-        Shape::Thin => a.max(b),
+        VoxelShape::Cube => a + b,
+        VoxelShape::Octahedron => a.max(b),
     }
 }

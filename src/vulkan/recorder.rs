@@ -9,18 +9,33 @@ use super::buffer::{Bindable, Buffer};
 use super::gpu::Gpu;
 use super::limits::Limits;
 use super::memory::Purpose;
-use crate::error::Result;
-use crate::profile::Profile;
+use crate::base::error::Result;
+use crate::base::profile::Profile;
 
 /// Commands take effect in the order they are recorded. They are submitted when enough work has
 /// gathered, when the host needs a result, and at the end of the job.
-pub(crate) struct Job<'a> {
+pub(crate) struct Recorder<'a> {
     pub profile: &'a mut Profile,
     pub(super) gpu: &'a mut Gpu,
     pub(super) stage: &'static str,
 }
 
-impl<'a> Job<'a> {
+impl Gpu {
+    /// Runs a job to its end. After a failure other than a lost device, the next job starts clean.
+    pub fn run<T>(
+        &mut self,
+        profile: &mut Profile,
+        work: impl FnOnce(&mut Recorder<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let mut recorder = Recorder::new(self, profile);
+        let result = work(&mut recorder).and_then(|value| recorder.submit().map(|()| value));
+        let discarded = self.commands.discard();
+        let validated = self.device.instance.messages.check();
+        result.and_then(|value| discarded.and(validated).map(|()| value))
+    }
+}
+
+impl<'a> Recorder<'a> {
     pub(super) fn new(gpu: &'a mut Gpu, profile: &'a mut Profile) -> Self {
         Self { profile, gpu, stage: "device" }
     }

@@ -1,14 +1,14 @@
-//! Tiles: the 64×64-column pieces in which the grid is voxelized, each at full depth.
+//! Towers: the 64×64-column pieces in which the grid is voxelized, each at full depth.
 
 use std::ops::Range;
 
-pub(crate) use crate::shaders::grid::TILE_BITS;
+pub(crate) use crate::shaders::grid::TOWER_BITS;
 
-pub(crate) const TILE_SIDE: u32 = 1 << TILE_BITS;
+pub(crate) const TOWER_SIDE: u32 = 1 << TOWER_BITS;
 
-/// The columns from `[x, y] * TILE_SIDE` on.
+/// The columns from `[x, y] * TOWER_SIDE` on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Tile {
+pub(crate) struct Tower {
     pub x: u32,
     pub y: u32,
 }
@@ -20,9 +20,9 @@ pub(crate) struct Columns {
     pub y: Range<i32>,
 }
 
-impl Tile {
+impl Tower {
     pub fn columns(self) -> Columns {
-        let along = |tile: u32| (tile * TILE_SIDE) as i32..((tile + 1) * TILE_SIDE) as i32;
+        let along = |tower: u32| (tower * TOWER_SIDE) as i32..((tower + 1) * TOWER_SIDE) as i32;
         Columns { x: along(self.x), y: along(self.y) }
     }
 }
@@ -45,22 +45,22 @@ impl Columns {
     }
 }
 
-/// The tiles that a range of columns, not empty and inside the grid, touches along one axis.
+/// The towers that a range of columns, not empty and inside the grid, touches along one axis.
 #[inline]
-pub(crate) fn tile_range(columns: &Range<i32>) -> Range<u32> {
-    (columns.start >> TILE_BITS) as u32..((columns.end - 1) >> TILE_BITS) as u32 + 1
+pub(crate) fn tower_range(columns: &Range<i32>) -> Range<u32> {
+    (columns.start >> TOWER_BITS) as u32..((columns.end - 1) >> TOWER_BITS) as u32 + 1
 }
 
-/// Numbers, row by row, the tiles that cover a box of voxels.
+/// Numbers, row by row, the towers that cover a box of voxels.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Tiling {
+pub(crate) struct TowerMap {
     pub width: u32,
     pub height: u32,
 }
 
-impl Tiling {
+impl TowerMap {
     pub fn covering(dims: [u32; 3]) -> Self {
-        Self { width: dims[0].div_ceil(TILE_SIDE), height: dims[1].div_ceil(TILE_SIDE) }
+        Self { width: dims[0].div_ceil(TOWER_SIDE), height: dims[1].div_ceil(TOWER_SIDE) }
     }
 
     pub fn len(self) -> usize {
@@ -68,11 +68,11 @@ impl Tiling {
     }
 
     #[inline]
-    pub fn index(self, tile: Tile) -> usize {
-        (tile.y * self.width + tile.x) as usize
+    pub fn index(self, tower: Tower) -> usize {
+        (tower.y * self.width + tower.x) as usize
     }
 
-    pub fn tiles(self) -> Vec<Tile> {
-        (0..self.height).flat_map(|y| (0..self.width).map(move |x| Tile { x, y })).collect()
+    pub fn towers(self) -> Vec<Tower> {
+        (0..self.height).flat_map(|y| (0..self.width).map(move |x| Tower { x, y })).collect()
     }
 }

@@ -1,0 +1,9 @@
+//! What a caller holds: the voxelizer, its choice of device, and its report.
+
+mod device;
+mod report;
+mod voxelizer;
+
+pub use self::device::Device;
+pub use self::report::Report;
+pub use self::voxelizer::{Voxelization, Voxelizer};

@@ -1,0 +1,3 @@
+//! The voxelizer and its devices.
+
+mod devices;

@@ -1,0 +1,3 @@
+//! Values on voxels.
+
+mod attributes;

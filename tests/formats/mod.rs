@@ -1,0 +1,5 @@
+//! Voxel files.
+
+mod common;
+mod released;
+pub mod svo;

@@ -1,0 +1,3 @@
+//! Where the voxels lie.
+
+mod placement;

@@ -1,0 +1,3 @@
+//! What a dirty mesh encloses.
+
+mod repair;

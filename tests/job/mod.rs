@@ -1,0 +1,3 @@
+//! One job's course.
+
+mod limits;

@@ -1,0 +1,3 @@
+//! Results in memory.
+
+mod compare;
