@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 import trimesh
-from harness import processor, write_page
+from harness import processor, row, write_page
 
 import voxvk
 
@@ -114,11 +114,16 @@ def main() -> None:
         f"{peer_meshes} meshes; its result is",
         "nearest to the mode `filled`.",
         "",
-        "| run | meshes | seconds | ms per mesh | times faster than trimesh |",
+        row("run", "meshes", "seconds", "ms per mesh", "times faster than trimesh"),
         "|---|--:|--:|--:|--:|",
         *(
-            f"| {name} | {meshes:,} | {seconds:.2f} | {1000 * seconds / meshes:.2f} "
-            f"| {peer_seconds / peer_meshes / (seconds / meshes):.0f} |"
+            row(
+                name,
+                f"{meshes:,}",
+                f"{seconds:.2f}",
+                f"{1000 * seconds / meshes:.2f}",
+                f"{peer_seconds / peer_meshes / (seconds / meshes):.0f}",
+            )
             for name, meshes, seconds in rows
         ),
     ]

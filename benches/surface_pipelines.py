@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from harness import processor, run_voxvk, write_page
+from harness import processor, row, run_voxvk, write_page
 
 VARIANTS = ["triangle", "fragment", "hybrid"]
 CUTOFFS = ["0", "1", "4", "16", "64", "256", "2048", "16384", "1e12"]
@@ -60,7 +60,7 @@ class Case:
 
 def table(header: list[str], rows: list[list[str]]) -> list[str]:
     rule = ["---", *["--:"] * (len(header) - 1)]
-    return [f"| {' | '.join(cells)} |" for cells in [header, rule, *rows]]
+    return [row(*cells) for cells in [header, rule, *rows]]
 
 
 def ranking(times: list[float]) -> str:
