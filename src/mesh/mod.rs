@@ -2,6 +2,8 @@
 
 mod appearance;
 mod read;
+#[cfg(feature = "tobj")]
+mod tobj;
 
 use std::path::PathBuf;
 use std::sync::Arc;

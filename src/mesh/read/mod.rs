@@ -15,7 +15,7 @@ mod obj;
 mod off;
 mod part;
 mod ply;
-mod polygon;
+pub(super) mod polygon;
 mod scene;
 mod side;
 mod stl;
