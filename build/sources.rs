@@ -2,7 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
+use std::hash::Hasher;
 use std::path::Path;
+
+use fnv::FnvHasher;
 
 use crate::Result;
 
@@ -108,11 +111,13 @@ impl Module {
     /// 64-bit FNV-1a. It covers the SPIR-V too, so that a merge which takes the hash from one
     /// side and the binary from the other is noticed.
     pub fn hash_with(&self, spirv: &[u8]) -> String {
-        let macros = self.macros.iter().flat_map(|(key, value)| key.bytes().chain(value.bytes()));
-        let bytes = self.text.bytes().chain(macros).chain(spirv.iter().copied());
-        let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-        });
-        format!("{hash:016x}")
+        let mut hasher = FnvHasher::default();
+        hasher.write(self.text.as_bytes());
+        for (key, value) in &self.macros {
+            hasher.write(key.as_bytes());
+            hasher.write(value.as_bytes());
+        }
+        hasher.write(spirv);
+        format!("{:016x}", hasher.finish())
     }
 }
