@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 target=${CARGO_TARGET_DIR:-target}
 
 # The binding does no heavy work of its own, so optimizing it would only cost time.
-PYO3_NO_PYTHON=1 PYO3_BUILD_EXTENSION_MODULE=1 cargo build --locked --workspace --lib \
+PYO3_NO_PYTHON=1 PYO3_BUILD_EXTENSION_MODULE=1 cargo build --locked --workspace --lib --features tobj \
     --config 'profile.dev.package.pyo3.opt-level=0' \
     --config 'profile.dev.package.pyo3-ffi.opt-level=0' \
     --config 'profile.dev.package.voxvk-python.opt-level=0'

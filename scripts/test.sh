@@ -10,7 +10,7 @@ need_packages vulkan-validationlayers goxel xvfb xauth libgl1-mesa-dri octomap-t
 need_python venv tests/python/requirements.txt
 
 # With --workspace, the tests and the Python module share one build of the library.
-cargo test --locked --workspace
+cargo test --locked --workspace --features tobj
 scripts/stage-python.sh
 target=$(realpath "${CARGO_TARGET_DIR:-target}")
 VOXVK=$target/debug/voxvk PYTHONPATH=$target/python pytest --quiet tests/python

@@ -9,13 +9,11 @@ use bytemuck::Pod;
 
 use super::device::LogicalDevice;
 use super::failure::OrFail;
+use super::limits::ALIGNMENT_BYTES;
 use super::memory::{Memory, Purpose, Storage};
 use super::owned::Owned;
 use super::shader::Binding;
 use crate::base::error::{Error, Result};
-
-/// A quad. Buffers start at a multiple of it and are padded to one, so each element is in a texel.
-pub(super) const ALIGNMENT_BYTES: u64 = 16;
 
 /// A buffer with its memory. Recorded commands share it until they have run.
 pub(crate) struct RawBuffer {

@@ -1,9 +1,10 @@
 //! The limits that work is split by: the device's, lowered by the settings.
 
-use super::buffer::ALIGNMENT_BYTES;
 use super::physical::Physical;
 use super::settings::VulkanSettings;
 
+/// A quad. Buffers start at a multiple of it and are padded to one, so each element is in a texel.
+pub(super) const ALIGNMENT_BYTES: u64 = 16;
 /// Every device's `maxBufferSize` is at least this, and byte offsets below it fit an `int`.
 const LARGEST_BUFFER_BYTES: u64 = 1 << 30;
 /// Every device allows a framebuffer and a viewport of this size, and more is never needed.

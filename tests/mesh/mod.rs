@@ -17,3 +17,5 @@ mod stl;
 mod text;
 mod textures;
 mod threemf;
+#[cfg(feature = "tobj")]
+mod tobj;

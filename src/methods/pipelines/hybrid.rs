@@ -1,20 +1,11 @@
 //! Hybrid voxelization, after section 3.4.2 of Rauwendaal and Bailey: the threads that classify
 //! the triangles voxelize the small ones, and write the command that draws the rest.
 
-use super::{fragment, triangle};
+use super::{Large, fragment, triangle};
 use crate::base::error::Result;
 use crate::exact::surface::VoxelShape;
 use crate::methods::dense::LoadedChunk;
-use crate::vulkan::{Buffer, DrawCommand, Recorder};
-
-/// The triangles that the first pass leaves to the second.
-pub(super) struct Large {
-    /// The least area, in square voxels, seen along the dominant axis.
-    pub cutoff: f32,
-    /// Indices into the chunk.
-    pub triangles: Buffer<u32>,
-    pub draw: Buffer<DrawCommand>,
-}
+use crate::vulkan::{DrawCommand, Recorder};
 
 pub(super) fn voxelize(
     recorder: &mut Recorder,

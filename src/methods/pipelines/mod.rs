@@ -14,7 +14,7 @@ use crate::grid::boxes::VoxelBox;
 use crate::grid::lattice::SnappedMesh;
 use crate::methods::dense;
 use crate::octree::TowerTree;
-use crate::vulkan::Gpu;
+use crate::vulkan::{Buffer, DrawCommand, Gpu};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Parallelism {
@@ -24,6 +24,15 @@ pub(crate) enum Parallelism {
     Hybrid {
         cutoff: f64,
     },
+}
+
+/// The triangles that `hybrid`'s first pass leaves to the second.
+struct Large {
+    /// The least area, in square voxels, seen along the dominant axis.
+    cutoff: f32,
+    /// Indices into the chunk.
+    triangles: Buffer<u32>,
+    draw: Buffer<DrawCommand>,
 }
 
 pub(crate) fn voxelize(

@@ -2,8 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::hybrid::Large;
-use super::most_columns;
+use super::{Large, most_columns};
 use crate::base::error::Result;
 use crate::exact::surface::VoxelShape;
 use crate::grid::boxes::VoxelBox;

@@ -2,11 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::count::TriangleSetup;
 use super::window::Window;
 use crate::grid::lattice::{LATTICE_BITS, SnappedMesh};
-use crate::shaders::methods::thesis::{PAIR_TRIANGLE_BITS, TILE_BITS, TILE_SIDE};
+use crate::shaders::methods::thesis::{PAIR_TRIANGLE_BITS, TILE_BITS, TILE_SIDE, TRIANGLE_QUADS};
 use crate::vulkan::Limits;
+
+/// A triangle's constants, which only shaders read.
+pub(super) type TriangleSetup = [[u32; 4]; TRIANGLE_QUADS as usize];
 
 /// Keeps each stage of a chunk well under a second, however unevenly its threads share the work.
 const MAX_PAIRS: usize = 1 << 20;

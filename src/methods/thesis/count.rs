@@ -3,17 +3,14 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::Flavour;
-use super::chunk::Chunk;
+use super::chunk::{Chunk, TriangleSetup};
 use super::upload::Geometry;
 use super::window::Window;
 use crate::base::error::Result;
 use crate::shaders::methods::thesis::{
-    COUNT_BRANCHLESS, COUNT_COMBINED, COUNT_INDEXED, COUNT_NAIVE, TRIANGLE_QUADS,
+    COUNT_BRANCHLESS, COUNT_COMBINED, COUNT_INDEXED, COUNT_NAIVE,
 };
 use crate::vulkan::{Buffer, Launch, Recorder, Shader};
-
-/// A triangle's constants, which only shaders read.
-pub(super) type TriangleSetup = [[u32; 4]; TRIANGLE_QUADS as usize];
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]

@@ -3,8 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::Flavour;
-use super::chunk::Chunk;
-use super::count::TriangleSetup;
+use super::chunk::{Chunk, TriangleSetup};
 use super::window::Window;
 use crate::base::error::Result;
 use crate::shaders::methods::thesis::{PAIRS_BRANCHLESS, PAIRS_NAIVE};

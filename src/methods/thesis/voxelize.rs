@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::Flavour;
-use super::count::TriangleSetup;
+use super::chunk::TriangleSetup;
 use super::window::Window;
 use crate::base::error::Result;
 use crate::shaders::methods::thesis::{ROUND_PAIRS, VOXELIZE_BRANCHLESS, VOXELIZE_NAIVE};
