@@ -122,14 +122,12 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     args = parser.parse_args()
 
-    tables, rng = Tables(args.voxvk, args.repeats), np.random.default_rng(1)
+    tables = Tables(args.voxvk, args.repeats)
     with tempfile.TemporaryDirectory() as folder:
         original = read_ascii_ply(args.dragon)
-        whole, holed = [], []
+        whole = []
         for name, (points, faces) in [("dragon", original), ("tenfold", tenfold(*original))]:
             whole.append((name, write_ply(Path(folder, f"{name}.ply"), points, faces), 1024))
-            kept = faces[rng.random(len(faces)) >= 0.05]
-            holed.append((name, write_ply(Path(folder, f"{name}-holed.ply"), points, kept), 1024))
         wire = write_ply(Path(folder, "coil.ply"), *coil())
         grids = [("dragon", args.dragon, 2048 << step) for step in range(4)]
         for mode in ("solid", "conservative"):
@@ -140,7 +138,6 @@ def main() -> None:
             tables.add(
                 f"On Vulkan: {mode}", f"--device vulkan --mode {mode}", grids[2:3], once=True
             )
-        tables.add("Repair, with 5% of the triangles removed", "--device cpu", holed, once=True)
         tables.add(
             "The thesis pipeline", "--variant branchless", [(*whole[1][:2], 2048)], once=True
         )

@@ -92,6 +92,20 @@ fn open_models_follow_the_generalized_winding_number() {
 }
 
 #[test]
+fn clean_models_and_the_open_bunny_get_no_warning() {
+    for name in SOLID.map(|row| row.0).into_iter().chain(["bunny_open.obj"]) {
+        let mesh = model(name);
+        for grid in [32, 64, 256] {
+            let report = Voxelizer::new(Device::Cpu)
+                .voxelize(&mesh, &Options::new().grid(grid))
+                .unwrap()
+                .report;
+            assert_eq!(report.warnings().next(), None, "{name} at {grid}");
+        }
+    }
+}
+
+#[test]
 fn damaged_models_give_the_clean_solid() {
     let mut rng = fastrand::Rng::with_seed(1);
     for (name, _) in SOLID {

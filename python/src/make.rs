@@ -31,7 +31,7 @@ pub fn voxelize<'py>(
             })?;
         done.report.repair().inspect(|repair| log::warn!("repaired the mesh: {repair}"));
         done.report.warnings().for_each(|warning| log::warn!("{warning}"));
-        Ok((done, load_time, mesh.up_axis()))
+        Ok((done, load_time, options.up.unwrap_or(mesh.up_axis())))
     })?;
     let facts = describe(py, &done.report, load_time)?;
     facts.set_item("up", up.name())?;

@@ -1,7 +1,7 @@
 //! Checked options for voxelizing and for pictures.
 
 use pyo3::prelude::*;
-use voxvk::{Device, Voxelizer};
+use voxvk::{Device, UpAxis, Voxelizer};
 
 use crate::error::OrRaise;
 
@@ -9,6 +9,7 @@ use crate::error::OrRaise;
 pub struct Options {
     pub options: voxvk::Options,
     pub colors: bool,
+    pub up: Option<UpAxis>,
     pub device: Device,
     pub memory_limit: Option<u64>,
 }
@@ -25,6 +26,7 @@ impl Options {
         pad: u32,
         mode: &str,
         fill: &str,
+        up: Option<&str>,
         variant: &str,
         cutoff: Option<f64>,
         device: &str,
@@ -47,12 +49,16 @@ impl Options {
         if let Some([min, max]) = bounds {
             options = options.bounds(min, max);
         }
+        let up = up.map(str::parse).transpose().or_raise()?;
+        if let Some(axis) = up {
+            options = options.up(axis);
+        }
         if let Some(area) = cutoff {
             options = options.cutoff(area);
         }
         let device: Device = device.parse().or_raise()?;
         Voxelizer::new(device.clone()).check(&options).or_raise()?;
-        Ok(Self { options, colors, device, memory_limit })
+        Ok(Self { options, colors, up, device, memory_limit })
     }
 }
 

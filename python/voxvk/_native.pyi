@@ -30,6 +30,7 @@ class Options:
         pad: int,
         mode: str,
         fill: str,
+        up: str | None,
         variant: str,
         cutoff: float | None,
         device: str,

@@ -31,7 +31,8 @@ def voxelize(
     center: bool = False,
     pad: int = 0,
     mode: Literal["solid", "conservative", "thin", "filled"] = "solid",
-    fill: Literal["auto", "nonzero", "parity"] = "auto",
+    fill: Literal["auto", "nonzero", "parity", "below", "box", "enclosed"] = "auto",
+    up: Literal["y", "z"] | None = None,
     variant: str = "fast",
     cutoff: float | None = None,
     device: str | int = "auto",
@@ -53,7 +54,12 @@ def voxelize(
         pad: Voxels to keep free on every side.
         mode: Sets the voxels whose centre is inside (solid), all that touch the surface
             (conservative), a 6-separating surface (thin), or the first two together (filled).
-        fill: What inside means. auto repairs the mesh if it needs it, and then counts as nonzero.
+        fill: What inside means. auto takes closed parts, and whatever else the surface seals in
+            once its holes are closed; enclosed also fills cavities. below takes all under the
+            surface, and box all behind it up to its bounding box. nonzero and parity take the mesh
+            as it is.
+        up: The axis that points up, for the fill below and as the result's default in `save` and
+            `render`. By default z for an STL or 3MF file, else y.
         variant: The method, as on the command line.
         cutoff: For the variant hybrid, the area in square voxels from which a triangle is drawn.
         device: auto, cpu, vulkan, or the index or part of the name of a Vulkan device.
@@ -77,6 +83,7 @@ def voxelize(
         pad=pad,
         mode=mode,
         fill=fill,
+        up=up,
         variant=variant,
         cutoff=cutoff,
         device=device,
@@ -105,6 +112,7 @@ class Job(NamedTuple):
         pad: int = 0,
         mode: str = "solid",
         fill: str = "auto",
+        up: str | None = None,
         variant: str = "fast",
         cutoff: float | None = None,
         device: str | int = "auto",
@@ -123,6 +131,7 @@ class Job(NamedTuple):
             pad=whole("pad", pad, 0, _MAX_DIM),
             mode=mode,
             fill=fill,
+            up=up,
             variant=variant,
             cutoff=cutoff,
             device=str(device),

@@ -15,6 +15,20 @@ pub(crate) fn zeroed<T: Zeroable>(len: usize) -> Vec<T> {
     buffer
 }
 
+/// For a list that is likely to grow this long.
+pub(crate) fn with_capacity<T>(len: usize) -> Vec<T> {
+    let mut buffer = Vec::with_capacity(len);
+    advise(buffer.spare_capacity_mut());
+    buffer
+}
+
+/// Like `collect`, for many items whose number is known.
+pub(crate) fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
+    let mut buffer = with_capacity(items.len());
+    buffer.extend(items);
+    buffer
+}
+
 #[cfg(target_os = "linux")]
 pub(crate) fn advise<T>(buffer: &mut [T]) {
     let start = buffer.as_mut_ptr().cast::<u8>();

@@ -155,9 +155,10 @@ pub struct MethodArgs {
     /// surface. thin: a 6-separating surface. filled: solid and conservative together
     #[arg(long, default_value_t, ignore_case = true, value_parser = one_of(Mode::ALL, Mode::name))]
     mode: Mode,
-    /// What inside means. nonzero: the winding number is not 0, so overlaps stay full. parity: an
-    /// odd number of crossings. auto: close holes, orient faces and drop doubled ones, then nonzero
-    /// (parity for the thesis variants)
+    /// What inside means. auto: closed parts, and whatever else the surface seals in once holes are
+    /// closed. enclosed: the same, with cavities full. below: all under the surface, along --up, as
+    /// for terrain. box: behind the surface, up to its bounding box, as for a cut-off isosurface.
+    /// nonzero and parity take the mesh as it is, and count its winding number or its crossings
     #[arg(long, default_value_t, ignore_case = true, value_parser = one_of(Fill::ALL, Fill::name))]
     fill: Fill,
     /// fast is the tuned path. naive to combined are the thesis pipeline: solid, Vulkan only, grids
@@ -199,7 +200,7 @@ pub struct ViewArgs {
     /// Show the inside: cut across an axis at a share of the model, as in z=0.5
     #[arg(long, value_name = "AXIS=SHARE", value_parser = values::cut)]
     cut: Option<(usize, f64)>,
-    /// The mesh's up axis, for pictures and .vox [default: z for an STL or 3MF mesh, else y]
+    /// The mesh's up axis, for --fill below, pictures and .vox [default: z for an STL or 3MF mesh, else y]
     #[arg(long, ignore_case = true, value_parser = one_of(UpAxis::ALL, UpAxis::name))]
     pub up: Option<UpAxis>,
 }
@@ -273,6 +274,9 @@ impl VoxelizeArgs {
         }
         if let Some([x0, y0, z0, x1, y1, z1]) = placement.bounds {
             options = options.bounds([x0, y0, z0], [x1, y1, z1]);
+        }
+        if let Some(axis) = self.view.up {
+            options = options.up(axis);
         }
         if let Some(area) = method.cutoff {
             options = options.cutoff(area);

@@ -35,6 +35,7 @@ pub fn repair_json(repair: &Repair) -> Value {
         "joined_vertices": repair.joined_vertices,
         "closed_holes": repair.closed_holes,
         "added_triangles": repair.added_triangles,
+        "loose_faces": repair.loose_faces,
     })
 }
 

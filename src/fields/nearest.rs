@@ -4,9 +4,9 @@
 //! answer is the same on every machine.
 
 use glam::DVec3;
-use rayon::prelude::*;
 
-const LEAF_TRIANGLES: usize = 4;
+use crate::mesh::bounds::Bounds;
+use crate::mesh::hierarchy::{Branch, Hierarchy};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Nearest {
@@ -15,105 +15,24 @@ pub(super) struct Nearest {
     distance_squared: f64,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Bounds(DVec3, DVec3);
-
-impl Bounds {
-    const NONE: Self = Self(DVec3::INFINITY, DVec3::NEG_INFINITY);
-
-    fn with(self, point: DVec3) -> Self {
-        Self(self.0.min(point), self.1.max(point))
-    }
-
-    fn distance_squared(&self, point: DVec3) -> f64 {
-        (self.0 - point).max(point - self.1).max(DVec3::ZERO).length_squared()
-    }
-}
-
-/// A balanced tree over `order`. A node over n leaves is followed by the 2·(n/2) - 1 nodes of its
-/// first half, and then by those of its second.
-pub(super) struct Hierarchy<'a> {
-    points: &'a [DVec3],
-    triangles: &'a [[u32; 3]],
-    order: Vec<u32>,
-    nodes: Vec<Bounds>,
-}
-
-/// A node, and the leaves under it.
-#[derive(Clone, Copy)]
-struct Branch {
-    node: usize,
-    first_leaf: usize,
-    leaves: usize,
-}
-
-impl<'a> Hierarchy<'a> {
-    pub fn new(points: &'a [DVec3], triangles: &'a [[u32; 3]]) -> Self {
-        let mut tree = Self { points, triangles, order: Vec::new(), nodes: Vec::new() };
-        let centre = |triangle| {
-            (tree.corners(triangle).iter().sum::<DVec3>().as_vec3().to_array(), triangle)
-        };
-        let mut centres: Vec<_> = (0..triangles.len() as u32).into_par_iter().map(centre).collect();
-        let mut nodes = vec![Bounds::default(); 2 * triangles.len().div_ceil(LEAF_TRIANGLES) - 1];
-        tree.split(&mut centres, &mut nodes);
-        (tree.order, tree.nodes) = (centres.iter().map(|entry| entry.1).collect(), nodes);
-        tree
-    }
-
-    fn corners(&self, triangle: u32) -> [DVec3; 3] {
-        self.triangles[triangle as usize].map(|corner| self.points[corner as usize])
-    }
-
-    fn split(&self, centres: &mut [([f32; 3], u32)], nodes: &mut [Bounds]) {
-        let half = centres.len().div_ceil(LEAF_TRIANGLES) / 2;
-        if half == 0 {
-            nodes[0] = centres
-                .iter()
-                .flat_map(|entry| self.corners(entry.1))
-                .fold(Bounds::NONE, Bounds::with);
-            return;
-        }
-        let spread = centres.iter().map(|entry| DVec3::from(entry.0.map(f64::from)));
-        let Bounds(low, high) =
-            spread.step_by(1 + centres.len() / 64).fold(Bounds::NONE, Bounds::with);
-        let axis = (high - low).max_position();
-        let by_place = |a: &([f32; 3], u32), b: &([f32; 3], u32)| {
-            a.0[axis].total_cmp(&b.0[axis]).then(a.1.cmp(&b.1))
-        };
-        centres.select_nth_unstable_by(half * LEAF_TRIANGLES, by_place);
-
-        let (first, second) = centres.split_at_mut(half * LEAF_TRIANGLES);
-        let (first_nodes, second_nodes) = nodes[1..].split_at_mut(2 * half - 1);
-        rayon::join(|| self.split(first, first_nodes), || self.split(second, second_nodes));
-        nodes[0] = nodes[1].with(nodes[2 * half].0).with(nodes[2 * half].1);
-    }
-
+impl Hierarchy<'_> {
     /// A good `guess`, such as the answer for the voxel before, prunes most of the search.
-    pub fn nearest(&self, point: DVec3, guess: u32) -> Nearest {
+    pub(super) fn nearest(&self, point: DVec3, guess: u32) -> Nearest {
         let mut best =
             Nearest { triangle: guess, weights: [1.0, 0.0, 0.0], distance_squared: f64::INFINITY };
         self.try_triangle(guess, point, &mut best);
-        let leaves = self.order.len().div_ceil(LEAF_TRIANGLES);
-        self.search(Branch { node: 0, first_leaf: 0, leaves }, point, &mut best);
+        self.search(self.root(), point, &mut best);
         best
     }
 
-    fn search(
-        &self,
-        Branch { node, first_leaf, leaves }: Branch,
-        point: DVec3,
-        best: &mut Nearest,
-    ) {
-        let half = leaves / 2;
-        if half == 0 {
-            let triangles = self.order[first_leaf * LEAF_TRIANGLES..].iter().take(LEAF_TRIANGLES);
-            return triangles.for_each(|&triangle| self.try_triangle(triangle, point, best));
-        }
-        let mut halves = [
-            Branch { node: node + 1, first_leaf, leaves: half },
-            Branch { node: node + 2 * half, first_leaf: first_leaf + half, leaves: leaves - half },
-        ]
-        .map(|branch| (self.nodes[branch.node].distance_squared(point), branch));
+    fn search(&self, branch: Branch, point: DVec3, best: &mut Nearest) {
+        let Some(halves) = branch.halves() else {
+            return self
+                .triangles_in(branch)
+                .iter()
+                .for_each(|&triangle| self.try_triangle(triangle, point, best));
+        };
+        let mut halves = halves.map(|half| (self.bounds_of(half).distance_squared(point), half));
         if halves[1].0 < halves[0].0 {
             halves.swap(0, 1);
         }
@@ -126,7 +45,7 @@ impl<'a> Hierarchy<'a> {
 
     fn try_triangle(&self, triangle: u32, point: DVec3, best: &mut Nearest) {
         let corners = self.corners(triangle).map(|corner| corner - point);
-        let bounds = corners.into_iter().fold(Bounds::NONE, Bounds::with);
+        let bounds = Bounds::of(corners);
         if bounds.distance_squared(DVec3::ZERO) > best.distance_squared {
             return;
         }

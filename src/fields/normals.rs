@@ -4,6 +4,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use crate::mesh::Mesh;
+use crate::mesh::merge::first_at_each_position;
 
 /// Faces more than 40° apart do not share a normal.
 const CREASE_COSINE: f64 = 0.766;
@@ -22,7 +23,7 @@ pub(super) struct Normals<'a> {
 
 impl<'a> Normals<'a> {
     pub fn new(mesh: &'a Mesh, points: &[DVec3]) -> Self {
-        let (triangles, first_at) = (mesh.triangles(), mesh.first_at_each_position());
+        let (triangles, first_at) = (mesh.triangles(), first_at_each_position(mesh.vertices()));
         let face = |corners: &[u32; 3]| {
             let [a, b, c] = corners.map(|corner| points[corner as usize]);
             let normal = (b - a).cross(c - a);

@@ -3,16 +3,16 @@
 use glam::{DVec3, UVec3};
 use rayon::prelude::*;
 
-use super::nearest::Hierarchy;
 use super::normals::Normals;
 use super::{Attributes, Carrier};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::grid::Grid;
 use crate::mesh::Mesh;
+use crate::mesh::hierarchy::Hierarchy;
 use crate::octree::walk::voxels_of;
 
-/// Fixed, since each search starts from the answer before it in its job.
+/// Fixed, since each search starts from the answer before it in its portion.
 const LEAVES_PER_PORTION: usize = 256;
 
 /// Gives blank attributes their colours, their normals, or both.
@@ -30,7 +30,7 @@ pub(crate) fn sample(
     let hierarchy = Hierarchy::new(&points, mesh.triangles());
     let smooth = normals.then(|| Normals::new(mesh, &points));
 
-    let job = |carriers: &[Carrier]| {
+    let portion = |carriers: &[Carrier]| {
         progress.check()?;
         let (mut values, mut guess) = ((Vec::new(), Vec::new()), 0);
         for voxel in carriers.iter().flat_map(|carrier| voxels_of(carrier.origin, carrier.bits)) {
@@ -48,7 +48,7 @@ pub(crate) fn sample(
         Ok(values)
     };
     let values: (Vec<_>, Vec<_>) =
-        attributes.carriers.par_chunks(LEAVES_PER_PORTION).map(job).collect::<Result<_>>()?;
+        attributes.carriers.par_chunks(LEAVES_PER_PORTION).map(portion).collect::<Result<_>>()?;
     attributes.colors = colors.then(|| values.0.concat());
     attributes.normals = normals.then(|| values.1.concat());
     Ok(())

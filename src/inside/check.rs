@@ -1,110 +1,132 @@
 //! Telling, in one cheap pass, that a mesh needs no repair.
 
+use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::space::Space;
+use super::probe::{CELL_BITS, Columns, rows_between};
+use super::sets::Sets;
+use super::space::{Space, area_vector, edges_of};
+use crate::base::pages;
+use crate::base::simd::three;
 use crate::mesh::Mesh;
+use crate::mesh::merge::{first_at_each_position, position_hash};
+use crate::octree::block::set_bits;
 
 const TRIANGLES_PER_PORTION: usize = 1 << 14;
 /// The faces around about this many vertices are searched for doubling; in a small mesh, all.
-const SAMPLE: u64 = 1 << 11;
+const SAMPLE: u64 = 1 << 10;
 /// Scans have a few doubled faces that enclose nothing, and must not pay for a repair.
 const DOUBLED_SHARE: f64 = 0.005;
+/// They also have folds that are inside out, with less than this share of their volume.
+const INSIDE_OUT_SHARE: f64 = 2e-5;
+/// Up to this many triangles, finding every part costs no more than probing does.
+const FEW_TRIANGLES: usize = 1 << 14;
 
-/// Whether the mesh is closed, consistently wound, and has no doubled part to speak of.
+/// The bits of a vertex's second number that hold its cell.
+const CELL_Y: u32 = (1 << CELL_BITS) - 1;
+const CELL_X: u32 = CELL_Y << CELL_BITS;
+
+/// Whether the mesh is closed and consistently wound, and has no part to speak of that is doubled, or
+/// inside out beside the others.
 ///
 /// Each position is hashed to a point in a plane. There the signed areas of a closed mesh's faces
-/// add up to exactly 0, and those of any other do so with a chance of about 2⁻³¹. Where a surface is
-/// doubled, two faces run along an edge the same way; the lowest hashes give a sample of edges.
-pub(super) fn looks_clean(mesh: &Mesh) -> bool {
-    let mut hashes = crate::base::pages::zeroed::<[u32; 2]>(mesh.vertices().len());
-    (hashes.par_iter_mut().zip(mesh.vertices()).with_min_len(TRIANGLES_PER_PORTION))
-        .for_each(|(hash, position)| *hash = bytemuck::cast(position_hash(position)));
+/// add up to exactly 0, and those of any other do so with a chance of about 2⁻³¹, or 2⁻¹⁹ if all
+/// holes are tiny. Where a surface is doubled, two faces run along an edge the same way; the lowest
+/// hashes give a sample of edges.
+pub(crate) fn looks_clean(mesh: &Mesh) -> bool {
+    let space = Space::new(mesh);
+    let columns = Columns::new(space);
+    let mut hashes = pages::zeroed::<[u32; 2]>(mesh.vertices().len());
+    (hashes.par_iter_mut().zip(mesh.vertices()).with_min_len(TRIANGLES_PER_PORTION)).for_each(
+        |(hash, position)| {
+            let [first, second] = bytemuck::cast::<_, [u32; 2]>(position_hash(position));
+            *hash = [first, second & !(CELL_X | CELL_Y) | columns.cell(*position)];
+        },
+    );
     let highest =
         (((2 * SAMPLE) << 32) / mesh.triangles().len() as u64).min(u32::MAX.into()) as u32;
     let scan = |triangles: &[[u32; 3]]| {
-        let (mut area, mut sample) = (0u32, Vec::new());
-        for corners in triangles {
-            let [a, b, c] = [
-                hashes[corners[0] as usize],
-                hashes[corners[1] as usize],
-                hashes[corners[2] as usize],
-            ];
-            let product = |p: [u32; 2], q: [u32; 2]| {
-                p[0].wrapping_sub(a[0]).wrapping_mul(q[1].wrapping_sub(a[1]))
-            };
-            area = area.wrapping_add(product(b, c)).wrapping_sub(product(c, b));
-            if a[0].min(b[0]).min(c[0]) <= highest {
-                sample.push(*corners);
+        let (mut area, mut sample, mut spanning) = (0u32, Vec::new(), Vec::new());
+        for batch in triangles.chunks(64) {
+            let (mut sampled, mut spans) = (0u64, 0u64);
+            for corners in batch.iter().rev() {
+                let [a, b, c] = three(|corner| hashes[corners[corner] as usize]);
+                let product = |p: [u32; 2], q: [u32; 2]| {
+                    p[0].wrapping_sub(a[0]).wrapping_mul(q[1].wrapping_sub(a[1]))
+                };
+                area = area.wrapping_add(product(b, c)).wrapping_sub(product(c, b));
+                sampled = 2 * sampled + u64::from(a[0].min(b[0]).min(c[0]) <= highest);
+                let differing = (a[1] ^ b[1]) | (a[1] ^ c[1]);
+                spans =
+                    2 * spans + u64::from((differing & CELL_X != 0) & (differing & CELL_Y != 0));
             }
+            sample.extend(set_bits(sampled).map(|index| batch[index]));
+            spanning.extend(set_bits(spans).map(|index| batch[index]));
         }
-        (area, sample)
+        (area, (sample, spanning))
     };
-    let (areas, samples): (Vec<_>, Vec<_>) =
+    let (areas, (samples, spanning)): (Vec<_>, (Vec<_>, Vec<_>)) =
         mesh.triangles().par_chunks(TRIANGLES_PER_PORTION).map(scan).unzip();
     if areas.into_iter().fold(0, u32::wrapping_add) != 0 {
         return false;
     }
-
-    let space = Space::new(mesh);
-    let mut edges = Vec::new();
-    for &corners in samples.iter().flatten() {
-        let ([a, b, c], area) =
-            (corners.map(|corner| hashes[corner as usize]), space.normal(corners).length());
-        let sampled = [[a, b], [b, c], [c, a]].into_iter().filter(|edge| edge[0][0] <= highest);
-        edges.extend(sampled.map(|edge| (bytemuck::cast::<_, u128>(edge), area)));
-    }
-    edges.sort_unstable_by_key(|edge| edge.0);
-    let doubled = edges.chunk_by(|a, b| a.0 == b.0).filter(|uses| uses.len() > 1).flatten();
-    doubled.map(|edge| edge.1).sum::<f64>()
-        <= DOUBLED_SHARE * edges.iter().map(|edge| edge.1).sum::<f64>()
-}
-
-/// Equal for equal positions, also for 0.0 and -0.0.
-#[inline]
-pub(super) fn position_hash(position: &[f64; 3]) -> u64 {
-    // The folded product spreads the few high bits in which round numbers differ.
-    let fold = |value: u64| {
-        let product = u128::from(value) * 0x9e37_79b9_7f4a_7c15;
-        product as u64 ^ (product >> 64) as u64
-    };
-    fold(position.iter().fold(0x243f_6a88_85a3_08d3, |hash, c| fold(hash ^ (c + 0.0).to_bits())))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_repaired_soup_is_closed() {
-        let mut repaired = 0;
-        for seed in 0..300 {
-            let mut rng = fastrand::Rng::with_seed(seed);
-            let scale = [1.0, 1e-300, 4e307][seed as usize % 3];
-            let mut coordinate =
-                || (f64::from(rng.i8(-2..3)) + rng.choice([0.0, 0.0, 1e-6, 1e-3]).unwrap()) * scale;
-            let vertices: Vec<_> =
-                (0..4 + seed % 40).map(|_| [0; 3].map(|_| coordinate())).collect();
-            let triangles = (0..rng.usize(1..90))
-                .map(|_| [0; 3].map(|_| rng.u32(..vertices.len() as u32)))
-                .collect();
-            let Some((mesh, _)) = Mesh::new(vertices, triangles).unwrap().repaired() else {
-                continue;
-            };
-
-            let mut balance = std::collections::HashMap::new();
-            for &[a, b, c] in mesh.triangles() {
-                for edge in [[a, b], [b, c], [c, a]] {
-                    let [from, to] =
-                        edge.map(|end| mesh.vertices()[end as usize].map(|c| (c + 0.0).to_bits()));
-                    *balance.entry((from, to)).or_insert(0) += 1;
-                    *balance.entry((to, from)).or_insert(0) -= 1;
-                }
-            }
-            assert!(balance.values().all(|&count| count == 0), "seed {seed}");
-            assert!(mesh.vertices().as_flattened().iter().all(|c| c.is_finite()), "seed {seed}");
-            repaired += 1;
+    let faces_one_way = || {
+        if mesh.triangles().len() <= FEW_TRIANGLES {
+            return parts_face_one_way(&space);
         }
-        assert!(repaired > 290);
+        let spanning = spanning.concat();
+        let rows =
+            |corners: &[u32; 3]| rows_between(three(|corner| hashes[corners[corner] as usize][1]));
+        let found = columns.probe(&spanning, spanning.iter().map(rows).sum());
+        found.positive.min(found.negative) <= INSIDE_OUT_SHARE * found.positive.max(found.negative)
+            && found.cancelled as f64 <= DOUBLED_SHARE / 5.0 * found.crossings as f64
+    };
+    let is_single = || doubled_share(&space, &samples.concat(), &hashes, highest) <= DOUBLED_SHARE;
+    match mesh.triangles().len() {
+        ..=FEW_TRIANGLES => is_single() && faces_one_way(),
+        _ => rayon::join(is_single, faces_one_way) == (true, true),
     }
+}
+
+/// By area, of the faces at the edges that leave a vertex whose hash is at most `highest`.
+fn doubled_share(space: &Space, sample: &[[u32; 3]], hashes: &[[u32; 2]], highest: u32) -> f64 {
+    let mut first_areas = HashMap::with_capacity_and_hasher(sample.len(), Default::default());
+    let (mut doubled, mut all) = (0.0, f64::MIN_POSITIVE);
+    for &corners in sample {
+        let area = area_vector(space.corners(corners)).length();
+        for [from, to] in edges_of(three(|corner| hashes[corners[corner] as usize])) {
+            if from[0] <= highest {
+                let key = bytemuck::cast::<_, u64>(from)
+                    ^ bytemuck::cast::<_, u64>(to).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+                let first = first_areas.entry(key);
+                first
+                    .and_modify(|first| doubled += area + std::mem::take::<f64>(first))
+                    .or_insert(area);
+                all += area;
+            }
+        }
+    }
+    doubled / all
+}
+
+/// Whether the volumes of all sets of faces that share vertices have one sign.
+fn parts_face_one_way(space: &Space) -> bool {
+    let (first_at, triangles) =
+        (first_at_each_position(space.mesh.vertices()), space.mesh.triangles());
+    let mut sets = Sets::new(first_at.len());
+    for [a, b, c] in triangles.iter().map(|corners| corners.map(|corner| first_at[corner as usize]))
+    {
+        sets.join(a, b, false);
+        sets.join(a, c, false);
+    }
+    // With their signs, and without.
+    let mut volumes = vec![[0.0; 2]; first_at.len()];
+    for &corners in triangles {
+        let (first, points) = (sets.first(first_at[corners[0] as usize]), space.corners(corners));
+        let (cone, sums) =
+            (area_vector(points).dot(points[0] - space.at(first)), &mut volumes[first as usize]);
+        *sums = [sums[0] + cone, sums[1] + cone.abs()];
+    }
+    let all_have = |sign: f64| volumes.iter().all(|[signed, swept]| sign * signed >= 1e-5 * swept);
+    all_have(1.0) || all_have(-1.0)
 }

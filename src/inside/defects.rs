@@ -1,9 +1,12 @@
 //! Counting what keeps a mesh from being the boundary of a solid.
 
-use super::edges::{Edges, is_degenerate};
+use super::parts::edges::{Use, for_each_edge};
 use super::sets::Sets;
-use super::{Repair, faces};
+use super::space::{Space, is_degenerate};
+use super::{Closing, Question, Repair, enclose_merged, looks_clean};
+use crate::base::progress::Progress;
 use crate::mesh::Mesh;
+use crate::mesh::merge::first_at_each_position;
 
 /// Counts of a mesh's defects, with equal positions taken as one vertex.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -28,32 +31,49 @@ pub struct Defects {
 impl Mesh {
     /// Looks for holes and other defects. This takes longer than voxelizing does.
     pub fn defects(&self) -> Defects {
-        let first_at = faces::merge_equal(self.vertices());
-        let merged =
-            self.triangles().iter().map(|corners| corners.map(|corner| first_at[corner as usize]));
-        let mut defects = Defects {
-            degenerate_triangles: merged.clone().filter(|&corners| is_degenerate(corners)).count(),
-            duplicate_triangles: faces::distinct(self).dropped,
-            repair: (!self.looks_clean())
-                .then(|| self.repaired())
-                .flatten()
-                .map(|(_, repair)| repair),
-            ..Defects::default()
-        };
-        let edges = Edges::of(merged);
-        for uses in edges.iter() {
+        let first_at = first_at_each_position(self.vertices());
+        let merged = |corners: &[u32; 3]| corners.map(|corner| first_at[corner as usize]);
+        let faces: Vec<_> = self.triangles().iter().map(merged).collect();
+        let count = |(found, open): &mut (Defects, Vec<[u32; 2]>), uses: &mut [Use]| {
             let ascending = uses.iter().filter(|edge| edge.ascends()).count();
-            defects.non_manifold_edges += usize::from(uses.len() > 2);
-            defects.misoriented_edges +=
-                usize::from(uses.len() % 2 == 0 && 2 * ascending != uses.len());
+            open.extend((uses.len() % 2 == 1).then_some(uses[0].ends));
+            found.non_manifold_edges += usize::from(uses.len() > 2);
+            found.misoriented_edges +=
+                usize::from(uses.len().is_multiple_of(2) && 2 * ascending != uses.len());
+            // A face is counted at the edge between its two lowest vertices.
+            uses.sort_unstable_by_key(|edge| edge.third);
+            let is_copy =
+                |pair: &&[Use]| pair[0].third == pair[1].third && pair[0].third > pair[0].ends[1];
+            found.duplicate_triangles += uses.windows(2).filter(is_copy).count();
+        };
+        let (mut defects, mut open) = (Defects::default(), Vec::new());
+        for (found, edges) in for_each_edge(&Space::new(self), &faces, |_| {}, count) {
+            defects.non_manifold_edges += found.non_manifold_edges;
+            defects.misoriented_edges += found.misoriented_edges;
+            defects.duplicate_triangles += found.duplicate_triangles;
+            open.extend(edges);
         }
+        defects.degenerate_triangles =
+            faces.into_iter().filter(|&corners| is_degenerate(corners)).count();
 
-        let mut sets = Sets::new(self.vertices().len());
-        edges.open().for_each(|[a, b]| sets.join(a, b, false));
-        let mut holes: Vec<_> = edges.open().map(|[a, _]| sets.first(a)).collect();
-        defects.open_edges = holes.len();
+        let mut sets = Sets::new(first_at.len());
+        open.iter().for_each(|&[a, b]| _ = sets.join(a, b, false));
+        let mut holes: Vec<_> = open.iter().map(|&[a, _]| sets.first(a)).collect();
         holes.sort_unstable();
         holes.dedup();
-        Defects { holes: holes.len(), ..defects }
+        (defects.open_edges, defects.holes) = (open.len(), holes.len());
+
+        if !looks_clean(self) {
+            let question = Question {
+                closing: Closing::Holes { fill_voids: false },
+                up: self.up_axis(),
+                may_overlap: true,
+                progress: &Progress::new(),
+                check_memory: &|_| Ok(()),
+            };
+            let answer = enclose_merged(self, first_at, question).ok();
+            defects.repair = answer.and_then(|answer| answer.repaired).map(|(_, repair)| repair);
+        }
+        defects
     }
 }

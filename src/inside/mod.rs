@@ -1,120 +1,162 @@
-//! Making a dirty mesh the boundary of a solid, for `Fill::Auto`.
+//! What a dirty mesh encloses, as a closed mesh that any method can fill by its winding number.
 //!
-//! No vertex moves. Faces are dropped or turned over, and triangles are added until every edge is
-//! run through as often in one direction as in the other. The winding number is then the same
-//! whichever way a ray leaves, so no streak can form.
+//! The faces are sorted into `parts`. A sound part keeps its faces, with caps on its `holes`, and is a
+//! solid or one of the `cavities`. The `loose` ones are replaced by the surface of the `cells` that
+//! they enclose. Nothing depends on the grid, or on the order of the faces. `docs/geometry.md` gives
+//! the rule.
 
-mod boundary;
-mod cap;
+mod additions;
+mod bands;
+mod below;
+mod boxed;
+mod cavities;
+mod cells;
 mod check;
-mod cracks;
 mod defects;
-mod edges;
-mod faces;
-mod layers;
-mod orient;
+mod draft;
+mod frame;
+mod hints;
+mod holes;
+mod loose;
+mod measure;
+mod parts;
+mod probe;
+mod random;
+mod rays;
+mod repair;
+mod rooms;
+mod samples;
 mod sets;
-mod sort;
+mod shattered;
 mod space;
+#[cfg(test)]
+mod tests;
 
-use std::fmt;
-
+use self::cells::Wishes;
+pub(crate) use self::check::looks_clean;
 pub use self::defects::Defects;
-use self::edges::Edges;
+use self::draft::Draft;
+pub(crate) use self::hints::Hint;
+use self::loose::Clusters;
+use self::parts::Parts;
+pub(crate) use self::probe::share_lost_to_parity;
+pub use self::repair::Repair;
 use self::space::Space;
-use crate::mesh::Mesh;
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use crate::mesh::merge::first_at_each_position;
+use crate::mesh::{Mesh, UpAxis};
 
-/// What [`Fill::Auto`](crate::Fill::Auto) did to a mesh. `Display` gives it as one line.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Repair {
-    /// Faces dropped because another has the same corners.
-    pub dropped_faces: usize,
-    /// Faces turned over to agree with their neighbours.
-    pub flipped_faces: usize,
-    /// Open vertices joined to one nearby.
-    pub joined_vertices: usize,
-    /// Holes and cracks closed.
-    pub closed_holes: usize,
-    /// Triangles added to join and close them.
-    pub added_triangles: usize,
+/// The most memory that sorting the faces into parts takes, with the mesh that comes of it.
+const BYTES_PER_TRIANGLE: u64 = 200;
+
+/// How open surfaces are closed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Closing {
+    /// Where they nearly close themselves.
+    Holes {
+        fill_voids: bool,
+    },
+    /// Straight down, to this height or the mesh's lowest.
+    Below {
+        floor: f64,
+    },
+    Box,
 }
 
-impl fmt::Display for Repair {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let steps = [
-            ("dropped", self.dropped_faces, "doubled face", "doubled faces"),
-            ("turned over", self.flipped_faces, "face", "faces"),
-            ("joined", self.joined_vertices, "vertex across a crack", "vertices across cracks"),
-            ("closed", self.closed_holes, "hole", "holes"),
-            ("added", self.added_triangles, "triangle", "triangles"),
-        ];
-        let done: Vec<_> = (steps.into_iter().filter(|step| step.1 > 0))
-            .map(|(verb, count, one, many)| {
-                format!("{verb} {count} {}", if count == 1 { one } else { many })
-            })
-            .collect();
-        f.write_str(&done.join(", "))
-    }
+#[derive(Clone, Copy)]
+pub(crate) struct Question<'a> {
+    pub closing: Closing,
+    pub up: UpAxis,
+    /// False for a method that counts by parity.
+    pub may_overlap: bool,
+    pub progress: &'a Progress,
+    /// Fails if this many more bytes would not fit.
+    pub check_memory: &'a (dyn Fn(u64) -> Result<()> + Sync),
 }
 
-impl Mesh {
-    /// Whether the mesh can do without [`Self::repaired`], which costs far more than asking.
-    pub(crate) fn looks_clean(&self) -> bool {
-        check::looks_clean(self)
-    }
-
-    /// For each vertex, the first at the same position.
-    pub(crate) fn first_at_each_position(&self) -> Vec<u32> {
-        faces::merge_equal(self.vertices())
-    }
-
-    /// The repaired mesh, without colours; `None` if nothing came of it.
-    pub(crate) fn repaired(&self) -> Option<(Mesh, Repair)> {
-        let space = Space::new(self);
-        let mut repair = Repair::default();
-
-        let mut faces = faces::distinct(self);
-        let mut edges = Edges::of(faces.triangles.iter().copied());
-        if faces.drop_inner_walls(&edges) {
-            edges = Edges::of(faces.triangles.iter().copied());
-        }
-        let (mut joints, mut joined) = join_cracks(&space, &faces, &edges);
-        if layers::peel(&space, &mut faces, joined.as_ref().unwrap_or(&edges)) {
-            edges = Edges::of(faces.triangles.iter().copied());
-            (joints, joined) = join_cracks(&space, &faces, &edges);
-        }
-        (repair.dropped_faces, repair.joined_vertices) = (faces.dropped, joints.count());
-
-        let flips = orient::choose_flips(&space, &faces, joined.as_ref().unwrap_or(&edges));
-        let rim = edges.unbalanced(&flips);
-        drop((edges, joined));
-        let mut triangles = faces.triangles;
-        for (corners, _) in triangles.iter_mut().zip(flips).filter(|(_, flip)| *flip) {
-            corners.swap(1, 2);
-            repair.flipped_faces += 1;
-        }
-
-        let kept = triangles.len();
-        let mut vertices = self.vertices().to_vec();
-        let rim = joints.bridge(rim, &mut triangles);
-        repair.closed_holes = cap::close(&space, &rim, &mut vertices, &mut triangles);
-        repair.added_triangles = triangles.len() - kept;
-
-        let changed =
-            repair != Repair { joined_vertices: repair.joined_vertices, ..Repair::default() };
-        changed.then(|| (Mesh::from_checked(vertices, triangles, self.bounds()), repair))
-    }
+/// What a user may need to be told.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Doubts {
+    /// The share of the solid's surface that the mesh does not have.
+    pub invented: f64,
+    pub has_loose_faces: bool,
+    /// With the share of the mesh's area that it is about.
+    pub hint: Option<(Hint, f64)>,
 }
 
-/// The joints across cracks and, if there are any, the edges as they are with them.
-fn join_cracks(
-    space: &Space,
-    faces: &faces::Faces,
-    edges: &Edges,
-) -> (cracks::Joints, Option<Edges>) {
-    let joints = cracks::join_nearby(space, edges.open().collect(), faces.triangles.len());
-    let joined = faces.triangles.iter().map(|corners| corners.map(|corner| joints.leader(corner)));
-    let joined = (joints.count() > 0).then(|| Edges::of(joined));
-    (joints, joined)
+pub(crate) struct Answer {
+    /// Without colours. `None` if the mesh itself will do.
+    pub repaired: Option<(Mesh, Repair)>,
+    pub doubts: Doubts,
+}
+
+pub(crate) fn enclose(mesh: &Mesh, question: Question) -> Result<Answer> {
+    (question.check_memory)(BYTES_PER_TRIANGLE * mesh.triangles().len() as u64)?;
+    enclose_merged(mesh, first_at_each_position(mesh.vertices()), question)
+}
+
+fn enclose_merged(mesh: &Mesh, first_at: Vec<u32>, question: Question) -> Result<Answer> {
+    let Question { closing, up, may_overlap, progress, check_memory } = question;
+    let space = Space::new(mesh);
+    let mut parts = Parts::of(space, first_at, progress)?;
+    let (mut repair, mut doubts) = (Repair::default(), Doubts::default());
+    let (mut found_area, mut invented_area) = (0.0, 0.0);
+    let draft = match closing {
+        Closing::Holes { fill_voids } => {
+            rooms::loosen_their_walls(&mut parts);
+            doubts.hint = hints::find(&parts, up);
+            let mut draft = Draft::new(parts);
+            if !fill_voids {
+                cavities::find(&mut draft);
+            }
+            let (clusters, wishes) =
+                (Clusters::of(&mut draft, fill_voids), Wishes { fill_voids, may_overlap });
+            for skin in clusters.enclose(&draft, wishes, progress, check_memory)? {
+                (found_area, invented_area) =
+                    (found_area + skin.found_area, invented_area + skin.invented_area);
+                repair.closed_holes += skin.holes;
+                draft.built.extend((!skin.surface.triangles.is_empty()).then_some(skin.surface));
+            }
+            // Terrain is a sheet, and what was filled is none.
+            let loose_area: f64 = draft
+                .parts
+                .list
+                .iter()
+                .filter(|part| part.is_loose())
+                .map(|part| part.measure.area)
+                .sum();
+            doubts.hint.take_if(|(hint, _)| {
+                matches!(hint, Hint::Terrain(_)) && found_area > 0.4 * loose_area
+            });
+            if !fill_voids && !draft.built.is_empty() {
+                cavities::find(&mut draft);
+            }
+            draft
+        }
+        Closing::Below { floor } => {
+            below::close(
+                &mut parts,
+                up.index(),
+                space.scale([floor; 3])[up.index()].clamp(-1e6, 0.0),
+            );
+            let mut draft = Draft::new(parts);
+            cavities::find(&mut draft);
+            draft
+        }
+        Closing::Box => {
+            let draft;
+            (draft, repair.closed_holes) = boxed::close(parts);
+            draft
+        }
+    };
+    progress.check()?;
+
+    for part in draft.parts.list.iter().filter(|part| part.is_sound) {
+        (found_area, invented_area) =
+            (found_area + part.measure.area, invented_area + part.hole_area() + part.small_area);
+    }
+    doubts.has_loose_faces = draft.parts.list.iter().any(|part| part.is_loose());
+    doubts.invented = invented_area / (found_area + invented_area).max(f64::MIN_POSITIVE);
+    Ok(Answer { repaired: draft.finish(&mut repair).map(|mesh| (mesh, repair)), doubts })
 }

@@ -28,11 +28,12 @@ impl Sets {
         self.find(member).0
     }
 
-    /// Does nothing if they are in one set already, even if that says otherwise.
-    pub fn join(&mut self, a: u32, b: u32, unlike: bool) {
+    /// Returns false, and does nothing, if they are in one set already and that says otherwise.
+    pub fn join(&mut self, a: u32, b: u32, unlike: bool) -> bool {
         let ((a, a_unlike), (b, b_unlike)) = (self.find(a), self.find(b));
         if a != b {
             self.links[a.max(b) as usize] = a.min(b) << 1 | u32::from(unlike ^ a_unlike ^ b_unlike);
         }
+        a != b || unlike == (a_unlike != b_unlike)
     }
 }

@@ -7,8 +7,9 @@ mod warnings;
 
 use std::time::{Duration, Instant};
 
-use self::memory::{Budget, REPAIR_BYTES_PER_TRIANGLE};
+use self::memory::Budget;
 use self::options::{Fill, Mode, Options, Variant};
+use self::warnings::Notes;
 use crate::base::error::Result;
 use crate::base::profile::Profile;
 use crate::base::progress::Progress;
@@ -18,7 +19,7 @@ use crate::fields::{self, Attributes, Coverage};
 use crate::grid::Grid;
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tower::TowerMap;
-use crate::inside::Repair;
+use crate::inside::{self, Answer, Closing, Question, Repair};
 use crate::mesh::Mesh;
 use crate::methods::fast;
 use crate::methods::fast::solid::vulkan::SolidPasses;
@@ -56,8 +57,15 @@ pub(crate) fn run(gpu: Option<&mut Gpu>, request: Request, opening: Duration) ->
     let Request { mesh, grid, options, progress, memory_limit } = request;
     let start = Instant::now();
     let profile = Profile { progress: progress.clone(), ..Profile::default() };
-    let mut job =
-        Job { gpu, grid, options, profile, budget: Budget::new(memory_limit, mesh), repair: None };
+    let mut job = Job {
+        gpu,
+        grid,
+        options,
+        profile,
+        budget: Budget::new(memory_limit, mesh),
+        repair: None,
+        notes: Notes::default(),
+    };
     job.profile.add(Profile::SETUP, opening);
     job.plan_memory(mesh)?;
     let octree = job.octree(mesh)?;
@@ -67,7 +75,7 @@ pub(crate) fn run(gpu: Option<&mut Gpu>, request: Request, opening: Duration) ->
         build_time: (opening + start.elapsed()).saturating_sub(job.profile.stage(Profile::SETUP)),
         profile: job.profile,
         repair: job.repair,
-        warnings: warnings::warnings(mesh, options, &voxels),
+        warnings: warnings::warnings(mesh, options, &voxels, &job.notes),
         voxels,
     })
 }
@@ -79,6 +87,7 @@ struct Job<'a> {
     profile: Profile,
     budget: Budget,
     repair: Option<Repair>,
+    notes: Notes,
 }
 
 impl Job<'_> {
@@ -130,17 +139,41 @@ impl Job<'_> {
     }
 
     fn solid(&mut self, mesh: &Mesh) -> Result<Octree> {
-        let mut repaired = None;
-        if self.options.fill == Fill::Auto && !self.profile.time("repair", || mesh.looks_clean()) {
-            self.budget.check(
-                "repairing the mesh",
-                REPAIR_BYTES_PER_TRIANGLE * mesh.triangles().len() as u64,
-            )?;
-            self.profile.progress.begin("repairing", 0);
-            repaired = self.profile.time("repair", || mesh.repaired());
+        let repaired = self.repair(mesh)?;
+        let closed = repaired.as_ref().unwrap_or(mesh);
+        if self.options.variant.is_thesis() && self.options.fill != Fill::Parity {
+            self.notes.lost_to_parity =
+                self.profile.time("repair", || inside::share_lost_to_parity(closed));
         }
-        self.repair = repaired.as_ref().map(|(_, repair)| *repair);
-        self.build(repaired.as_ref().map_or(mesh, |(mesh, _)| mesh), Self::solid_towers)
+        self.build(closed, Self::solid_towers)
+    }
+
+    /// The closed mesh around what the fill takes for inside, unless that is the mesh itself.
+    fn repair(&mut self, mesh: &Mesh) -> Result<Option<Mesh>> {
+        let Options { fill, up, placement, variant, .. } = *self.options;
+        let up = up.unwrap_or(mesh.up_axis());
+        let closing = match fill {
+            Fill::Nonzero | Fill::Parity => return Ok(None),
+            Fill::Auto if self.profile.time("repair", || inside::looks_clean(mesh)) => {
+                return Ok(None);
+            }
+            Fill::Auto | Fill::Enclosed => Closing::Holes { fill_voids: fill == Fill::Enclosed },
+            Fill::Below => {
+                Closing::Below { floor: placement.bounds.unwrap_or(mesh.bounds())[0][up.index()] }
+            }
+            Fill::Box => Closing::Box,
+        };
+        let progress = &self.profile.progress.clone();
+        progress.begin("repairing", 0);
+        let check_memory = &|bytes| self.budget.check("repairing the mesh", bytes);
+        let question =
+            Question { closing, up, may_overlap: !variant.is_thesis(), progress, check_memory };
+        let Answer { repaired, doubts } =
+            self.profile.time("repair", || inside::enclose(mesh, question))?;
+        self.notes.doubts = doubts;
+        let (mesh, repair) = repaired.unzip();
+        self.repair = repair;
+        Ok(mesh)
     }
 
     /// The surface, on top of `solid` if that is given.

@@ -4,7 +4,7 @@ use crate::base::error::{Error, Result};
 use crate::base::named::{list, named_enum};
 use crate::grid::Grid;
 use crate::grid::placement::{Placement, Resolution};
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, UpAxis};
 use crate::methods::scanline::LineKind;
 use crate::methods::{dense, thesis};
 
@@ -30,14 +30,23 @@ named_enum! {
     /// What "inside" means.
     #[derive(Default)]
     pub enum Fill ("fill") {
-        /// Repairs the mesh if it needs it (holes closed, faces oriented, doubled faces dropped),
-        /// then fills by [`Nonzero`](Self::Nonzero), or for the thesis variants by parity.
+        /// What a person would take for the solid. Closed parts are exact and keep their cavities,
+        /// holes are closed, whatever else the surface seals in is solid, and sheets enclose nothing.
+        /// The thesis variants count by parity, and so leave overlaps empty.
         #[default]
         Auto = "auto",
         /// The winding number is not 0: overlaps stay full, inward-facing cavities stay empty.
         Nonzero = "nonzero",
         /// A ray along +z crosses the mesh an odd number of times.
         Parity = "parity",
+        /// For terrain, towns and reliefs: open surfaces get walls straight down from their rims,
+        /// along [the up axis](Options::up), to the bottom of the mesh or of the bounds.
+        Below = "below",
+        /// For isosurfaces that a scan's border cuts off: the surface is closed along its bounding
+        /// box, behind its faces.
+        Box = "box",
+        /// For hulls and collision shapes: as [`Auto`](Self::Auto), and cavities are full.
+        Enclosed = "enclosed",
     }
 }
 
@@ -138,6 +147,7 @@ pub struct Options {
     pub(crate) placement: Placement,
     pub(crate) mode: Mode,
     pub(crate) fill: Fill,
+    pub(crate) up: Option<UpAxis>,
     pub(crate) variant: Variant,
     pub(crate) cutoff: Option<f64>,
     pub(crate) colors: bool,
@@ -151,6 +161,7 @@ impl Default for Options {
             placement: Placement { resolution, bounds: None, center: false, pad: 0 },
             mode: Mode::default(),
             fill: Fill::default(),
+            up: None,
             variant: Variant::default(),
             cutoff: None,
             colors: false,
@@ -213,6 +224,12 @@ impl Options {
     /// What "inside" means.
     pub fn fill(mut self, fill: Fill) -> Self {
         self.fill = fill;
+        self
+    }
+
+    /// The axis that points up, for [`Fill::Below`]. By default it is [the mesh's](Mesh::up_axis).
+    pub fn up(mut self, axis: UpAxis) -> Self {
+        self.up = Some(axis);
         self
     }
 

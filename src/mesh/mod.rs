@@ -1,6 +1,10 @@
 //! Triangle meshes, and reading them from files.
 
 mod appearance;
+pub(crate) mod bounds;
+pub(crate) mod hierarchy;
+pub(crate) mod merge;
+pub(crate) mod polygon;
 mod read;
 #[cfg(feature = "tobj")]
 mod tobj;
@@ -22,6 +26,15 @@ named_enum! {
         Y = "y",
         /// As in CAD and 3D printing.
         Z = "z",
+    }
+}
+
+impl UpAxis {
+    pub(crate) fn index(self) -> usize {
+        match self {
+            Self::Y => 1,
+            Self::Z => 2,
+        }
     }
 }
 

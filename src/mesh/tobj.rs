@@ -1,7 +1,7 @@
 //! Meshes from the models that the `tobj` crate loads.
 
 use super::Mesh;
-use super::read::polygon::{MAX_CORNERS, Triangulator};
+use super::polygon::{MAX_CORNERS, Triangulator};
 use crate::base::error::{Error, Result};
 
 /// Joins the models into one mesh, without their colours. Needs the feature `tobj`.

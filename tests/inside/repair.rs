@@ -1,66 +1,12 @@
-//! `Fill::Auto` on dirty meshes.
+//! Damaged copies of clean meshes: doubled, flipped, holed and cracked.
 
 use fastrand::Rng;
-use voxvk::{Device, Fill, Mesh, Mode, Options, Repair, Variant, Voxelization, Voxelizer, Voxels};
+use voxvk::{Fill, Mesh, Mode, Options, Variant};
 
+use super::*;
 use crate::support::rig::{Rig, on_cpu};
 use crate::support::shapes::{self, Point, Soup, cuboid, inside_out, mesh};
 use crate::support::winding;
-
-fn ring() -> Soup {
-    shapes::corners(&shapes::torus(90, 40))
-}
-
-/// A ring with a cavity, and a box that overlaps it.
-fn assembly() -> Soup {
-    let cavity = inside_out(&shapes::octahedron([-1.0, 0.0, 0.0], 0.2));
-    [ring(), cavity, cuboid([0.5, -0.3, -0.6], [1.2, 0.3, 0.6])].concat()
-}
-
-fn grid() -> Options {
-    Options::new().grid(128).bounds([-1.4; 3], [1.4; 3])
-}
-
-fn run(soup: &Soup) -> Voxelization {
-    Voxelizer::new(Device::Cpu).voxelize(&mesh(soup), &grid()).unwrap()
-}
-
-fn repair_of(soup: &Soup) -> Repair {
-    *run(soup).report.repair().expect("a repair")
-}
-
-fn clean(soup: &Soup) -> Voxels {
-    on_cpu(&mesh(soup), &grid().fill(Fill::Nonzero))
-}
-
-fn jaccard(a: &Voxels, b: &Voxels) -> f64 {
-    1.0 - a.compare(b).unwrap().jaccard_distance()
-}
-
-#[track_caller]
-fn assert_close(dirty: &Soup, original: &Soup, least: f64, case: &str) {
-    let expected = clean(original);
-    let found = jaccard(&run(dirty).voxels, &expected);
-    assert!(found >= least, "{case}: Jaccard {found}");
-    assert!(jaccard(&clean(dirty), &expected) <= found, "{case}: the repair did harm");
-}
-
-fn some_flipped(soup: &Soup, share: f64, rng: &mut Rng) -> Soup {
-    soup.iter().map(|&[a, b, c]| if rng.f64() < share { [a, c, b] } else { [a, b, c] }).collect()
-}
-
-fn some_removed(soup: &Soup, share: f64, rng: &mut Rng) -> Soup {
-    soup.iter().copied().filter(|_| rng.f64() >= share).collect()
-}
-
-fn shuffled(mut soup: Soup, rng: &mut Rng) -> Soup {
-    rng.shuffle(&mut soup);
-    soup
-}
-
-fn mix(a: Point, b: Point, t: f64) -> Point {
-    [0, 1, 2].map(|axis| a[axis] + (b[axis] - a[axis]) * t)
-}
 
 #[test]
 fn clean_meshes_are_left_alone() {
@@ -94,7 +40,11 @@ fn doubled_and_flipped_faces_give_the_clean_voxels() {
             ("one double-sided part", [original.clone(), back[..7200].to_vec()].concat()),
             ("flipped", some_flipped(&original, 0.2, &mut rng)),
         ] {
-            assert_eq!(run(&dirty).voxels, clean(&original), "{case}");
+            // A shell that is stored both ways faces neither, and so is no cavity.
+            let is_cavity_lost =
+                ["double-sided", "interleaved", "double-sided twice"].contains(&case);
+            let fill = if is_cavity_lost { Fill::Enclosed } else { Fill::Nonzero };
+            assert_eq!(run(&dirty).voxels, filled_by(&original, fill), "{case}");
         }
     }
 }
@@ -254,29 +204,11 @@ fn every_variant_and_device_gains_from_the_repair() {
 }
 
 #[test]
-fn sheets_and_thin_plates_get_a_warning_that_suggests_filled() {
-    let tilt = |[x, y, z]: Point| [x, y, z + 0.31 * x + 0.17 * y];
-    let plate = cuboid([0.0; 3], [1.0, 1.0, 0.002]);
-    for soup in
-        [plate[..2].to_vec(), shapes::moved(&plate[..2], tilt), shapes::moved(&plate, tilt), plate]
-    {
-        let done =
-            Voxelizer::new(Device::Cpu).voxelize(&mesh(&soup), &Options::new().grid(128)).unwrap();
-        assert!(done.report.warnings().any(|warning| warning.contains("--mode filled")));
-    }
-    for side in [1, 2, 4, 5, 30] {
-        let cube = mesh(&cuboid([0.0; 3], [1.0; 3]));
-        let done = Voxelizer::new(Device::Cpu).voxelize(&cube, &Options::new().grid(side)).unwrap();
-        assert_eq!(done.report.warnings().count(), 0);
-    }
-}
-
-#[test]
 fn the_repair_and_the_defects_are_counted() {
     let cube = cuboid([0.0; 3], [1.0; 3]);
     let point = [[0.0; 3]; 3];
     let dirty = [&cube[2..11], &inside_out(&cube[11..]), &cube[4..5], &[point]].concat();
-    let line = "dropped 1 doubled face, turned over 1 face, closed 1 hole, added 4 triangles";
+    let line = "dropped 1 doubled face, turned over 1 face, closed 1 hole, added 2 triangles";
     assert_eq!(repair_of(&dirty).to_string(), line);
 
     let defects = |soup: &[[Point; 3]]| Mesh::defects(&mesh(soup));
@@ -296,7 +228,7 @@ fn the_command_says_in_one_line_what_it_repaired() {
     let ran = folder.run("open.obj --grid 10");
     assert_eq!(
         ran.stderr,
-        "warning: open.obj: repaired the mesh: closed 1 hole, added 4 triangles\n"
+        "warning: open.obj: repaired the mesh: closed 1 hole, added 2 triangles\n"
     );
     let run = folder.json("open.obj --grid 10");
     assert_eq!([&run["voxels"], &run["repair"]["closed_holes"]], [1000, 1]);

@@ -69,20 +69,18 @@ def voxelize_files(
         skip_existing: Leaves out the files whose results exist, so as to resume a run.
         retries: How often to try a file again after a failure that may pass: of the file system,
             memory, a device or a worker. A malformed file is tried once.
-        up: As for `Voxels.save`.
+        up: As for `voxvk.voxelize`.
         options: The keywords of `voxvk.voxelize`. `threads` is 1 by default.
 
     Raises:
         ValueError: Before any work, if an option is wrong, two files would share an output, or an
             output is an input.
     """
-    options.setdefault("threads", 1)
+    options = {"threads": 1, **options, "up": up}
     Job.of(**options)
     retries = whole("retries", retries, 0, 1000)
-    if up not in (None, "y", "z"):
-        raise ValueError(f"unknown up axis {up!r}; use y or z")
     pairs = plan(files, out_dir, format, root)
-    task = _Task(options, skip_existing, up)
+    task = _Task(options, skip_existing)
 
     threads = max(1, sum(client.nthreads().values()))
     size = min(_MAX_BATCH, max(1, len(pairs) // (_BATCHES_PER_THREAD * threads)))
@@ -108,7 +106,6 @@ class _Task:
 
     options: dict[str, Any]
     skip_existing: bool
-    up: Literal["y", "z"] | None
 
     def __call__(self, batch: list[tuple[str, str]]) -> list[FileResult]:
         job = Job.of(**self.options)
@@ -128,7 +125,7 @@ class _Task:
             voxels = job.run(path)
             os.makedirs(staging, exist_ok=True)
             staged = os.path.join(staging, name)
-            voxels.save(staged, up=self.up)
+            voxels.save(staged)
             for source, target in zip(files_of(staged), files_of(output), strict=True):
                 os.replace(source, target)
         except Exception as error:

@@ -2,7 +2,7 @@
 
 mod available;
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use crate::base::error::{Error, Result};
 use crate::grid::Grid;
@@ -17,8 +17,6 @@ const BASE_BYTES: u64 = 16 << 20;
 const DRIVER_BYTES: u64 = 128 << 20;
 /// Below this, asking the system what it has would cost more than it could save.
 const SMALL_JOB_BYTES: u64 = 64 << 20;
-/// A repair's sorted edges and faces, and the mesh that it makes.
-pub(crate) const REPAIR_BYTES_PER_TRIANGLE: u64 = 200;
 
 /// How much more memory this process may take, by what the machine has to spare and what its
 /// container and resource limits allow; `None` where the system does not tell.
@@ -29,7 +27,7 @@ pub fn available_memory() -> Option<u64> {
 /// A job's limit, and what it has set aside so far.
 pub(crate) struct Budget {
     given: Option<u64>,
-    found: OnceCell<u64>,
+    found: OnceLock<u64>,
     /// In use before the job starts.
     resident: u64,
     reserved: u64,
@@ -39,7 +37,7 @@ impl Budget {
     pub fn new(limit: Option<u64>, mesh: &Mesh) -> Self {
         let resident =
             BASE_BYTES + (size_of_val(mesh.vertices()) + size_of_val(mesh.triangles())) as u64;
-        Self { given: limit, found: OnceCell::new(), resident, reserved: resident }
+        Self { given: limit, found: OnceLock::new(), resident, reserved: resident }
     }
 
     pub fn limit(&self) -> u64 {

@@ -15,7 +15,6 @@ mod obj;
 mod off;
 mod part;
 mod ply;
-pub(super) mod polygon;
 mod scene;
 mod side;
 mod stl;

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 
 use super::colors::{self, NO_COLOR, RawColor, RawColors};
 use super::fault::{Fault, Parsed, Places};
-use super::polygon::{self, Triangulator};
 use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
+use crate::mesh::polygon::{self, Triangulator};
 
 /// Vertices and faces in file order. Indices count from the first vertex of the whole file, and
 /// the reader has checked that they are in range.

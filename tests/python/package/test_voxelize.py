@@ -180,3 +180,16 @@ def test_warnings_name_the_file_and_the_callers_line(wedge):
     assert "frobnicate" in reading
     assert repair.startswith(f"{wedge}: repaired the mesh: closed 1 hole")
     assert {warning.filename for warning in caught} == {__file__}
+
+
+def test_terrain_is_filled_below_along_the_up_axis_and_warned_of_otherwise():
+    # A roof over a square of side 4, with its ridge at z = 1.
+    vertices = [[x, y, 1 - abs(x - 2) / 2] for x in (0, 2, 4) for y in (0, 4)]
+    roof = (vertices, [[0, 2, 3], [0, 3, 1], [2, 4, 5], [2, 5, 3]])
+    with pytest.warns(VoxvkWarning) as caught:
+        assert voxvk.voxelize(roof, grid=32).count == 0
+    assert any("--fill below --up z" in str(warning.message) for warning in caught)
+    with pytest.warns(VoxvkWarning, match="repaired"):
+        assert voxvk.voxelize(roof, grid=32, fill="below", up="z").count == 32 * 32 * 4
+    with pytest.raises(ValueError, match="up axis"):
+        voxvk.voxelize(roof, fill="below", up="x")

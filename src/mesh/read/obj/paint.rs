@@ -8,9 +8,9 @@ use super::read_corner;
 use super::statement::Statement;
 use crate::mesh::Mesh;
 use crate::mesh::appearance::{Appearance, Mapping, NEUTRAL, Paint, Rgb, WHITE};
+use crate::mesh::polygon::Triangulator;
 use crate::mesh::read::colors::{self, RawColor};
 use crate::mesh::read::fault::Parsed;
-use crate::mesh::read::polygon::Triangulator;
 use crate::mesh::read::side::Folder;
 use crate::mesh::read::text::{Cursor, number};
 

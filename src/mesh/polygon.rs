@@ -4,14 +4,14 @@ use earcut::Earcut;
 use glam::DVec3;
 
 /// Ear clipping takes quadratic time or more on a tangled outline; real faces are far smaller.
-pub(in crate::mesh) const MAX_CORNERS: usize = 1 << 16;
+pub(crate) const MAX_CORNERS: usize = 1 << 16;
 
 /// Products of a few such lengths stay finite.
 const MAX_EXTENT: f64 = 1e60;
 
 /// Buffers that are reused from one polygon to the next.
 #[derive(Default)]
-pub(in crate::mesh) struct Triangulator {
+pub(crate) struct Triangulator {
     corners: Vec<u32>,
     /// Relative to the first corner, so that a model far from the origin keeps its precision.
     points: Vec<DVec3>,

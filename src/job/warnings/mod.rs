@@ -1,0 +1,102 @@
+//! Warnings about results that may not be what the user wanted. Each says how much is affected, and
+//! which option helps.
+
+mod missing;
+mod strays;
+
+use super::options::{Mode, Options};
+use crate::inside::{Doubts, Hint};
+use crate::mesh::Mesh;
+use crate::voxels::Voxels;
+
+/// From these shares on, a user is told: of the solid's surface that is invented, of the mesh's area
+/// that the solid lacks, and of the solid that parity leaves empty.
+const MUCH_INVENTED: f64 = 0.19;
+const MUCH_MISSING: f64 = 0.02;
+const MUCH_LOST: f64 = 0.002;
+
+/// What a job noticed on its way.
+#[derive(Default)]
+pub(super) struct Notes {
+    pub doubts: Doubts,
+    pub lost_to_parity: f64,
+}
+
+pub(super) fn warnings(
+    mesh: &Mesh,
+    options: &Options,
+    voxels: &Voxels,
+    notes: &Notes,
+) -> Vec<String> {
+    let (mut warnings, doubts) = (Vec::new(), notes.doubts);
+    let strays = options.placement.bounds.is_none().then(|| strays::find(mesh)).flatten();
+    let is_solid = options.mode == Mode::Solid && strays.is_none();
+    let missing =
+        if is_solid { missing::share_of_area(mesh, voxels, doubts.has_loose_faces) } else { 0.0 };
+    if voxels.count() == 0 {
+        warnings.push(format!("the result is empty: {}", why_empty(mesh, options.mode, voxels)));
+    } else if missing > MUCH_MISSING {
+        warnings.push(format!(
+            "about {} of the mesh's area is a sheet or thinner than a voxel, and so is missing from \
+             the solid; try --mode filled, or a finer grid",
+            percent(missing)
+        ));
+    }
+    if doubts.invented > MUCH_INVENTED {
+        warnings.push(format!(
+            "much of the result is a guess: the mesh is wide open, and {} of the solid's surface \
+             was made up to close it; for the mesh's own surface try --mode conservative",
+            percent(doubts.invented)
+        ));
+    }
+    warnings.extend(doubts.hint.map(|(hint, share)| match hint {
+        Hint::Terrain(up) => format!(
+            "{} of the mesh's area looks like terrain, which has nothing under it; \
+             try --fill below --up {up}",
+            percent(share)
+        ),
+        Hint::CutByBox => format!(
+            "{} of the mesh's area is cut off by its bounding box, as at the border of a scan; \
+             try --fill box",
+            percent(share)
+        ),
+    }));
+    warnings.extend(strays.map(|strays| strays.to_string()));
+    if notes.lost_to_parity > MUCH_LOST {
+        warnings.push(format!(
+            "variant {} counts by parity, and so leaves empty about {} of the solid, where parts \
+             overlap; try --variant fast",
+            options.variant,
+            percent(notes.lost_to_parity)
+        ));
+    }
+    if options.colors && !mesh.has_colors() {
+        warnings.push("the mesh has no colours, so all voxels are grey".to_owned());
+    }
+    warnings
+}
+
+fn percent(share: f64) -> String {
+    let decimals = usize::from(share < 0.01);
+    format!("{:.decimals$}%", 100.0 * share)
+}
+
+fn why_empty(mesh: &Mesh, mode: Mode, voxels: &Voxels) -> String {
+    let ([min, max], grid) = (mesh.bounds(), voxels.grid());
+    let end = |axis: usize| grid.origin()[axis] + f64::from(grid.dims()[axis]) * grid.voxel_size();
+    if (0..3).any(|axis| max[axis] < grid.origin()[axis] || min[axis] > end(axis)) {
+        return format!("the mesh, from {min:?} to {max:?}, lies outside the bounds");
+    }
+    let cause = match mode {
+        Mode::Solid => {
+            "no voxel centre is inside the mesh, which may be open, flat or thinner than a voxel; \
+             try --mode filled, or a finer grid"
+        }
+        Mode::Thin => {
+            "no triangle is within the bounds, or all are too small to reach the middle of a voxel; \
+             try --mode conservative"
+        }
+        Mode::Conservative | Mode::Filled => "no triangle is within the bounds",
+    };
+    cause.to_owned()
+}
