@@ -49,7 +49,7 @@ pub(crate) fn looks_clean(mesh: &Mesh) -> bool {
         let (mut area, mut sample, mut spanning) = (0u32, Vec::new(), Vec::new());
         for batch in triangles.chunks(64) {
             let (mut sampled, mut spans) = (0u64, 0u64);
-            for corners in batch.iter().rev() {
+            for corners in batch {
                 let [a, b, c] = three(|corner| hashes[corners[corner] as usize]);
                 let product = |p: [u32; 2], q: [u32; 2]| {
                     p[0].wrapping_sub(a[0]).wrapping_mul(q[1].wrapping_sub(a[1]))
@@ -60,8 +60,8 @@ pub(crate) fn looks_clean(mesh: &Mesh) -> bool {
                 spans =
                     2 * spans + u64::from((differing & CELL_X != 0) & (differing & CELL_Y != 0));
             }
-            sample.extend(set_bits(sampled).map(|index| batch[index]));
-            spanning.extend(set_bits(spans).map(|index| batch[index]));
+            sample.extend(set_bits(sampled).map(|bit| batch[batch.len() - 1 - bit]));
+            spanning.extend(set_bits(spans).map(|bit| batch[batch.len() - 1 - bit]));
         }
         (area, (sample, spanning))
     };

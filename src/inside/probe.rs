@@ -1,4 +1,4 @@
-//! A quick look into a closed mesh, along a few thousand columns.
+//! A quick look into a closed mesh, along 1,600 columns.
 
 use std::ops::Range;
 
@@ -10,9 +10,11 @@ use super::space::Space;
 use crate::base::simd::three;
 use crate::mesh::Mesh;
 
-/// Columns stand between the cells of a grid that has `1 << CELL_BITS` along x and y.
+/// Columns stand between the cells of a grid, whose numbers along x and y have this many bits.
 pub(super) const CELL_BITS: u32 = 6;
 const SIDE: usize = 1 << CELL_BITS;
+/// Along each axis. A part narrower than their spacing may go unseen, and each costs a few cache misses.
+const COLUMNS: f64 = 40.0;
 /// Crossings nearer than this are of surfaces that lie on each other.
 const COINCIDENT: f32 = 1e-6;
 /// Long triangles would make the probe as costly as voxelizing, so it then takes fewer columns.
@@ -38,7 +40,7 @@ pub(super) struct Findings {
 
 impl<'a> Columns<'a> {
     pub fn new(space: Space<'a>) -> Self {
-        Self { space, scale: (SIDE - 1) as f64 / space.extent().xy().max(DVec2::splat(1e-12)) }
+        Self { space, scale: COLUMNS / space.extent().xy().max(DVec2::splat(1e-12)) }
     }
 
     /// With the columns at whole numbers, where no round coordinate lies.
@@ -50,8 +52,11 @@ impl<'a> Columns<'a> {
     /// A position's cell: x in the upper bits, and y in the lower.
     #[inline(always)]
     pub fn cell(&self, position: [f64; 3]) -> u32 {
-        let place = self.place(self.space.scale(position));
-        (place.x as u32 % SIDE as u32) << CELL_BITS | (place.y as u32 % SIDE as u32)
+        // Adding this leaves the nearest whole number in the low bits, which is quicker than a cast.
+        const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+        let place = self.place(self.space.scale(position)).xy() - 0.5 + ROUNDER;
+        (place.x.to_bits() as u32 % SIDE as u32) << CELL_BITS
+            | (place.y.to_bits() as u32 % SIDE as u32)
     }
 
     /// `triangles` must hold all that span more than one cell along both x and y, and `rows` is the

@@ -13,11 +13,13 @@ const EMPTY: u32 = u32::MAX;
 #[inline]
 pub(crate) fn position_hash(position: &[f64; 3]) -> u64 {
     // The folded product spreads the few high bits in which round numbers differ.
-    let fold = |value: u64| {
-        let product = u128::from(value) * 0x9e37_79b9_7f4a_7c15;
+    let fold = |a: u64, b: u64| {
+        let product = u128::from(a) * u128::from(b);
         product as u64 ^ (product >> 64) as u64
     };
-    fold(position.iter().fold(0x243f_6a88_85a3_08d3, |hash, c| fold(hash ^ (c + 0.0).to_bits())))
+    let bits = |axis: usize| (position[axis] + 0.0).to_bits();
+    let xy = fold(bits(0) ^ 0x243f_6a88_85a3_08d3, bits(1) ^ 0x1319_8a2e_0370_7344);
+    fold(xy ^ 0xa409_3822_299f_31d0, bits(2) ^ 0x082e_fa98_ec4e_6c89)
 }
 
 /// For each vertex, the first at the same position.

@@ -5,6 +5,8 @@
 
 use std::collections::VecDeque;
 
+use rayon::prelude::*;
+
 use super::patches::{Border, Patches};
 use crate::inside::measure::steady;
 use crate::inside::space::{OBLIQUE, Space};
@@ -30,16 +32,21 @@ pub(super) fn weights(space: &Space, patches: &Patches) -> Vec<i8> {
     if patches.edges().all(|borders| borders.len() == 1) {
         return vec![1; count];
     }
-    let (mut seams, mut seams_of) = (Vec::new(), vec![Vec::new(); count]);
+    let edges: Vec<_> = patches.edges().collect();
+let length_of = |borders: &&[Border]| space.at(borders[0].ends[0]).distance(space.at(borders[0].ends[1]));
+let edge_lengths: Vec<_> = edges.par_iter().with_min_len(1 << 12).map(length_of).collect();
+let (mut seams, mut seams_of) = (Vec::new(), vec![Vec::new(); count]);
     let (mut lengths, mut keys) = (vec![0.0; count], vec![0u64; count]);
-    for borders in patches.edges() {
+    for (borders, length) in edges.into_iter().zip(edge_lengths) {
         let [a, b] = borders[0].ends;
-        let length = space.at(a).distance(space.at(b));
+        
         for border in borders {
             let patch = border.patch as usize;
             lengths[patch] += length;
-            keys[patch] = keys[patch].wrapping_add(space.key(a).wrapping_mul(space.key(b)));
-            seams_of[patch].extend((borders.len() > 1).then_some((seams.len(), border.count)));
+            if borders.len() > 1 {
+keys[patch] = keys[patch].wrapping_add(space.key(a).wrapping_mul(space.key(b)));
+seams_of[patch].push((seams.len(), border.count));
+}
         }
         seams.extend((borders.len() > 1).then_some((borders, length)));
     }

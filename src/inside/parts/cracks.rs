@@ -31,11 +31,11 @@ pub(super) fn join_nearby(
     faces: usize,
     size: f64,
 ) -> Vec<[u32; 2]> {
-    // Sorted by position, neighbours are looked up together, and the faces' order plays no part.
+    
     let Rim { vertices, points, edges: mut open } = Rim::new(
         open,
         |vertex| space.at(vertex),
-        |vertex| (z_order(space.at(vertex)), space.key(vertex)),
+        |vertex| space.key(vertex),
     );
     let mut leaders: Vec<_> = (0..vertices.len() as u32).collect();
     let mut narrower = 0.0;
@@ -83,17 +83,6 @@ fn still_open(edges: &[[u32; 2]], leaders: &[u32]) -> Vec<[u32; 2]> {
     joined.par_sort_unstable();
     let odd = joined.chunk_by(|a, b| a == b).filter(|uses| uses.len() % 2 == 1);
     odd.map(|uses| [(uses[0] >> 32) as u32, uses[0] as u32]).collect()
-}
-
-/// The place along a Morton curve of 1024³ cells.
-fn z_order(point: DVec3) -> u32 {
-    let spread = |coordinate: f64| {
-        let steps = [(16, 0x0300_00ff), (8, 0x0300_f00f), (4, 0x030c_30c3), (2, 0x0924_9249)];
-        steps
-            .into_iter()
-            .fold((coordinate * 1023.0) as u32, |bits, (shift, mask)| (bits | bits << shift) & mask)
-    };
-    spread(point.x) | spread(point.y) << 1 | spread(point.z) << 2
 }
 
 /// Vertices that others may join. One that has joined leads none, so chains cannot form.

@@ -78,7 +78,7 @@ impl Patches {
                 _ => (count, count += 1).0,
             };
         }
-        let mut sets = join_unlike(space, faces, &members, count, &mut edges);
+        let mut sets = join_unlike(space, &members, count, &mut edges);
         let (mut numbers, mut list) = (Vec::with_capacity(count as usize), Vec::new());
         for set in 0..count {
             let (first, unlike) = sets.find(set);
@@ -130,22 +130,13 @@ impl Patches {
 /// Joins sets over the edges that ask for one to be turned over. Those where that cannot be, as on a
 /// Möbius strip, become irregular.
 fn join_unlike(
-    space: &Space,
-    faces: &[[u32; 3]],
-    set_of: &[u32],
+    space: &Space, set_of: &[u32],
     count: u32,
     edges: &mut Edges,
 ) -> Sets {
     let lie_apart = |[a, b]: &[Use; 2]| {
-        let [m, n] = [a, b].map(|edge| {
-            let mut corners = faces[edge.face() as usize];
-            // Wound along the edge, whatever the face counts as.
-            let start = corners.iter().position(|&corner| corner == edge.ends[0]).unwrap_or(0);
-            corners.rotate_left(start);
-            let sign = if corners[1] == edge.ends[1] { 1.0 } else { -1.0 };
-            sign * area_vector(space.corners(corners)).normalize_or_zero()
-        });
-        m.dot(n) < COINCIDENT_COSINE
+        let normal = |edge: &Use| area_vector(space.corners([edge.ends[0], edge.ends[1], edge.third])).normalize_or_zero();
+        normal(a).dot(normal(b)) < COINCIDENT_COSINE
     };
     let (mut pairs, coincident): (Vec<_>, Vec<_>) =
         edges.unlike.par_iter().copied().partition(lie_apart);

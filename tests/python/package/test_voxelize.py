@@ -187,9 +187,9 @@ def test_terrain_is_filled_below_along_the_up_axis_and_warned_of_otherwise():
     vertices = [[x, y, 1 - abs(x - 2) / 2] for x in (0, 2, 4) for y in (0, 4)]
     roof = (vertices, [[0, 2, 3], [0, 3, 1], [2, 4, 5], [2, 5, 3]])
     with pytest.warns(VoxvkWarning) as caught:
-        assert voxvk.voxelize(roof, grid=32).count == 0
+        assert voxelize(roof, grid=32).count == 0
     assert any("--fill below --up z" in str(warning.message) for warning in caught)
     with pytest.warns(VoxvkWarning, match="repaired"):
-        assert voxvk.voxelize(roof, grid=32, fill="below", up="z").count == 32 * 32 * 4
+        assert voxelize(roof, grid=32, fill="below", up="z").count == 32 * 32 * 4
     with pytest.raises(ValueError, match="up axis"):
-        voxvk.voxelize(roof, fill="below", up="x")
+        voxelize(roof, fill="below", up="x")
