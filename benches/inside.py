@@ -3,6 +3,7 @@
 import argparse
 import tempfile
 import time
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -100,10 +101,7 @@ class Page:
         self.table(title, "mesh", *map(str, grids))
         for name, path in meshes.items():
             times = [run["build_ms"] for run in self.medians([(path, grid) for grid in grids], 3)]
-            steps = [
-                f"{ms:,.0f} ({ms / before:.1f})"
-                for before, ms in zip(times, times[1:], strict=False)
-            ]
+            steps = [f"{ms:,.0f} ({ms / before:.1f})" for before, ms in pairwise(times)]
             self.lines.append(row(name, f"{times[0]:,.0f}", *steps))
 
     def growing_meshes(self, pairs: dict[str, list[Path]]) -> None:
@@ -178,11 +176,12 @@ def main() -> None:
         "# Dirty meshes",
         "",
         f"Written by `benches/run.sh inside` on {processor()}. Times are `build_ms` of",
-        f"native code: the median of {args.repeats} processes, or of 3 in the last two tables. libigl ran",
-        "once, on all threads. In the soups no two triangles share a vertex, and half are flipped.",
+        f"native code: the median of {args.repeats} processes, or of 3 in the last two tables.",
+        "libigl ran once, on all threads. In the soups no two triangles share a vertex, and half",
+        "are flipped.",
         "",
-        f"Of {len(real)} real meshes at grid 256, half take under {middle:.0f} ms and 95% under {most:.0f} ms.",
-        f"The {SLOWEST} slowest are named below.",
+        f"Of {len(real)} real meshes at grid 256, half take under {middle:.0f} ms and 95% under",
+        f"{most:.0f} ms. The {SLOWEST} slowest are named below.",
     ]
     write_page(args.output, introduction + page.lines)
 

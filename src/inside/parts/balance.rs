@@ -5,8 +5,6 @@
 
 use std::collections::VecDeque;
 
-use rayon::prelude::*;
-
 use super::patches::{Border, Patches};
 use crate::inside::measure::steady;
 use crate::inside::space::{OBLIQUE, Space};
@@ -32,23 +30,24 @@ pub(super) fn weights(space: &Space, patches: &Patches) -> Vec<i8> {
     if patches.edges().all(|borders| borders.len() == 1) {
         return vec![1; count];
     }
-    let edges: Vec<_> = patches.edges().collect();
-let length_of = |borders: &&[Border]| space.at(borders[0].ends[0]).distance(space.at(borders[0].ends[1]));
-let edge_lengths: Vec<_> = edges.par_iter().with_min_len(1 << 12).map(length_of).collect();
-let (mut seams, mut seams_of) = (Vec::new(), vec![Vec::new(); count]);
-    let (mut lengths, mut keys) = (vec![0.0; count], vec![0u64; count]);
-    for (borders, length) in edges.into_iter().zip(edge_lengths) {
+    let (mut seams, mut seams_of) = (Vec::new(), vec![Vec::new(); count]);
+    let (mut lengths, mut keys, mut edges) =
+        (vec![0.0; count], vec![0u64; count], vec![0u32; count]);
+    patches.borders.iter().for_each(|border| edges[border.patch as usize] += 1);
+    for borders in patches.edges().filter(|borders| borders.len() > 1) {
         let [a, b] = borders[0].ends;
-        
+        let length = space.at(a).distance(space.at(b));
         for border in borders {
             let patch = border.patch as usize;
             lengths[patch] += length;
-            if borders.len() > 1 {
-keys[patch] = keys[patch].wrapping_add(space.key(a).wrapping_mul(space.key(b)));
-seams_of[patch].push((seams.len(), border.count));
-}
+            keys[patch] = keys[patch].wrapping_add(space.key(a).wrapping_mul(space.key(b)));
+            seams_of[patch].push((seams.len(), border.count));
         }
-        seams.extend((borders.len() > 1).then_some((borders, length)));
+        seams.push((borders, length));
+    }
+    // The whole border, if its open edges are about as long as its seams.
+    for ((length, seams), edges) in lengths.iter_mut().zip(&seams_of).zip(edges) {
+        *length *= f64::from(edges) / seams.len().max(1) as f64;
     }
     // Largest first, in an order that does not depend on the faces'.
     let mut order: Vec<_> = (0..count).filter(|&patch| !seams_of[patch].is_empty()).collect();

@@ -31,12 +31,8 @@ pub(super) fn join_nearby(
     faces: usize,
     size: f64,
 ) -> Vec<[u32; 2]> {
-    
-    let Rim { vertices, points, edges: mut open } = Rim::new(
-        open,
-        |vertex| space.at(vertex),
-        |vertex| space.key(vertex),
-    );
+    let Rim { vertices, points, edges: mut open } =
+        Rim::new(open, |vertex| space.at(vertex), |vertex| space.key(vertex));
     let mut leaders: Vec<_> = (0..vertices.len() as u32).collect();
     let mut narrower = 0.0;
     for width in WIDTHS {

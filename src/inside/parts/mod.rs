@@ -83,7 +83,9 @@ impl<'a> Parts<'a> {
             });
         let (mut patches, mut peeled) = (Patches::of(&space, &faces, &[]), 0);
         let fates = twins::find(&space, &patches);
-        if fates.iter().any(Option::is_some) {
+        // A few twins in a large mesh are not worth a second pass: they end as loose faces.
+        let twins = patches.list.iter().zip(&fates).filter(|(_, fate)| fate.is_some());
+        if twins.map(|(patch, _)| patch.measure.faces).sum::<usize>() > faces.len() / 1000 {
             let mut double_sided = Vec::new();
             for (face, corners) in faces.iter_mut().enumerate() {
                 match patches.of_face(face).and_then(|(patch, _)| fates[patch]) {

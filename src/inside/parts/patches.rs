@@ -129,13 +129,11 @@ impl Patches {
 
 /// Joins sets over the edges that ask for one to be turned over. Those where that cannot be, as on a
 /// Möbius strip, become irregular.
-fn join_unlike(
-    space: &Space, set_of: &[u32],
-    count: u32,
-    edges: &mut Edges,
-) -> Sets {
+fn join_unlike(space: &Space, set_of: &[u32], count: u32, edges: &mut Edges) -> Sets {
     let lie_apart = |[a, b]: &[Use; 2]| {
-        let normal = |edge: &Use| area_vector(space.corners([edge.ends[0], edge.ends[1], edge.third])).normalize_or_zero();
+        let normal = |edge: &Use| {
+            area_vector(space.corners([edge.ends[0], edge.ends[1], edge.third])).normalize_or_zero()
+        };
         normal(a).dot(normal(b)) < COINCIDENT_COSINE
     };
     let (mut pairs, coincident): (Vec<_>, Vec<_>) =
