@@ -60,10 +60,10 @@ pub(super) fn judge(parts: &mut [Part]) {
 fn encloses(part: &Part) -> bool {
     let most = if part.has_front() { SINGLE_SIDED_CAPS } else { DOUBLE_SIDED_CAPS };
     let added = part.closed.area - part.measure.area;
-    // Where patches without a front branch, the way that they were put together is one of many.
+    // Where many patches without a front branch, the way that they were put together is one of many.
     let is_guessed = part.branches
         && !part.has_front()
-        && part.largest_area < 0.9 * part.measure.area
+        && part.largest_area < 0.26 * part.measure.area
         && part.measure.faces <= MANY_FACES;
     !part.closed.is_flat() && !is_guessed && (added <= most * part.measure.area || is_slab(part))
 }
