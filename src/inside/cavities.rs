@@ -5,10 +5,9 @@
 
 use std::cmp::Reverse;
 
-use super::draft::{BUILT, Draft};
+use super::draft::Draft;
 use super::measure::steady;
-use super::parts::Part;
-use super::samples::beside_faces;
+use super::parts::{BUILT, Part};
 use crate::mesh::bounds::Bounds;
 
 /// 1 or -1 for a part that the file winds outwards or inwards. One that does not say counts as outwards.
@@ -18,7 +17,7 @@ fn given_way(part: &Part) -> i8 {
 
 /// Whether the part is a cavity if it lies within material that faces outwards.
 pub(super) fn faces_inwards(part: &Part) -> bool {
-    part.holes.is_empty() && given_way(part) < 0
+    part.is_shell() && given_way(part) < 0
 }
 
 /// Sets the sign of each sound part: a solid's, or a cavity's.
@@ -47,18 +46,18 @@ pub(super) fn find(draft: &mut Draft) {
         let is_within_built = given_way(part) < 0 && built.meets(part.closed.bounds);
         part.is_sound
             && part.has_front()
-            && part.holes.is_empty()
+            && part.is_shell()
             && (is_within_others || is_within_built)
     };
     let is_wanted: Vec<_> = (0..list.len()).map(may_be_cavity).collect();
     if !is_wanted.contains(&true) {
         return;
     }
-    let mut samples = beside_faces(&draft.parts, |part| is_wanted[part]);
+    let mut samples = draft.parts.beside_faces(|part| is_wanted[part]);
     samples.sort_by_key(|sample| rank(sample.0));
     let points: Vec<_> =
         samples.iter().flat_map(|sample| sample.1.as_flattened()).copied().collect();
-    let mut windings = &draft.windings(&points)[..];
+    let mut windings = &draft.parts.windings(&draft.signs, &draft.built, &points)[..];
 
     let mut is_cavity = vec![false; list.len()];
     for (part, pairs) in samples {

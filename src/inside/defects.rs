@@ -3,7 +3,7 @@
 use super::parts::edges::{Use, for_each_edge};
 use super::sets::Sets;
 use super::space::{Space, is_degenerate};
-use super::{Closing, Question, Repair, enclose_merged, looks_clean};
+use super::{Allowance, Closing, Question, Repair, enclose_merged, looks_clean};
 use crate::base::progress::Progress;
 use crate::mesh::Mesh;
 use crate::mesh::merge::first_at_each_position;
@@ -64,12 +64,12 @@ impl Mesh {
         (defects.open_edges, defects.holes) = (open.len(), holes.len());
 
         if !looks_clean(self) {
+            let progress = Progress::new();
             let question = Question {
                 closing: Closing::Holes { fill_voids: false },
                 up: self.up_axis(),
                 may_overlap: true,
-                progress: &Progress::new(),
-                check_memory: &|_| Ok(()),
+                allowance: &Allowance::new(&progress, &|_| Ok(())),
             };
             let answer = enclose_merged(self, first_at, question).ok();
             defects.repair = answer.and_then(|answer| answer.repaired).map(|(_, repair)| repair);

@@ -1,6 +1,6 @@
 //! The solid as decided so far: which parts count, which way round, and what was built for the rest.
 
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::DVec3;
 use rayon::prelude::*;
 
 use super::additions::Additions;
@@ -10,12 +10,8 @@ use super::space::{edges_of, is_degenerate};
 use crate::base::pages;
 use crate::mesh::Mesh;
 use crate::mesh::bounds::Bounds;
-use crate::mesh::hierarchy::Hierarchy;
 
 const FACES_PER_PORTION: usize = 1 << 15;
-/// The owner of the triangles that belong to no part.
-pub(super) const BUILT: u32 = u32::MAX;
-
 pub(super) struct Draft<'a> {
     pub parts: Parts<'a>,
     /// For each part: 1 if it counts as it is wound, -1 if turned over, 0 if not at all.
@@ -32,59 +28,6 @@ impl<'a> Draft<'a> {
         Self { parts, signs, built: Vec::new() }
     }
 
-    /// For each point, the parts that wind around it, in their order, and how often they do so as
-    /// they are wound. `BUILT` comes last.
-    pub fn windings(&self, points: &[DVec3]) -> Vec<Vec<(u32, i32)>> {
-        let (Parts { space, faces, list, .. }, marks) = (&self.parts, Marks::new(points));
-        let mut above = self.parts.filter_faces(|face, part, times| {
-            let corners = space.corners(faces[face]);
-            (self.signs[part] != 0 && marks.any_under(corners)).then_some((
-                corners,
-                part as u32,
-                times,
-            ))
-        });
-        let counted = (0..).zip(list).filter(|&(part, _)| self.signs[part as usize] != 0);
-        let of_parts =
-            counted.flat_map(|(number, part)| part.additions().map(move |added| (number, added)));
-        for (owner, added) in of_parts.chain(self.built.iter().map(|added| (BUILT, added))) {
-            above.extend(
-                added
-                    .iter(space)
-                    .filter(|&corners| marks.any_under(corners))
-                    .map(|corners| (corners, owner, 1)),
-            );
-        }
-        let corners: Vec<_> = above.iter().map(|triangle| triangle.0).collect();
-        let Some(hierarchy) = Hierarchy::of(&corners) else {
-            return vec![Vec::new(); points.len()];
-        };
-        let at = |&point: &DVec3| {
-            let mut crossings = Vec::new();
-            hierarchy.for_each_crossing(point, |triangle, sign| {
-                let (_, owner, times) = above[triangle as usize];
-                crossings.push((owner, sign * i32::from(times)));
-            });
-            crossings.sort_unstable();
-            let sums = crossings
-                .chunk_by(|a, b| a.0 == b.0)
-                .map(|of_one| (of_one[0].0, of_one.iter().map(|crossing| crossing.1).sum()));
-            sums.filter(|sum| sum.1 != 0).collect()
-        };
-        points.par_iter().with_min_len(64).map(at).collect()
-    }
-
-    /// The winding number of the whole draft at each point.
-    pub fn total_windings(&self, points: &[DVec3]) -> Vec<i32> {
-        let signed = |(owner, winding): (u32, i32)| {
-            winding * self.signs.get(owner as usize).map_or(1, |&sign| sign.into())
-        };
-        self.windings(points)
-            .into_iter()
-            .map(|around| around.into_iter().map(signed).sum())
-            .collect()
-    }
-
     /// The closed mesh, or `None` if it would give the same solid as the mesh itself. Completes the
     /// counts of `repair`.
     pub fn finish(mut self, repair: &mut Repair) -> Option<Mesh> {
@@ -97,7 +40,7 @@ impl<'a> Draft<'a> {
         // Turning every face over changes nothing.
         repair.flipped_faces =
             sum(|portion| portion.flipped).min(kept - sum(|portion| portion.flipped));
-        repair.dropped_faces = sum(|portion| portion.doubled) + self.parts.peeled;
+        repair.dropped_faces = sum(|portion| portion.doubled) + self.parts.dropped;
         repair.loose_faces = sum(|portion| portion.loose);
         repair.joined_vertices = self.parts.joined;
         if kept < triangles.len() - triangles.len() / 16 {
@@ -197,40 +140,4 @@ struct Settled {
     doubled: usize,
     loose: usize,
     added: Additions,
-}
-
-/// Tells at a glance whether a triangle may lie over one of some points.
-struct Marks {
-    /// For each corner of a coarse grid, the number of points before it along both axes.
-    before: Vec<[u32; Self::SIDE + 1]>,
-}
-
-impl Marks {
-    const SIDE: usize = 128;
-
-    fn cell(point: DVec2) -> [usize; 2] {
-        (point * Self::SIDE as f64)
-            .to_array()
-            .map(|coordinate| (coordinate as i32).clamp(0, Self::SIDE as i32 - 1) as usize)
-    }
-
-    fn new(points: &[DVec3]) -> Self {
-        let mut before = vec![[0; Self::SIDE + 1]; Self::SIDE + 1];
-        points
-            .iter()
-            .map(|point| Self::cell(point.xy()))
-            .for_each(|[x, y]| before[x + 1][y + 1] += 1);
-        for (x, y) in (1..=Self::SIDE).flat_map(|x| (1..=Self::SIDE).map(move |y| (x, y))) {
-            before[x][y] += before[x - 1][y] + before[x][y - 1] - before[x - 1][y - 1];
-        }
-        Self { before }
-    }
-
-    #[inline]
-    fn any_under(&self, [a, b, c]: [DVec3; 3]) -> bool {
-        let ([x0, y0], [x1, y1]) =
-            (Self::cell(a.min(b).min(c).xy()), Self::cell(a.max(b).max(c).xy()));
-        self.before[x1 + 1][y1 + 1] + self.before[x0][y0]
-            > self.before[x0][y1 + 1] + self.before[x1 + 1][y0]
-    }
 }

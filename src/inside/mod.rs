@@ -6,49 +6,45 @@
 //! the rule.
 
 mod additions;
-mod bands;
-mod below;
-mod boxed;
+mod allowance;
 mod cavities;
 mod cells;
 mod check;
 mod defects;
 mod draft;
-mod frame;
-mod hints;
+mod fills;
 mod holes;
 mod loose;
 mod measure;
 mod parts;
-mod probe;
 mod random;
 mod rays;
 mod repair;
-mod rooms;
-mod samples;
 mod sets;
-mod shattered;
 mod space;
 #[cfg(test)]
 mod tests;
 
-use self::cells::Wishes;
-pub(crate) use self::check::looks_clean;
+pub(crate) use self::allowance::Allowance;
+use self::cells::{Skin, Wishes};
+pub(crate) use self::check::{looks_clean, share_lost_to_parity};
 pub use self::defects::Defects;
 use self::draft::Draft;
-pub(crate) use self::hints::Hint;
-use self::loose::Clusters;
-use self::parts::Parts;
-pub(crate) use self::probe::share_lost_to_parity;
+pub(crate) use self::fills::hints::Hint;
+use self::fills::{below, boxed, hints};
+use self::parts::{Part, Parts};
 pub use self::repair::Repair;
 use self::space::Space;
 use crate::base::error::Result;
-use crate::base::progress::Progress;
+
 use crate::mesh::merge::first_at_each_position;
 use crate::mesh::{Mesh, UpAxis};
 
 /// The most memory that sorting the faces into parts takes, with the mesh that comes of it.
 const BYTES_PER_TRIANGLE: u64 = 200;
+
+/// From this share of invented surface on, a solid is mostly a guess.
+pub(crate) const MUCH_INVENTED: f64 = 0.19;
 
 /// How open surfaces are closed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,9 +66,7 @@ pub(crate) struct Question<'a> {
     pub up: UpAxis,
     /// False for a method that counts by parity.
     pub may_overlap: bool,
-    pub progress: &'a Progress,
-    /// Fails if this many more bytes would not fit.
-    pub check_memory: &'a (dyn Fn(u64) -> Result<()> + Sync),
+    pub allowance: &'a Allowance<'a>,
 }
 
 /// What a user may need to be told.
@@ -92,47 +86,21 @@ pub(crate) struct Answer {
 }
 
 pub(crate) fn enclose(mesh: &Mesh, question: Question) -> Result<Answer> {
-    (question.check_memory)(BYTES_PER_TRIANGLE * mesh.triangles().len() as u64)?;
+    let memory = question.allowance.loan();
+    memory.take(BYTES_PER_TRIANGLE * mesh.triangles().len() as u64)?;
     enclose_merged(mesh, first_at_each_position(mesh.vertices()), question)
 }
 
 fn enclose_merged(mesh: &Mesh, first_at: Vec<u32>, question: Question) -> Result<Answer> {
-    let Question { closing, up, may_overlap, progress, check_memory } = question;
+    let Question { closing, up, may_overlap, allowance } = question;
     let space = Space::new(mesh);
-    let mut parts = Parts::of(space, first_at, progress)?;
-    let (mut repair, mut doubts) = (Repair::default(), Doubts::default());
-    let (mut found_area, mut invented_area) = (0.0, 0.0);
-    let draft = match closing {
-        Closing::Holes { fill_voids } => {
-            rooms::loosen_their_walls(&mut parts);
-            doubts.hint = hints::find(&parts, up);
-            let mut draft = Draft::new(parts);
-            if !fill_voids {
-                cavities::find(&mut draft);
-            }
-            let (clusters, wishes) =
-                (Clusters::of(&mut draft, fill_voids), Wishes { fill_voids, may_overlap });
-            for skin in clusters.enclose(&draft, wishes, progress, check_memory)? {
-                (found_area, invented_area) =
-                    (found_area + skin.found_area, invented_area + skin.invented_area);
-                repair.closed_holes += skin.holes;
-                draft.built.extend((!skin.surface.triangles.is_empty()).then_some(skin.surface));
-            }
-            // Terrain is a sheet, and what was filled is none.
-            let loose_area: f64 = draft
-                .parts
-                .list
-                .iter()
-                .filter(|part| part.is_loose())
-                .map(|part| part.measure.area)
-                .sum();
-            doubts.hint.take_if(|(hint, _)| {
-                matches!(hint, Hint::Terrain(_)) && found_area > 0.4 * loose_area
-            });
-            if !fill_voids && !draft.built.is_empty() {
-                cavities::find(&mut draft);
-            }
-            draft
+    let mut parts = Parts::of(space, first_at, allowance)?;
+    let (mut repair, mut skins, mut hint) = (Repair::default(), Vec::new(), None);
+    let mut draft = match closing {
+        Closing::Holes { .. } => {
+            loose::rooms::loosen_their_walls(&mut parts);
+            hint = hints::find(&parts, up);
+            Draft::new(parts)
         }
         Closing::Below { floor } => {
             below::close(
@@ -140,9 +108,7 @@ fn enclose_merged(mesh: &Mesh, first_at: Vec<u32>, question: Question) -> Result
                 up.index(),
                 space.scale([floor; 3])[up.index()].clamp(-1e6, 0.0),
             );
-            let mut draft = Draft::new(parts);
-            cavities::find(&mut draft);
-            draft
+            Draft::new(parts)
         }
         Closing::Box => {
             let draft;
@@ -150,13 +116,45 @@ fn enclose_merged(mesh: &Mesh, first_at: Vec<u32>, question: Question) -> Result
             draft
         }
     };
-    progress.check()?;
-
-    for part in draft.parts.list.iter().filter(|part| part.is_sound) {
-        (found_area, invented_area) =
-            (found_area + part.measure.area, invented_area + part.hole_area() + part.small_area);
+    let has_cavities =
+        matches!(closing, Closing::Holes { fill_voids: false } | Closing::Below { .. });
+    if has_cavities {
+        cavities::find(&mut draft);
     }
-    doubts.has_loose_faces = draft.parts.list.iter().any(|part| part.is_loose());
-    doubts.invented = invented_area / (found_area + invented_area).max(f64::MIN_POSITIVE);
+    if let Closing::Holes { fill_voids } = closing {
+        skins = loose::enclose(&mut draft, Wishes { fill_voids, may_overlap }, allowance)?;
+        repair.closed_holes += skins.iter().map(|skin| skin.holes).sum::<usize>();
+        let surfaces = skins.iter_mut().map(|skin| std::mem::take(&mut skin.surface));
+        draft.built.extend(surfaces.filter(|surface| !surface.triangles.is_empty()));
+        if has_cavities && !draft.built.is_empty() {
+            cavities::find(&mut draft);
+        }
+    }
+    allowance.progress.check()?;
+    let doubts = doubts(&draft.parts.list, &skins, hint);
     Ok(Answer { repaired: draft.finish(&mut repair).map(|mesh| (mesh, repair)), doubts })
+}
+
+fn doubts(parts: &[Part], skins: &[Skin], hint: Option<hints::Candidate>) -> Doubts {
+    let (sound, loose) = (
+        || parts.iter().filter(|part| part.is_sound),
+        || parts.iter().filter(|part| part.is_loose()),
+    );
+    let used_area: f64 = skins.iter().map(|skin| skin.found_area).sum();
+    let found_area = used_area + sound().map(|part| part.measure.area).sum::<f64>();
+    let caps = sound().map(|part| part.hole_area() + part.small_area);
+    let invented_area: f64 = caps.chain(skins.iter().map(|skin| skin.invented_area)).sum();
+    let invented = invented_area / (found_area + invented_area).max(f64::MIN_POSITIVE);
+
+    let is_mostly_sheet = used_area < 0.4 * loose().map(|part| part.measure.area).sum::<f64>();
+    let holds = |candidate: &hints::Candidate| match candidate.hint {
+        Hint::Terrain(_) => candidate.is_sure || is_mostly_sheet,
+        Hint::CutByBox => {
+            (candidate.is_sure && invented > MUCH_INVENTED / 10.0)
+                || is_mostly_sheet
+                || invented > MUCH_INVENTED
+        }
+    };
+    let hint = hint.filter(holds).map(|candidate| (candidate.hint, candidate.share));
+    Doubts { invented, has_loose_faces: loose().next().is_some(), hint }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::space::edges_of;
-use super::{Closing, Question, enclose};
+use super::{Allowance, Closing, Question, enclose};
 use crate::base::progress::Progress;
 use crate::mesh::{Mesh, UpAxis};
 
@@ -27,14 +27,13 @@ fn every_repaired_soup_is_closed() {
         Closing::Below { floor: -3.0 },
         Closing::Box,
     ];
-    let mut repaired = 0;
+    let (progress, mut repaired) = (Progress::new(), 0);
     for (seed, closing) in (0..400).zip(closings.into_iter().cycle()) {
         let question = Question {
             closing,
             up: UpAxis::Z,
             may_overlap: true,
-            progress: &Progress::new(),
-            check_memory: &|_| Ok(()),
+            allowance: &Allowance::new(&progress, &|_| Ok(())),
         };
         let Some((mesh, _)) = enclose(&soup(seed), question).unwrap().repaired else { continue };
         let mut balance = HashMap::new();

@@ -19,7 +19,7 @@ use crate::fields::{self, Attributes, Coverage};
 use crate::grid::Grid;
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tower::TowerMap;
-use crate::inside::{self, Answer, Closing, Question, Repair};
+use crate::inside::{self, Allowance, Answer, Closing, Question, Repair};
 use crate::mesh::Mesh;
 use crate::methods::fast;
 use crate::methods::fast::solid::vulkan::SolidPasses;
@@ -165,9 +165,9 @@ impl Job<'_> {
         };
         let progress = &self.profile.progress.clone();
         progress.begin("repairing", 0);
-        let check_memory = &|bytes| self.budget.check("repairing the mesh", bytes);
-        let question =
-            Question { closing, up, may_overlap: !variant.is_thesis(), progress, check_memory };
+        let fits = |bytes| self.budget.check_repair(bytes);
+        let allowance = &Allowance::new(progress, &fits);
+        let question = Question { closing, up, may_overlap: !variant.is_thesis(), allowance };
         let Answer { repaired, doubts } =
             self.profile.time("repair", || inside::enclose(mesh, question))?;
         self.notes.doubts = doubts;

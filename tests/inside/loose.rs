@@ -61,7 +61,7 @@ fn buried_faces_take_nothing_away() {
             .concat();
     assert_solid(&floors, Fill::Auto, &block(), "floors");
 
-    let core = inside_out(&cuboid([-0.2, -0.2, -0.6], [0.2, 0.2, 0.6]));
+    let core = inside_out(&cuboid([-0.4; 3], [0.4; 3]));
     for (case, inner) in [
         ("a tube", core[4..].to_vec()),
         ("an open box", core[2..].to_vec()),

@@ -103,3 +103,40 @@ fn a_thesis_variant_says_how_much_overlap_it_hollows_out() {
     assert!(!warnings(&overlapping, Fill::Parity).contains("--variant"));
     assert_eq!(warnings(&ring(), Fill::Auto), "");
 }
+
+#[test]
+fn a_ball_that_every_side_cuts_and_steep_hills_are_told_their_fill() {
+    let corner = |octant: usize| {
+        let part = sheet(40, |down, around| {
+            let (down, around) =
+                (std::f64::consts::FRAC_PI_2 * down, std::f64::consts::FRAC_PI_2 * around);
+            [down.sin() * around.cos(), down.sin() * around.sin(), down.cos()]
+                .map(|c| (c * 1e9).round() / 1e9)
+        });
+        let part = shapes::moved(&part, |point| {
+            [0, 1, 2].map(|axis| point[axis].min(0.8) * [1.0, -1.0][octant >> axis & 1])
+        });
+        let is_on_side = |face: &[Point; 3]| {
+            (0..3).any(|axis| face.iter().all(|corner| corner[axis].abs() == 0.8))
+        };
+        let part: Soup = part.into_iter().filter(|face| !is_on_side(face)).collect();
+        if octant.count_ones().is_multiple_of(2) { part } else { inside_out(&part) }
+    };
+    let text = warnings(&(0..8).flat_map(corner).collect(), &plain());
+    assert!(text.contains("--fill box"), "{text}");
+    let text = warnings(&shapes::moved(&terrain(), |[x, y, z]| [x, y, 8.0 * z]), &plain());
+    assert!(text.contains("--fill below --up z"), "{text}");
+}
+
+#[test]
+fn a_spike_is_stray_and_a_second_part_is_not() {
+    let mut spiked = ring();
+    spiked[0][0] = [40.0, 30.0, 20.0];
+    let far = [[40.0, 0.0, 0.0], [0.0, 40.0, 0.0], [40.0, 40.0, 30.0]];
+    for soup in [spiked, [ring(), vec![far]].concat()] {
+        assert!(warnings(&soup, &plain()).contains("--bounds"));
+    }
+    assert!(
+        !warnings(&[ring(), cuboid([30.0; 3], [32.0; 3])].concat(), &plain()).contains("stray")
+    );
+}

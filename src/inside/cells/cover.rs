@@ -5,9 +5,9 @@ use rayon::prelude::*;
 
 use super::complex::Complex;
 use super::plane::{COPLANAR, Plane, ShardList, Shards, area_vector, fan};
-use super::sky::Lookout;
+
 use super::tree::{Split, Tree};
-use super::{Kind, Triangle};
+use super::triangle::{Kind, Triangle};
 use crate::base::pages;
 use crate::inside::random::Random;
 use crate::inside::space;
@@ -37,6 +37,14 @@ impl Wall {
     pub fn loose(&self) -> f64 {
         self.single_sided + self.double_sided
     }
+}
+
+/// A point on a loose face, from which a ray leaves to each side.
+#[derive(Clone, Copy)]
+pub(super) struct Lookout {
+    pub point: DVec3,
+    pub normal: DVec3,
+    pub cells: [u32; 2],
 }
 
 /// A wall for each facet that is not cut, and the points from which to look for the sky.

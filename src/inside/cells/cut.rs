@@ -14,14 +14,14 @@ const ROOT: u32 = u32::MAX;
 const ORPHAN: u32 = u32::MAX - 1;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Tree {
+enum Camp {
     Solid,
     Air,
 }
 
 #[derive(Clone, Copy)]
 struct Cell {
-    tree: Option<Tree>,
+    tree: Option<Camp>,
     is_active: bool,
     /// Its place in the neighbours' list.
     parent: u32,
@@ -50,7 +50,7 @@ pub(super) fn best_set(
     progress: &Progress,
 ) -> Vec<bool> {
     let root = |&gain: &i64| {
-        let tree = (gain != 0).then_some(if gain > 0 { Tree::Solid } else { Tree::Air });
+        let tree = (gain != 0).then_some(if gain > 0 { Camp::Solid } else { Camp::Air });
         Cell { tree, is_active: gain != 0, parent: ROOT, depth: 1, round: 0 }
     };
     let mut flow = Flow {
@@ -72,14 +72,14 @@ pub(super) fn best_set(
             }
         }
     }
-    flow.cells.iter().map(|cell| cell.tree != Some(Tree::Air)).collect()
+    flow.cells.iter().map(|cell| cell.tree != Some(Camp::Air)).collect()
 }
 
 impl Flow<'_> {
     /// Of the two ways through a wall, the one by which gain flows when a tree grows through `place`.
     #[inline(always)]
-    fn way(&self, tree: Tree, place: usize) -> usize {
-        if tree == Tree::Solid { place } else { self.back(place) }
+    fn way(&self, tree: Camp, place: usize) -> usize {
+        if tree == Camp::Solid { place } else { self.back(place) }
     }
 
     #[inline(always)]
@@ -121,7 +121,7 @@ impl Flow<'_> {
     }
 
     fn augment(&mut self, bridge: usize) {
-        let ends = [(Tree::Solid, self.to(self.back(bridge)), 1), (Tree::Air, self.to(bridge), -1)];
+        let ends = [(Camp::Solid, self.to(self.back(bridge)), 1), (Camp::Air, self.to(bridge), -1)];
         let mut amount = self.room[bridge];
         for (tree, mut cell, _) in ends {
             while let parent @ ..ORPHAN = self.cells[cell].parent {

@@ -4,7 +4,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::complex::{Complex, OUTSIDE};
-use super::cover::Wall;
+use super::cover::{Lookout, Wall};
 use super::plane::COPLANAR;
 use crate::base::pages;
 use crate::inside::random::Random;
@@ -23,14 +23,6 @@ pub(super) enum Realm {
     Material,
     /// Air that they seal in.
     Void,
-}
-
-/// A point on a loose face, from which a ray leaves to each side.
-#[derive(Clone, Copy)]
-pub(super) struct Lookout {
-    pub point: DVec3,
-    pub normal: DVec3,
-    pub cells: [u32; 2],
 }
 
 /// Only cells `within` a box are cut by the sound faces. The others count as air.

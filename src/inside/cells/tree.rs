@@ -5,7 +5,8 @@ use std::ops::Range;
 use glam::DVec3;
 
 use super::plane::{COPLANAR, Plane, ShardList, Shards, area_vector};
-use crate::base::progress::Progress;
+use crate::base::error::Result;
+use crate::inside::allowance::Loan;
 use crate::mesh::bounds::Bounds;
 
 /// A plane is judged on about this many shards.
@@ -19,6 +20,9 @@ const EXTRA_CELL: f64 = 6.0;
 /// Far more than any mesh needs, and well within a thread's stack.
 const MOST_DEPTH: usize = 200;
 const SHARDS_PER_PORTION: usize = 128;
+/// What a cell takes, here and in all later steps.
+const BYTES_PER_CELL: u64 = 2200;
+const CELLS_PER_BOOKING: u64 = 64;
 
 pub(super) enum Node {
     Empty,
@@ -39,6 +43,8 @@ pub(super) struct Split {
 pub(super) struct Tree {
     pub nodes: Vec<Node>,
     pub shards: Shards,
+    /// Cells whose memory is not taken yet.
+    unbooked: u64,
 }
 
 impl Tree {
@@ -56,7 +62,7 @@ impl Tree {
 pub(super) struct Builder<'a> {
     /// Each triangle's plane and area.
     pub triangles: &'a [(Plane, f64)],
-    pub progress: &'a Progress,
+    pub memory: &'a Loan<'a>,
 }
 
 impl Builder<'_> {
@@ -71,35 +77,42 @@ impl Builder<'_> {
         given: &[Plane],
         work: usize,
         depth: usize,
-    ) {
+    ) -> Result<()> {
         if given.is_empty() {
             if shards.is_empty() {
-                return tree.nodes.push(Node::Empty);
-            } else if work < shards.len() || depth > MOST_DEPTH || self.progress.is_cancelled() {
-                return tree.nodes.push(Node::Crowded(
+                tree.nodes.push(Node::Empty);
+                return Ok(());
+            } else if work < shards.len() || depth > MOST_DEPTH {
+                tree.nodes.push(Node::Crowded(
                     shards.all().iter().map(|shard| area_vector(shard.1).length()).sum(),
                 ));
+                return Ok(());
             }
         }
         let plane = given.first().copied().unwrap_or_else(|| self.choose(shards.all()));
         let [behind, in_front, within] = shards.all().split(&plane, COPLANAR);
         let in_front = if given.is_empty() { in_front } else { Shards::default() };
         tree.nodes.push(Node::Split(Split { plane, shards: tree.shards.append(&within) }));
+        tree.unbooked += 1;
+        if tree.unbooked == CELLS_PER_BOOKING {
+            self.memory.take(BYTES_PER_CELL * std::mem::take(&mut tree.unbooked))?;
+        }
         let (work, count) = (work.saturating_sub(shards.len()), behind.len() + in_front.len());
         drop((shards, within));
 
         let build = |tree: &mut Tree, side: Shards, given| {
             let share = (work as f64 * side.len() as f64 / count.max(1) as f64) as usize;
-            self.build(tree, side, given, share, depth + 1);
+            self.build(tree, side, given, share, depth + 1)
         };
         let rest = given.get(1..).unwrap_or_default();
         if behind.len().min(in_front.len()) > SHARDS_PER_PORTION.max(self.triangles.len() / 64) {
             let mut second = Tree::default();
-            rayon::join(|| build(tree, behind, rest), || build(&mut second, in_front, &[]));
-            tree.append(second);
+            let (first, other) =
+                rayon::join(|| build(tree, behind, rest), || build(&mut second, in_front, &[]));
+            first.and(other).map(|()| tree.append(second))
         } else {
-            build(tree, behind, rest);
-            build(tree, in_front, &[]);
+            build(tree, behind, rest)?;
+            build(tree, in_front, &[])
         }
     }
 

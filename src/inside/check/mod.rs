@@ -1,9 +1,12 @@
 //! Telling, in one cheap pass, that a mesh needs no repair.
 
+mod probe;
+
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::probe::{CELL_BITS, Columns, rows_between};
+pub(crate) use self::probe::share_lost_to_parity;
+use self::probe::{CELL_BITS, Probe, rows_between};
 use super::sets::Sets;
 use super::space::{Space, area_vector, edges_of};
 use crate::base::pages;
@@ -35,12 +38,12 @@ const CELL_X: u32 = CELL_Y << CELL_BITS;
 /// hashes give a sample of edges.
 pub(crate) fn looks_clean(mesh: &Mesh) -> bool {
     let space = Space::new(mesh);
-    let columns = Columns::new(space);
+    let probe = Probe::new(space);
     let mut hashes = pages::zeroed::<[u32; 2]>(mesh.vertices().len());
     (hashes.par_iter_mut().zip(mesh.vertices()).with_min_len(TRIANGLES_PER_PORTION)).for_each(
         |(hash, position)| {
             let [first, second] = bytemuck::cast::<_, [u32; 2]>(position_hash(position));
-            *hash = [first, second & !(CELL_X | CELL_Y) | columns.cell(*position)];
+            *hash = [first, second & !(CELL_X | CELL_Y) | probe.cell(*position)];
         },
     );
     let highest =
@@ -77,7 +80,7 @@ pub(crate) fn looks_clean(mesh: &Mesh) -> bool {
         let spanning = spanning.concat();
         let rows =
             |corners: &[u32; 3]| rows_between(three(|corner| hashes[corners[corner] as usize][1]));
-        let found = columns.probe(&spanning, spanning.iter().map(rows).sum());
+        let found = probe.run(&spanning, spanning.iter().map(rows).sum());
         found.positive.min(found.negative) <= INSIDE_OUT_SHARE * found.positive.max(found.negative)
             && found.cancelled as f64 <= DOUBLED_SHARE / 5.0 * found.crossings as f64
     };

@@ -1,27 +1,29 @@
-//! A quick look into a closed mesh, along 1,600 columns.
+//! A quick look into a closed mesh, along some 2,000 columns.
 
 use std::ops::Range;
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 
-use super::rays::crossing;
-use super::space::Space;
 use crate::base::simd::three;
+use crate::inside::rays::crossing;
+use crate::inside::space::Space;
 use crate::mesh::Mesh;
 
 /// Columns stand between the cells of a grid, whose numbers along x and y have this many bits.
 pub(super) const CELL_BITS: u32 = 6;
 const SIDE: usize = 1 << CELL_BITS;
 /// Along each axis. A part narrower than their spacing may go unseen, and each costs a few cache misses.
-const COLUMNS: f64 = 40.0;
+const COLUMNS: f64 = 46.0;
+/// The columns lean, so that they also pass through upright plates.
+const SLANT: DVec2 = DVec2::new(0.311, 0.227);
 /// Crossings nearer than this are of surfaces that lie on each other.
 const COINCIDENT: f32 = 1e-6;
 /// Long triangles would make the probe as costly as voxelizing, so it then takes fewer columns.
 const LEAST_ROWS: usize = 1 << 16;
 
 #[derive(Clone, Copy)]
-pub(super) struct Columns<'a> {
+pub(super) struct Probe<'a> {
     space: Space<'a>,
     scale: DVec2,
 }
@@ -38,15 +40,19 @@ pub(super) struct Findings {
     pub cancelled: usize,
 }
 
-impl<'a> Columns<'a> {
+impl<'a> Probe<'a> {
     pub fn new(space: Space<'a>) -> Self {
-        Self { space, scale: COLUMNS / space.extent().xy().max(DVec2::splat(1e-12)) }
+        Self {
+            space,
+            scale: COLUMNS
+                / (space.extent().xy() + SLANT * space.extent().z).max(DVec2::splat(1e-12)),
+        }
     }
 
     /// With the columns at whole numbers, where no round coordinate lies.
     #[inline(always)]
     fn place(&self, point: DVec3) -> DVec3 {
-        (point.xy() * self.scale + DVec2::new(0.413_7, 0.592_3)).extend(point.z)
+        ((point.xy() + SLANT * point.z) * self.scale + DVec2::new(0.413_7, 0.592_3)).extend(point.z)
     }
 
     /// A position's cell: x in the upper bits, and y in the lower.
@@ -61,7 +67,7 @@ impl<'a> Columns<'a> {
 
     /// `triangles` must hold all that span more than one cell along both x and y, and `rows` is the
     /// sum of their [`rows_between`].
-    pub fn probe(&self, triangles: &[[u32; 3]], rows: usize) -> Findings {
+    pub fn run(&self, triangles: &[[u32; 3]], rows: usize) -> Findings {
         let place =
             |&corners: &[u32; 3]| three(|corner| self.place(self.space.at(corners[corner])));
         let between = |[a, b, c]: [DVec3; 3], axis: usize| {
@@ -139,10 +145,10 @@ pub(super) fn rows_between(cells: [u32; 3]) -> usize {
 
 /// The share of a closed mesh's solid that is empty by parity, since an even number of parts overlap there.
 pub(crate) fn share_lost_to_parity(mesh: &Mesh) -> f64 {
-    let columns = Columns::new(Space::new(mesh));
+    let probe = Probe::new(Space::new(mesh));
     let rows = |corners: &[u32; 3]| {
-        rows_between(three(|corner| columns.cell(mesh.vertices()[corners[corner] as usize])))
+        rows_between(three(|corner| probe.cell(mesh.vertices()[corners[corner] as usize])))
     };
-    let findings = columns.probe(mesh.triangles(), mesh.triangles().par_iter().map(rows).sum());
+    let findings = probe.run(mesh.triangles(), mesh.triangles().par_iter().map(rows).sum());
     findings.even / (findings.positive + findings.negative).max(f64::MIN_POSITIVE)
 }

@@ -2,18 +2,18 @@
 
 use glam::DVec3;
 
-use super::additions::Additions;
-use super::holes::add_flat_cap;
-use super::measure::Measure;
-use super::parts::{Hole, Parts};
-use super::space::Space;
+use crate::inside::additions::Additions;
+use crate::inside::holes::add_flat_cap;
+use crate::inside::measure::Measure;
+use crate::inside::parts::{Hole, Parts};
+use crate::inside::space::Space;
 
 /// A patch that shows less than this share of its area from above is a wall, and has no upper side.
 const LEAST_SHADOW: f64 = 1e-3;
 
 /// Makes every part sound. `floor` is a height along the axis `up`, and no face lies below it.
-pub(super) fn close(parts: &mut Parts, up: usize, floor: f64) {
-    let weight = |(patch, &(part, weight)): (&super::parts::patches::Patch, &(u32, i8))| {
+pub(in crate::inside) fn close(parts: &mut Parts, up: usize, floor: f64) {
+    let weight = |(patch, &(part, weight)): (&crate::inside::parts::patches::Patch, &(u32, i8))| {
         let (part, Measure { facing, area, .. }) = (&parts.list[part as usize], patch.measure);
         match facing[up] {
             _ if part.is_sound && part.holes.is_empty() => {

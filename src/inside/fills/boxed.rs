@@ -5,17 +5,16 @@
 
 use glam::DVec3;
 
-use super::additions::Additions;
-use super::draft::Draft;
 use super::frame::Frame;
-use super::holes::{add_flat_cap, split_into_loops};
-use super::parts::{Hole, Parts};
-use super::samples::beside_faces;
-use super::space::Space;
+use crate::inside::additions::Additions;
+use crate::inside::draft::Draft;
+use crate::inside::holes::{add_flat_cap, split_into_loops};
+use crate::inside::parts::{Hole, Parts};
+use crate::inside::space::Space;
 use crate::mesh::bounds::Bounds;
 
 /// Returns how many rims were closed along the box.
-pub(super) fn close(mut parts: Parts) -> (Draft, usize) {
+pub(in crate::inside) fn close(mut parts: Parts) -> (Draft, usize) {
     let space = parts.space;
     let weight = |&(part, weight): &(u32, i8)| {
         if parts.list[part as usize].is_left_out { 0 } else { weight }
@@ -42,13 +41,18 @@ pub(super) fn close(mut parts: Parts) -> (Draft, usize) {
     // The paths leave open on which side of them the solid lies: in front of the faces is air.
     let signs = parts.list.iter().map(|part| part.is_sound.into()).collect();
     let mut draft = Draft { parts, signs, built: vec![paths.close(0)] };
-    let samples = beside_faces(&draft.parts, |part| draft.signs[part] != 0);
+    let samples = draft.parts.beside_faces(|part| draft.signs[part] != 0);
     let share = |part: usize, count: usize| draft.parts.list[part].measure.area / count as f64;
     let fronts = samples
         .iter()
         .flat_map(|(part, pairs)| pairs.iter().map(|pair| (pair[1], share(*part, pairs.len()))));
     let (points, areas): (Vec<_>, Vec<_>) = fronts.unzip();
-    let mut votes: Vec<_> = draft.total_windings(&points).into_iter().zip(areas).collect();
+    let mut votes: Vec<_> = draft
+        .parts
+        .total_windings(&draft.signs, &draft.built, &points)
+        .into_iter()
+        .zip(areas)
+        .collect();
     votes.sort_by_key(|vote| vote.0);
     let tallies = votes
         .chunk_by(|a, b| a.0 == b.0)

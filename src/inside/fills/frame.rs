@@ -2,8 +2,8 @@
 
 use glam::{DMat3, DVec3};
 
-use super::parts::Hole;
-use super::space::{OBLIQUE, Space};
+use crate::inside::parts::Hole;
+use crate::inside::space::{OBLIQUE, Space};
 use crate::mesh::bounds::Bounds;
 
 /// A rim this near a side of the box lies on it. Smoothing pulls an isosurface in by about so much.
@@ -14,7 +14,7 @@ const MOST_EDGES: usize = 4096;
 
 /// A side is an axis, doubled, plus 1 for the far one.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(in crate::inside) struct Frame {
     /// Its columns are the box's axes.
     axes: DMat3,
     /// Along those.

@@ -6,8 +6,8 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::parts::Hole;
-use super::space::Space;
+use crate::inside::parts::Hole;
+use crate::inside::space::Space;
 
 /// Rims with more vertices in all are thinned out to this, since each edge tries every vertex.
 const MOST_VERTICES: usize = 1024;

@@ -5,10 +5,10 @@
 
 use rayon::prelude::*;
 
-use super::parts::{Hole, Parts};
-use super::random::Random;
-use super::rays::look_into_dark;
-use super::space::area_vector;
+use crate::inside::parts::{Hole, Parts};
+use crate::inside::random::Random;
+use crate::inside::rays::look_into_dark;
+use crate::inside::space::area_vector;
 use crate::mesh::hierarchy::Hierarchy;
 
 /// A cap with less than this share of the mesh's area is not looked at, nor a room with less than this
@@ -19,7 +19,7 @@ const POINTS: usize = 12;
 const DARK: [usize; 2] = [16, 1];
 
 /// Makes the parts loose whose caps face such a room.
-pub(super) fn loosen_their_walls(parts: &mut Parts) {
+pub(in crate::inside) fn loosen_their_walls(parts: &mut Parts) {
     let (space, list) = (&parts.space, &parts.list);
     let area: f64 = list.iter().map(|part| part.measure.area).sum();
     let sound = || list.iter().enumerate().filter(|(_, part)| part.is_sound);

@@ -7,8 +7,8 @@ use foldhash::HashMap;
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
-use super::cells::Triangle;
-use super::space::area_vector;
+use crate::inside::cells::Triangle;
+use crate::inside::space::area_vector;
 
 /// A cell's side, in units of the side of a square with the median face's area. Finer grids leave
 /// too many of the gaps.

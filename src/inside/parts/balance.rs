@@ -24,8 +24,9 @@ struct Balance<'a> {
     weights: Vec<i8>,
 }
 
-/// For each patch, how often it counts; a negative number turns it over.
-pub(super) fn weights(space: &Space, patches: &Patches) -> Vec<i8> {
+/// For each patch, how often it counts; a negative number turns it over. Without
+/// `counts_frontless`, those that have no front are not tried.
+pub(super) fn weights(space: &Space, patches: &Patches, counts_frontless: bool) -> Vec<i8> {
     let count = patches.list.len();
     if patches.edges().all(|borders| borders.len() == 1) {
         return vec![1; count];
@@ -51,6 +52,7 @@ pub(super) fn weights(space: &Space, patches: &Patches) -> Vec<i8> {
     }
     // Largest first, in an order that does not depend on the faces'.
     let mut order: Vec<_> = (0..count).filter(|&patch| !seams_of[patch].is_empty()).collect();
+    order.retain(|&patch| counts_frontless || patches.list[patch].has_front());
     order.sort_by_cached_key(|&patch| {
         let measure = patches.list[patch].measure;
         (

@@ -5,21 +5,27 @@ mod cracks;
 pub(super) mod edges;
 mod part;
 pub(super) mod patches;
+mod samples;
 mod twins;
 mod verdict;
+mod walls;
+mod windings;
 
 use rayon::prelude::*;
 
 pub(super) use self::part::{Hole, Part};
-use self::patches::Patches;
+use self::patches::{Border, Patches};
+pub(super) use self::windings::BUILT;
+use super::allowance::Allowance;
 use super::measure::steady;
 use super::sets::Sets;
 use super::space::Space;
 use crate::base::error::Result;
 use crate::base::pages;
-use crate::base::progress::Progress;
 
 const FACES_PER_PORTION: usize = 1 << 15;
+/// The memory for a patch that is a part by itself.
+const BYTES_PER_PATCH: u64 = 1200;
 /// From this many faces on, rebuilding a surface from cells takes a noticeable time.
 pub(super) const MANY_FACES: usize = 20_000;
 
@@ -27,9 +33,10 @@ pub(super) struct Parts<'a> {
     pub space: Space<'a>,
     /// The mesh's triangles, with one vertex for each position and across each crack.
     pub faces: Vec<[u32; 3]>,
-    /// How many vertices were joined across cracks, and how many faces dropped as another's back.
+    /// How many vertices were joined across cracks, and how many faces dropped as another's back
+    /// or as a wall between solids.
     pub joined: usize,
-    pub peeled: usize,
+    pub dropped: usize,
     pub patches: Patches,
     /// For each patch, its part and how often it counts there; a negative number turns it over.
     pub members: Vec<(u32, i8)>,
@@ -38,9 +45,8 @@ pub(super) struct Parts<'a> {
 
 impl<'a> Parts<'a> {
     /// `first_at` has for each vertex the first at the same position.
-    pub fn of(space: Space<'a>, mut first_at: Vec<u32>, progress: &Progress) -> Result<Self> {
-        let mut parts = Self::with_vertices(space, &first_at);
-        progress.check()?;
+    pub fn of(space: Space<'a>, mut first_at: Vec<u32>, allowance: &Allowance) -> Result<Self> {
+        let mut parts = Self::with_vertices(space, &first_at, allowance)?;
         // A soup has no parts to speak of before its cracks are closed.
         let is_soup = cracks::is_mostly_loose(parts.patches.borders.len(), parts.faces.len());
         if !is_soup {
@@ -60,47 +66,81 @@ impl<'a> Parts<'a> {
         let size = parts.patches.list.iter().map(|patch| patch.measure.area).sum::<f64>().sqrt();
         let joints =
             cracks::join_nearby(&space, &open, parts.faces.len(), steady(size.min(1.0)).into());
-        progress.check()?;
+        allowance.progress.check()?;
         if !joints.is_empty() {
             let mut leaders: Vec<_> = (0..first_at.len() as u32).collect();
             joints.iter().for_each(|&[vertex, leader]| leaders[vertex as usize] = leader);
             first_at.iter_mut().for_each(|first| *first = leaders[*first as usize]);
             drop(parts);
-            parts = Self { joined: joints.len(), ..Self::with_vertices(space, &first_at) };
+            parts =
+                Self { joined: joints.len(), ..Self::with_vertices(space, &first_at, allowance)? };
         }
         if is_soup || !joints.is_empty() {
             parts.group();
         }
-        progress.check().map(|()| parts)
+        allowance.progress.check().map(|()| parts)
     }
 
     /// Finds the patches, but does not group them yet.
-    fn with_vertices(space: Space<'a>, vertex_for: &[u32]) -> Self {
+    fn with_vertices(space: Space<'a>, vertex_for: &[u32], allowance: &Allowance) -> Result<Self> {
         let mut faces = pages::zeroed::<[u32; 3]>(space.mesh.triangles().len());
         (faces.par_iter_mut().zip(space.mesh.triangles()).with_min_len(FACES_PER_PORTION))
             .for_each(|(face, &[a, b, c])| {
                 *face = [vertex_for[a as usize], vertex_for[b as usize], vertex_for[c as usize]]
             });
-        let (mut patches, mut peeled) = (Patches::of(&space, &faces, &[]), 0);
-        let fates = twins::find(&space, &patches);
+        let patches = Patches::of(&space, &faces, &[]);
+        allowance.check(BYTES_PER_PATCH * patches.list.len() as u64)?;
+        let mut parts = Self {
+            space,
+            faces,
+            joined: 0,
+            dropped: 0,
+            patches,
+            members: Vec::new(),
+            list: Vec::new(),
+        };
+
         // A few twins in a large mesh are not worth a second pass: they end as loose faces.
-        let twins = patches.list.iter().zip(&fates).filter(|(_, fate)| fate.is_some());
-        if twins.map(|(patch, _)| patch.measure.faces).sum::<usize>() > faces.len() / 1000 {
-            let mut double_sided = Vec::new();
-            for (face, corners) in faces.iter_mut().enumerate() {
-                match patches.of_face(face).and_then(|(patch, _)| fates[patch]) {
-                    Some(true) => double_sided.push(face as u32),
-                    Some(false) => (*corners, peeled) = ([0; 3], peeled + 1),
-                    None => {}
-                }
-            }
-            patches = Patches::of(&space, &faces, &double_sided);
+        let (fates, mut double_sided) = (twins::find(&space, &parts.patches), Vec::new());
+        let twins = parts.patches.list.iter().zip(&fates).filter(|(_, fate)| fate.is_some());
+        if twins.map(|(patch, _)| patch.measure.faces).sum::<usize>() > parts.faces.len() / 1000 {
+            let is_kept = |&face: &u32| {
+                parts
+                    .patches
+                    .of_face(face as usize)
+                    .is_some_and(|(patch, _)| fates[patch] == Some(true))
+            };
+            double_sided.extend((0..parts.faces.len() as u32).filter(is_kept));
+            parts.drop_patches(|patch| fates[patch] == Some(false), &double_sided);
         }
-        Self { space, faces, joined: 0, peeled, patches, members: Vec::new(), list: Vec::new() }
+        allowance.progress.check()?;
+        let is_wall = walls::between_solids(&mut parts);
+        if is_wall.contains(&true) {
+            parts.drop_patches(|patch| is_wall[patch], &double_sided);
+        }
+        allowance.progress.check().map(|()| parts)
+    }
+
+    /// Drops their faces with all copies, and finds the patches anew.
+    fn drop_patches(&mut self, is_dropped: impl Fn(usize) -> bool, double_sided: &[u32]) {
+        let sorted = |mut corners: [u32; 3]| {
+            corners.sort_unstable();
+            corners
+        };
+        let faces = self.faces.iter().enumerate();
+        let gone = faces.filter(|&(face, _)| {
+            self.patches.of_face(face).is_some_and(|(patch, _)| is_dropped(patch))
+        });
+        let gone: foldhash::HashSet<_> = gone.map(|(_, &corners)| sorted(corners)).collect();
+        for corners in self.faces.iter_mut().filter(|corners| gone.contains(&sorted(**corners))) {
+            (*corners, self.dropped) = ([0; 3], self.dropped + 1);
+        }
+        (self.members, self.list) = (Vec::new(), Vec::new());
+        self.patches = Patches::of(&self.space, &self.faces, double_sided);
     }
 
     fn group(&mut self) {
-        self.regroup(&balance::weights(&self.space, &self.patches), false);
+        self.regroup(&balance::weights(&self.space, &self.patches, true), false);
         verdict::judge(&mut self.list);
     }
 
@@ -145,7 +185,12 @@ impl<'a> Parts<'a> {
             for of_part in counts.chunk_by(|a, b| a.0 == b.0) {
                 let ([low, high], count) =
                     (borders[0].ends, of_part.iter().map(|count| count.1).sum::<i32>());
-                list[of_part[0].0 as usize].branches |= borders.len() > 2;
+                let is_overruled = |border: &Border| {
+                    weights[border.patch as usize] <= 0
+                        && patches.list[border.patch as usize].has_front()
+                };
+                list[of_part[0].0 as usize]
+                    .count_edge(borders.len(), borders.iter().take(16).any(is_overruled));
                 let edge = if count > 0 { [low, high] } else { [high, low] };
                 rims[of_part[0].0 as usize]
                     .extend(std::iter::repeat_n(edge, count.unsigned_abs() as usize));

@@ -15,6 +15,9 @@ const SMALL_HOLE: f64 = 0.0021;
 /// A hole is flat if its shadow has this share of its cap's area: the cap then tilts by 8° on average.
 const FLAT: f64 = 0.99;
 
+/// A box that lacks half a side is still a shell, and one that lacks a whole side is not.
+const SHELL_HOLES: f64 = 0.11;
+
 pub(in crate::inside) struct Hole {
     /// The vertices around it.
     pub ring: Vec<u32>,
@@ -45,11 +48,14 @@ pub(in crate::inside) struct Part {
     fronted_area: f64,
     /// The area of its largest patch.
     pub largest_area: f64,
-    /// Whether it has an edge at which three patches or more meet.
-    pub branches: bool,
+    /// Its patches' borders: those that no other patch shares, those where three or more meet, and of
+    /// these the ones where a patch counts against the file's winding or not at all.
+    pub open_edges: usize,
+    pub branches: usize,
+    pub overruled_branches: usize,
     /// Whether it is a patch that its neighbours close better without.
     pub is_left_out: bool,
-    pub rim_edges: usize,
+
     pub zips: Additions,
     pub small_caps: Additions,
     pub small_holes: usize,
@@ -75,7 +81,7 @@ impl Part {
     }
 
     pub(super) fn close(&mut self, space: &Space, rim: &[[u32; 2]], lists_all_holes: bool) {
-        (self.closed, self.rim_edges) = (self.measure, rim.len());
+        self.closed = self.measure;
         if rim.is_empty() {
             return;
         }
@@ -102,6 +108,22 @@ impl Part {
             }
         });
         self.closed.merge(&Measure::of(self.zips.iter(space)), 1);
+    }
+
+    pub(super) fn count_edge(&mut self, patches: usize, is_overruled: bool) {
+        self.open_edges += usize::from(patches == 1);
+        self.branches += usize::from(patches > 2);
+        self.overruled_branches += usize::from(patches > 2 && is_overruled);
+    }
+
+    /// Whether it ends on other patches all round.
+    pub fn is_wall(&self) -> bool {
+        self.is_left_out && self.open_edges == 0 && self.branches > 0
+    }
+
+    /// Whether it is closed enough to be a cavity.
+    pub fn is_shell(&self) -> bool {
+        self.hole_area() <= SHELL_HOLES * self.measure.area
     }
 
     pub fn is_loose(&self) -> bool {

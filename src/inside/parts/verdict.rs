@@ -23,7 +23,9 @@ pub(super) fn judge(parts: &mut [Part]) {
     for (part, is_crowded) in parts.iter_mut().zip(crowded) {
         let is_plain =
             |hole: &Hole| hole.is_flat || hole.measure.area <= BENT_CAP * part.measure.area;
-        let is_plain = !is_crowded && part.holes.iter().all(is_plain);
+        // The cells would fill a cavity.
+        let may_be_cavity = part.has_front() && part.outwards() < 0 && part.is_shell();
+        let is_plain = !is_crowded && (may_be_cavity || part.holes.iter().all(is_plain));
         part.is_likely_solid = encloses(part) && !is_crowded;
         part.is_sound = encloses(part) && (is_plain || part.measure.faces > MANY_FACES);
     }
@@ -60,11 +62,11 @@ pub(super) fn judge(parts: &mut [Part]) {
 fn encloses(part: &Part) -> bool {
     let most = if part.has_front() { SINGLE_SIDED_CAPS } else { DOUBLE_SIDED_CAPS };
     let added = part.closed.area - part.measure.area;
-    // Where many patches without a front branch, the way that they were put together is one of many.
-    let is_guessed = part.branches
-        && !part.has_front()
+    // Where many patches branch, and the file does not say how they go together, this way is one of many.
+    let is_guessed = part.branches > 0
+        && (!part.has_front() || 10 * part.overruled_branches > part.branches)
         && part.largest_area < 0.26 * part.measure.area
-        && part.measure.faces <= MANY_FACES;
+        && part.measure.faces <= 5 * MANY_FACES;
     !part.closed.is_flat() && !is_guessed && (added <= most * part.measure.area || is_slab(part))
 }
 

@@ -54,12 +54,13 @@ impl Budget {
             || self.reserved.saturating_add(bytes) <= self.limit()
     }
 
-    /// Checks that `bytes` more would fit, for `what`.
-    pub fn check(&self, what: &str, bytes: u64) -> Result<()> {
+    /// Checks that a repair which has come to `bytes` fits.
+    pub fn check_repair(&self, bytes: u64) -> Result<()> {
+        let advice = "more memory, or fill nonzero, which takes the mesh as it is";
         if self.fits(bytes) {
             Ok(())
         } else {
-            Err(self.refusal(&format!("{what} needs about"), bytes))
+            Err(self.refusal_with("repairing the mesh needs at least", bytes, advice))
         }
     }
 
@@ -69,9 +70,13 @@ impl Budget {
 
     /// `claim` is followed by the total with `bytes` more.
     pub fn refusal(&self, claim: &str, bytes: u64) -> Error {
+        self.refusal_with(claim, bytes, "a smaller grid, or more memory")
+    }
+
+    fn refusal_with(&self, claim: &str, bytes: u64, advice: &str) -> Error {
         let source = if self.given.is_some() { "the limit is" } else { "the machine can spare" };
         Error::out_of_memory(format!(
-            "{claim} {} MiB of memory, but {source} {} MiB; use a smaller grid, or more memory",
+            "{claim} {} MiB of memory, but {source} {} MiB; use {advice}",
             self.reserved.saturating_add(bytes).div_ceil(1 << 20),
             self.limit() >> 20
         ))
@@ -106,7 +111,9 @@ impl Budget {
         let (mut working, mut trees) = needs(cells / 56);
         if !self.fits(working + trees) {
             (working, trees) = needs(Estimate::of(mesh, grid, options).words);
-            self.check("the job", working + trees)?;
+            if !self.fits(working + trees) {
+                return Err(self.refusal("the job needs about", working + trees));
+            }
         }
         self.reserve(working);
         Ok(trees)

@@ -5,13 +5,12 @@ mod missing;
 mod strays;
 
 use super::options::{Mode, Options};
-use crate::inside::{Doubts, Hint};
+use crate::inside::{Doubts, Hint, MUCH_INVENTED};
 use crate::mesh::Mesh;
 use crate::voxels::Voxels;
 
-/// From these shares on, a user is told: of the solid's surface that is invented, of the mesh's area
-/// that the solid lacks, and of the solid that parity leaves empty.
-const MUCH_INVENTED: f64 = 0.19;
+/// From these shares on, a user is told: of the mesh's area that the solid lacks, and of the solid
+/// that parity leaves empty.
 const MUCH_MISSING: f64 = 0.02;
 const MUCH_LOST: f64 = 0.002;
 
@@ -42,7 +41,7 @@ pub(super) fn warnings(
             percent(missing)
         ));
     }
-    if doubts.invented > MUCH_INVENTED {
+    if doubts.invented > MUCH_INVENTED && voxels.count() > 0 {
         warnings.push(format!(
             "much of the result is a guess: the mesh is wide open, and {} of the solid's surface \
              was made up to close it; for the mesh's own surface try --mode conservative",

@@ -7,15 +7,51 @@ use glam::DVec3;
 use super::percent;
 use crate::mesh::Mesh;
 use crate::mesh::bounds::Bounds;
+use crate::mesh::merge::position_hash;
 
 /// About this many triangles tell where the model is.
 const SAMPLE: usize = 128;
 /// The model is a speck if it spans less than this share of the box.
 const SPECK: f64 = 0.2;
-/// Strays are no more than this share of the triangles, and have no more area than this share of a side
-/// of the box. A coarse housing around a fine mechanism has more.
+/// Strays are no more than this share of the triangles.
 const FEW: f64 = 0.21;
-const LITTLE_AREA: f64 = 0.03;
+/// Fewer triangles than a cube has are strays whatever their size. More are, if they have little area: as
+/// a share of a side of the box if they are open, and of the model's own area if they are closed.
+const HANDFUL: usize = 11;
+const OPEN_AREA: f64 = 0.03;
+const CLOSED_AREA: f64 = 0.1;
+
+/// The triangles at some distance from the model's centre.
+#[derive(Clone, Copy, Default)]
+struct Shell {
+    count: usize,
+    area: f64,
+    bounds: Bounds,
+    /// A sum over the edges, in which each cancels one that runs back.
+    twist: u64,
+}
+
+impl Shell {
+    fn of(corners @ [a, b, c]: [DVec3; 3], size: f64) -> Self {
+        let [p, q, r] = corners.map(|corner| position_hash(&corner.to_array()));
+        let twist = |from: u64, to: u64| {
+            from.wrapping_mul(to >> 32).wrapping_sub(to.wrapping_mul(from >> 32))
+        };
+        let twist = twist(p, q).wrapping_add(twist(q, r)).wrapping_add(twist(r, p));
+        Self {
+            count: 1,
+            area: ((b - a) / size).cross((c - a) / size).length() / 2.0,
+            bounds: Bounds::of(corners),
+            twist,
+        }
+    }
+
+    fn with(self, other: Self) -> Self {
+        let (bounds, twist) =
+            (self.bounds.union(other.bounds), self.twist.wrapping_add(other.twist));
+        Self { count: self.count + other.count, area: self.area + other.area, bounds, twist }
+    }
+}
 
 pub(super) struct Strays {
     count: usize,
@@ -46,26 +82,26 @@ pub(super) fn find(mesh: &Mesh) -> Option<Strays> {
 
     // The model ends where the distances from its centre first double. Each of these holds the
     // triangles within a further half of such a step.
-    let mut shells = [(0, 0.0, Bounds::default()); 16];
+    let mut shells = [Shell::default(); 16];
     let limits: [f64; 15] =
         std::array::from_fn(|shell| radius * f64::from(1 << (shell / 2)) * [1.0, 1.4][shell % 2]);
-    for corners @ [a, b, c] in triangles.iter().map(corners) {
-        let shell = &mut shells[limits.iter().take_while(|&&limit| limit < reach(corners)).count()];
-        *shell = (
-            shell.0 + 1,
-            shell.1 + ((b - a) / size).cross((c - a) / size).length() / 2.0,
-            shell.2.union(Bounds::of(corners)),
-        );
+    for corners in triangles.iter().map(corners) {
+        let reach = reach(corners);
+        let shell = &mut shells[limits.iter().take_while(|&&limit| limit < reach).count()];
+        *shell = shell.with(Shell::of(corners, size));
     }
-    let gap = (1..shells.len() - 1).find(|&shell| shells[shell].0 + shells[shell + 1].0 == 0)?;
-    let model = shells[..gap].iter().fold(Bounds::default(), |bounds, shell| bounds.union(shell.2));
-    let (count, area) =
-        shells[gap..].iter().fold((0, 0.0), |sums, shell| (sums.0 + shell.0, sums.1 + shell.1));
-    let is_little = count as f64 <= FEW * triangles.len() as f64 && area <= LITTLE_AREA;
-    (count > 0 && is_little && model.size() < SPECK * size).then(|| Strays {
-        count,
-        model,
-        share: model.size() / size,
+    let gap =
+        (1..shells.len() - 1).find(|&shell| shells[shell].count + shells[shell + 1].count == 0)?;
+    let [model, rest] = [&shells[..gap], &shells[gap..]]
+        .map(|shells| shells.iter().copied().fold(Shell::default(), Shell::with));
+    let most_area = if rest.twist == 0 { CLOSED_AREA * model.area } else { OPEN_AREA };
+    let is_little = rest.count as f64 <= FEW * triangles.len() as f64
+        && (rest.count <= HANDFUL || rest.area <= most_area);
+    let share = model.bounds.size() / size;
+    (rest.count > 0 && is_little && share < SPECK).then_some(Strays {
+        count: rest.count,
+        model: model.bounds,
+        share,
     })
 }
 

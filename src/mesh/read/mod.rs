@@ -1,7 +1,7 @@
 //! Mesh file readers.
 //!
-//! [`detect`] names the format, the format's reader turns the bytes into [`Part`](part::Part)s,
-//! one for each piece parsed in parallel, and [`part::assemble`] joins those into the mesh.
+//! [`detect`] names the format, the format's reader turns the bytes into [`Section`](section::Section)s,
+//! one for each piece parsed in parallel, and [`section::assemble`] joins those into the mesh.
 //! glTF and 3MF hold placed copies of shapes, which [`scene`] flattens.
 
 mod colors;
@@ -13,9 +13,9 @@ mod gzip;
 mod image;
 mod obj;
 mod off;
-mod part;
 mod ply;
 mod scene;
+mod section;
 mod side;
 mod stl;
 mod text;

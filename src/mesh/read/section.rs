@@ -13,7 +13,7 @@ use crate::mesh::polygon::{self, Triangulator};
 /// Vertices and faces in file order. Indices count from the first vertex of the whole file, and
 /// the reader has checked that they are in range.
 #[derive(Default)]
-pub(super) struct Part {
+pub(super) struct Section {
     pub vertices: Vec<[f64; 3]>,
     pub triangles: Vec<[u32; 3]>,
     /// The runs of `triangles` that are polygons. They stay fans until all positions are known.
@@ -23,7 +23,7 @@ pub(super) struct Part {
     colors: RawColors,
 }
 
-impl Part {
+impl Section {
     /// Takes finite vertices and plain triangles.
     pub fn new(vertices: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> Self {
         Self { vertices, triangles, ..Self::default() }
@@ -95,7 +95,7 @@ pub(super) fn check_limit(count: u64, what: &str) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn assemble(mut parts: Vec<Part>, places: Places) -> Result<Mesh> {
+pub(super) fn assemble(mut parts: Vec<Section>, places: Places) -> Result<Mesh> {
     let mut non_finite = Vec::new();
     let mut colors = RawColors::default();
     let (mut base, mut first_triangle) = (0, 0);
@@ -119,7 +119,7 @@ pub(super) fn assemble(mut parts: Vec<Part>, places: Places) -> Result<Mesh> {
 
 fn check_unused(
     non_finite: &[(usize, usize)],
-    parts: &[Part],
+    parts: &[Section],
     vertices: &[[f64; 3]],
 ) -> Parsed<()> {
     for &corner in parts.iter().flat_map(|part| part.triangles.as_flattened()) {

@@ -9,7 +9,7 @@ use std::ops::Range;
 use self::statement::{Statement, join_continued_lines};
 use super::Request;
 use super::fault::{FORMATS_READ, Fault, Parsed, Places, quote};
-use super::part::{self, Part};
+use super::section::{self, Section};
 use super::text::{self, Cursor, is_space};
 use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
@@ -25,7 +25,7 @@ pub(super) fn read(bytes: &[u8], request: Request) -> Result<Mesh> {
     let mut bases = vec![0];
     counts.iter().for_each(|count| bases.push(bases[bases.len() - 1] + count));
     let total = bases[counts.len()];
-    part::check_limit(total as u64, "vertices")?;
+    section::check_limit(total as u64, "vertices")?;
     if total == 0 {
         return Err(Error::input(format!(
             "found no mesh: this text does not start like a mesh file, \
@@ -42,7 +42,7 @@ pub(super) fn read(bytes: &[u8], request: Request) -> Result<Mesh> {
         let word = quote(Cursor::new(&text, offset..text.len()).word());
         log::warn!("{}: skipped the unknown OBJ statement {word}", places.name(offset));
     }
-    let mesh = part::assemble(results.into_iter().map(|chunk| chunk.part).collect(), places)?;
+    let mesh = section::assemble(results.into_iter().map(|chunk| chunk.part).collect(), places)?;
     if request.colors {
         return paint::paint(&text, mesh, request.folder).map_err(|fault| places.error(fault));
     }
@@ -61,14 +61,14 @@ fn count_vertices(mut cursor: Cursor) -> usize {
 }
 
 struct Chunk {
-    part: Part,
+    part: Section,
     /// The offset of the first statement that is not part of the format.
     first_unknown: Option<usize>,
 }
 
 /// `own` numbers this chunk's vertices among the `total` of the file.
 fn read_chunk(mut cursor: Cursor, own: Range<usize>, total: usize) -> Parsed<Chunk> {
-    let mut part = Part::new(Vec::with_capacity(own.len()), Vec::new());
+    let mut part = Section::new(Vec::with_capacity(own.len()), Vec::new());
     let mut first_unknown = None;
     let mut corners = Vec::new();
     while cursor.next_content() {

@@ -7,7 +7,7 @@ use crate::mesh::read::text::{Cursor, is_line_end};
 pub enum Statement {
     Vertex,
     Face,
-    /// Part of the format, with no bearing on the surface.
+    /// Section of the format, with no bearing on the surface.
     NoSurface,
     /// Would add surface that is not read, for this reason.
     Unsupported(&'static str),

@@ -9,17 +9,17 @@ use super::header::Header;
 use super::{check_corner, check_count};
 use crate::mesh::read::colors::RawColor;
 use crate::mesh::read::fault::{Fault, Parsed};
-use crate::mesh::read::part::Part;
+use crate::mesh::read::section::Section;
 use crate::mesh::read::text::{self, Cursor};
 
 const EXCESS: &str = "there is more data than the OFF header declares; check its counts";
 
-pub fn read(text: &[u8], header: &Header, colors: bool) -> Parsed<Vec<Part>> {
+pub fn read(text: &[u8], header: &Header, colors: bool) -> Parsed<Vec<Section>> {
     read_by_lines(text, header, colors)
         .or_else(|fault| read_as_stream(text, header, colors).map(|part| vec![part]).ok_or(fault))
 }
 
-fn read_by_lines(text: &[u8], header: &Header, colors: bool) -> Parsed<Vec<Part>> {
+fn read_by_lines(text: &[u8], header: &Header, colors: bool) -> Parsed<Vec<Section>> {
     let mut first = Cursor::new(text, header.body_offset..text.len());
     first.next_content();
     let vertex_values =
@@ -43,7 +43,7 @@ fn read_by_lines(text: &[u8], header: &Header, colors: bool) -> Parsed<Vec<Part>
 }
 
 /// Reads records that are wrapped over lines, or share a line. Faces can have no colour there.
-fn read_as_stream(text: &[u8], header: &Header, colors: bool) -> Option<Part> {
+fn read_as_stream(text: &[u8], header: &Header, colors: bool) -> Option<Section> {
     let mut reader = Reader::new(Cursor::new(text, header.body_offset..text.len()), header, colors);
     reader.crosses_lines = true;
     let mut starts_line = !reader.cursor.more_on_line();
@@ -79,7 +79,7 @@ struct Reader<'a> {
     crosses_lines: bool,
     /// Whether this record has crossed a line end.
     wrapped: bool,
-    part: Part,
+    part: Section,
     corners: Vec<u32>,
     /// The values after a position or after the corners.
     extras: Vec<f32>,
@@ -92,7 +92,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads a chunk that holds these records. The file's first vertex has `vertex_values` values.
-    fn read_lines(mut self, records: Range<u64>, vertex_values: usize) -> Parsed<Part> {
+    fn read_lines(mut self, records: Range<u64>, vertex_values: usize) -> Parsed<Section> {
         let header = self.header;
         let faces_end = header.vertex_count + header.face_count;
         for record in records {

@@ -3,7 +3,7 @@
 use super::header::{Flavor, Header, check_dimensions};
 use super::{check_corner, check_count};
 use crate::mesh::read::fault::{Fault, Parsed};
-use crate::mesh::read::part::Part;
+use crate::mesh::read::section::Section;
 use crate::mesh::read::text::{Cursor, is_space};
 
 pub const VALUE_BYTES: usize = 4;
@@ -25,9 +25,9 @@ pub fn read_header(bytes: &[u8]) -> Parsed<Header> {
     Ok(Header { flavor, vertex_count, face_count, edge_count, body_offset: body.at })
 }
 
-pub fn read(bytes: &[u8], header: &Header, colors: bool) -> Parsed<Part> {
+pub fn read(bytes: &[u8], header: &Header, colors: bool) -> Parsed<Section> {
     let mut body = Body { bytes, at: header.body_offset };
-    let mut part = Part::default();
+    let mut part = Section::default();
     let mut corners = Vec::new();
     for record in 0..header.vertex_count + header.face_count {
         let read = if record < header.vertex_count {
@@ -44,7 +44,7 @@ pub fn read(bytes: &[u8], header: &Header, colors: bool) -> Parsed<Part> {
     Ok(part)
 }
 
-fn read_vertex(body: &mut Body, flavor: Flavor, colors: bool, part: &mut Part) -> Parsed<()> {
+fn read_vertex(body: &mut Body, flavor: Flavor, colors: bool, part: &mut Section) -> Parsed<()> {
     let offset = body.at;
     let position = body.reals::<3>()?;
     let [weight] = if flavor.weight { body.reals()? } else { [1.0] };
@@ -69,7 +69,7 @@ fn read_face(
     header: &Header,
     colors: bool,
     corners: &mut Vec<u32>,
-    part: &mut Part,
+    part: &mut Section,
 ) -> Parsed<()> {
     let (offset, first_triangle) = (body.at, part.triangles.len());
     corners.clear();

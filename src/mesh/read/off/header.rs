@@ -3,7 +3,7 @@
 use super::check_count;
 use crate::base::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, Places};
-use crate::mesh::read::part;
+use crate::mesh::read::section;
 use crate::mesh::read::text::Cursor;
 
 /// What a vertex holds. The order is position, weight, normal, colour, texture coordinates.
@@ -125,8 +125,8 @@ impl Header {
             );
             return Err(places.error(Fault::new(self.body_offset, cause)));
         }
-        part::check_limit(vertices, "vertices")?;
-        part::check_limit(faces, "faces")
+        section::check_limit(vertices, "vertices")?;
+        section::check_limit(faces, "faces")
     }
 
     /// Names a record, counted over vertices and faces, as in "OFF face 3 of 12".

@@ -7,7 +7,7 @@ mod header;
 use self::header::Header;
 pub(super) use self::header::{Start, classify};
 use super::fault::{Fault, Parsed, Places};
-use super::{part, text};
+use super::{section, text};
 use crate::base::error::Result;
 use crate::mesh::Mesh;
 
@@ -17,7 +17,7 @@ pub(super) fn read_ascii(bytes: &[u8], colors: bool) -> Result<Mesh> {
     let header = Header::parse_ascii(&text).map_err(|fault| places.error(fault))?;
     header.check_counts(text.len(), 1, places)?;
     let parts = ascii::read(&text, &header, colors).map_err(|fault| places.error(fault))?;
-    part::assemble(parts, places)
+    section::assemble(parts, places)
 }
 
 pub(super) fn read_binary(bytes: &[u8], colors: bool) -> Result<Mesh> {
@@ -25,7 +25,7 @@ pub(super) fn read_binary(bytes: &[u8], colors: bool) -> Result<Mesh> {
     let header = binary::read_header(bytes).map_err(|fault| places.error(fault))?;
     header.check_counts(bytes.len(), binary::VALUE_BYTES, places)?;
     let part = binary::read(bytes, &header, colors).map_err(|fault| places.error(fault))?;
-    part::assemble(vec![part], places)
+    section::assemble(vec![part], places)
 }
 
 #[inline]

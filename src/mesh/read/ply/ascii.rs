@@ -10,19 +10,19 @@ use super::record::{Records, Values};
 use super::scalar::Scalar;
 use crate::base::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, Places};
-use crate::mesh::read::part::Part;
+use crate::mesh::read::section::Section;
 use crate::mesh::read::text::{self, Cursor, Lookahead, digits};
 
 const EXCESS: &str = "there is more data than the header declares; check its element counts";
 
-pub fn read(text: &[u8], header: &Header) -> Result<Vec<Part>> {
+pub fn read(text: &[u8], header: &Header) -> Result<Vec<Section>> {
     header.check_counts(text, |_| 1)?;
     read_by_lines(text, header)
         .or_else(|fault| read_as_stream(text, header).map(|part| vec![part]).ok_or(fault))
         .map_err(|fault| Places::Lines(text).error(fault))
 }
 
-fn read_by_lines(text: &[u8], header: &Header) -> Parsed<Vec<Part>> {
+fn read_by_lines(text: &[u8], header: &Header) -> Parsed<Vec<Section>> {
     let chunks = text::split_lines(text, header.body_offset);
     let counts = text::map_in_order(&chunks, |_, chunk| text::count_content_lines(&text[chunk]));
     let mut bases = vec![0];
@@ -45,7 +45,7 @@ fn read_by_lines(text: &[u8], header: &Header) -> Parsed<Vec<Part>> {
 }
 
 /// Reads a chunk that holds the records `lines`, counted over all elements.
-fn read_lines(cursor: Cursor, header: &Header, lines: Range<u64>) -> Parsed<Part> {
+fn read_lines(cursor: Cursor, header: &Header, lines: Range<u64>) -> Parsed<Section> {
     let mut line = Line(cursor);
     let mut records = Records::new(header.vertex_count);
     let mut first = 0;
@@ -113,7 +113,7 @@ fn plain_position(window: &Lookahead) -> Option<([f64; 3], usize)> {
 }
 
 /// Reads records that are wrapped over lines, or share a line.
-fn read_as_stream(text: &[u8], header: &Header) -> Option<Part> {
+fn read_as_stream(text: &[u8], header: &Header) -> Option<Section> {
     let cursor = Cursor::new(text, header.body_offset..text.len());
     let mut stream = Stream { cursor, wrapped: false };
     let mut records = Records::new(header.vertex_count);

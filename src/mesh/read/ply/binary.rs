@@ -10,16 +10,16 @@ use super::record::{Records, Values};
 use super::scalar::{ByteOrder, Scalar};
 use crate::base::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, Places};
-use crate::mesh::read::part::Part;
+use crate::mesh::read::section::Section;
 use crate::mesh::read::text::is_space;
 
-pub fn read(bytes: &[u8], header: &Header, order: ByteOrder) -> Result<Vec<Part>> {
+pub fn read(bytes: &[u8], header: &Header, order: ByteOrder) -> Result<Vec<Section>> {
     header.check_counts(bytes, Scalar::size_bytes)?;
     let body = Body { bytes, at: header.body_offset, order };
     read_elements(body, header).map_err(|fault| Places::Bytes.error(fault))
 }
 
-fn read_elements(mut body: Body, header: &Header) -> Parsed<Vec<Part>> {
+fn read_elements(mut body: Body, header: &Header) -> Parsed<Vec<Section>> {
     let mut parts = Vec::new();
     for element in &header.elements {
         if let Some(part) = read_uniform(&mut body, element, header.vertex_count) {
@@ -48,7 +48,7 @@ fn read_elements(mut body: Body, header: &Header) -> Parsed<Vec<Part>> {
 }
 
 /// Reads a whole element if its records are sound and all of one size; otherwise reads nothing.
-fn read_uniform(body: &mut Body, element: &Element, vertex_count: u64) -> Option<Part> {
+fn read_uniform(body: &mut Body, element: &Element, vertex_count: u64) -> Option<Section> {
     let mut stride = 0;
     let mut axes = [(0, Scalar::F32); 3];
     let mut list = None;
@@ -67,12 +67,12 @@ fn read_uniform(body: &mut Body, element: &Element, vertex_count: u64) -> Option
     let size_bytes = stride.checked_mul(element.count as usize)?;
     let (records, order) = (body.bytes[body.at..].get(..size_bytes)?, body.order);
     let part = match element.kind {
-        Kind::Vertices => Part::new(positions(records, stride, axes, order)?, Vec::new()),
+        Kind::Vertices => Section::new(positions(records, stride, axes, order)?, Vec::new()),
         Kind::Faces => {
-            Part::new(Vec::new(), triangles(records, stride, list?, order, vertex_count)?)
+            Section::new(Vec::new(), triangles(records, stride, list?, order, vertex_count)?)
         }
         Kind::Strips => return None,
-        Kind::Other => Part::default(),
+        Kind::Other => Section::default(),
     };
     body.at += size_bytes;
     Some(part)

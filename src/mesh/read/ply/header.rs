@@ -3,7 +3,7 @@
 use super::scalar::{ByteOrder, Scalar};
 use crate::base::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, Places, quote};
-use crate::mesh::read::part;
+use crate::mesh::read::section;
 use crate::mesh::read::text::{Cursor, is_line_end};
 
 pub struct Header {
@@ -121,8 +121,8 @@ impl Header {
                 return Err(Places::Lines(file).error(Fault::new(element.offset, cause)));
             }
             match element.kind {
-                Kind::Vertices => part::check_limit(element.count, "vertices")?,
-                Kind::Faces => part::check_limit(element.count, "faces")?,
+                Kind::Vertices => section::check_limit(element.count, "vertices")?,
+                Kind::Faces => section::check_limit(element.count, "faces")?,
                 Kind::Strips | Kind::Other => {}
             }
         }

@@ -8,7 +8,7 @@ mod scalar;
 
 use self::header::Header;
 use super::fault::Places;
-use super::{part, text};
+use super::{section, text};
 use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 
@@ -18,7 +18,7 @@ pub(super) fn read(bytes: &[u8], colors: bool) -> Result<Mesh> {
     if let Ok(header) = Header::parse(bytes, start, colors)
         && let Some(order) = header.byte_order
     {
-        return part::assemble(binary::read(bytes, &header, order)?, Places::Bytes);
+        return section::assemble(binary::read(bytes, &header, order)?, Places::Bytes);
     }
     let text = text::decode(bytes);
     let places = Places::Lines(&text);
@@ -29,5 +29,5 @@ pub(super) fn read(bytes: &[u8], colors: bool) -> Result<Mesh> {
              use the original",
         ));
     }
-    part::assemble(ascii::read(&text, &header)?, places)
+    section::assemble(ascii::read(&text, &header)?, places)
 }

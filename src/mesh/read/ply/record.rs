@@ -4,7 +4,7 @@ use super::header::{Element, Kind, Property};
 use super::scalar::Scalar;
 use crate::mesh::read::colors::NO_COLOR;
 use crate::mesh::read::fault::{Fault, Parsed};
-use crate::mesh::read::part::Part;
+use crate::mesh::read::section::Section;
 
 /// The values of a body, one after another.
 pub trait Values {
@@ -16,7 +16,7 @@ pub trait Values {
 
 /// Collects records into a part.
 pub struct Records {
-    pub part: Part,
+    pub part: Section,
     vertex_count: u64,
     corners: Vec<u32>,
 }
@@ -24,7 +24,7 @@ pub struct Records {
 impl Records {
     /// `vertex_count` must be within the limit for meshes.
     pub fn new(vertex_count: u64) -> Self {
-        Self { part: Part::default(), vertex_count, corners: Vec::new() }
+        Self { part: Section::default(), vertex_count, corners: Vec::new() }
     }
 
     /// Makes room for `count` records, which the file must be large enough to hold.

@@ -3,7 +3,7 @@
 use crate::base::error::Result;
 use crate::mesh::Mesh;
 use crate::mesh::read::fault::{Fault, Parsed, Places};
-use crate::mesh::read::part::{self, Part};
+use crate::mesh::read::section::{self, Section};
 use crate::mesh::read::text::{self, Cursor, is_line_end};
 
 pub fn read(bytes: &[u8]) -> Result<Mesh> {
@@ -17,13 +17,13 @@ pub fn read(bytes: &[u8]) -> Result<Mesh> {
     let mut ended = false;
     for result in results {
         let (mut part, last) = result.map_err(|fault| places.error(fault))?;
-        part::check_limit((base + part.vertices.len()) as u64, "vertices")?;
+        section::check_limit((base + part.vertices.len()) as u64, "vertices")?;
         part.triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner += base as u32);
         base += part.vertices.len();
         ended = last.map_or(ended, |keyword| keyword == Keyword::EndSolid);
         parts.push(part);
     }
-    let mesh = part::assemble(parts, places)?;
+    let mesh = section::assemble(parts, places)?;
     if !ended && !super::is_closed(&mesh) {
         let cause = "the file is truncated: it has no \"endsolid\" and its surface is open; \
                      if it is complete, add that line";
@@ -111,8 +111,8 @@ fn any_keyword<'a>(cursor: &mut Cursor<'a>) -> (Keyword, &'a [u8]) {
 }
 
 /// Returns the facets, with indices that count from this chunk, and its last statement.
-fn read_chunk(mut cursor: Cursor) -> Parsed<(Part, Option<Keyword>)> {
-    let mut part = Part::default();
+fn read_chunk(mut cursor: Cursor) -> Parsed<(Section, Option<Keyword>)> {
+    let mut part = Section::default();
     let mut corners = Vec::new();
     let mut last = None;
     while cursor.next_content() {
@@ -140,7 +140,7 @@ fn skip_name(cursor: &mut Cursor) {
     }
 }
 
-fn read_facet(cursor: &mut Cursor, part: &mut Part, corners: &mut Vec<u32>) -> Parsed<()> {
+fn read_facet(cursor: &mut Cursor, part: &mut Section, corners: &mut Vec<u32>) -> Parsed<()> {
     let offset = cursor.offset();
     let mut next = next_keyword(cursor);
     if next.0 == Keyword::Normal {

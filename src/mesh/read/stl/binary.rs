@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 use crate::mesh::read::fault::{FORMATS_READ, Fault, Places};
-use crate::mesh::read::part;
+use crate::mesh::read::section;
 use crate::mesh::read::text::is_space;
 
 pub const HEADER_BYTES: usize = 80;
@@ -107,7 +107,7 @@ fn first_implausible(records: &[Record], decode: Decode) -> Option<usize> {
 fn build(records: &[Record], decode: impl Fn([u8; 4]) -> f32 + Sync) -> Result<Mesh> {
     /// Fewer records than this are not worth another thread.
     const MIN_TASK_RECORDS: usize = 4096;
-    part::check_limit(records.len() as u64 * 3, "vertices")?;
+    section::check_limit(records.len() as u64 * 3, "vertices")?;
     let widen = |record| corners(record, &decode).map(|corner| corner.map(f64::from));
     let facets: Vec<_> = records.par_iter().with_min_len(MIN_TASK_RECORDS).map(widen).collect();
     let vertices = facets.into_flattened();
@@ -115,7 +115,7 @@ fn build(records: &[Record], decode: impl Fn([u8; 4]) -> f32 + Sync) -> Result<M
     let triangles = (0..records.len() as u32).map(|index| [0, 1, 2].map(|at| 3 * index + at));
     if let Some(index) = vertices.iter().position(is_broken) {
         let offset = BODY_OFFSET + index / 3 * RECORD_BYTES + (index % 3 + 1) * CORNER_BYTES;
-        return Err(Places::Bytes.error(part::not_finite(vertices[index], offset)));
+        return Err(Places::Bytes.error(section::not_finite(vertices[index], offset)));
     }
     Mesh::new(vertices, triangles.collect())
 }

@@ -1,13 +1,13 @@
 //! The `fast` surface variant as native code: one pass over the triangles, then one over the towers.
 
 mod leaves;
-mod parts;
+mod split;
 mod tiny;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{i32x8, mask32x8};
 
-use self::parts::Parts;
+use self::split::SplitTriangles;
 use super::defer;
 use crate::base::profile::Profile;
 use crate::base::simd::dispatch;
@@ -147,7 +147,7 @@ fn paint_tower<S: Simd>(
     canvas: &mut Canvas,
 ) {
     let within = VoxelBox::of_tower(tower).intersect(&VoxelBox::of(mesh.reach));
-    let mut parts = Parts::new(simd, mesh, shape);
+    let mut split = SplitTriangles::new(simd, mesh, shape);
     for share in binned {
         for page in share.found_in(tower) {
             page.iter()
@@ -166,16 +166,17 @@ fn paint_tower<S: Simd>(
         for list in share.triangle_batches(tower) {
             let Batch { corners, present, triangles } = Batch::of_list(simd, mesh, list);
             let boxes = Boxes::new(&corners, &within);
-            let (occupied, small) = ((boxes.occupied & present).to_bitmask(), Parts::suits(&boxes));
+            let (occupied, small) =
+                ((boxes.occupied & present).to_bitmask(), SplitTriangles::suits(&boxes));
             for lane in set_bits(occupied & small) {
-                parts.add(triangles[lane], boxes.of_lane(lane), canvas);
+                split.add(triangles[lane], boxes.of_lane(lane), canvas);
             }
             for lane in set_bits(occupied & !small) {
                 paint_large(simd, mesh, triangles[lane], shape, &within, canvas);
             }
         }
     }
-    parts.paint(canvas);
+    split.paint(canvas);
 }
 
 #[inline(never)]

@@ -11,11 +11,11 @@ use crate::grid::lattice::SnappedMesh;
 use crate::octree::canvas::Canvas;
 
 /// A triangle with more boxes misses so many of them that `leaves` is faster.
-const MOST_PARTS: i32 = 12;
+const MOST_BOXES: i32 = 12;
 const SIDE: i32 = 4;
 
 /// Boxes that wait for a full set of lanes.
-pub(super) struct Parts<'a, S: Simd> {
+pub(super) struct SplitTriangles<'a, S: Simd> {
     simd: S,
     mesh: &'a SnappedMesh<'a>,
     shape: VoxelShape,
@@ -25,7 +25,7 @@ pub(super) struct Parts<'a, S: Simd> {
     len: usize,
 }
 
-impl<'a, S: Simd> Parts<'a, S> {
+impl<'a, S: Simd> SplitTriangles<'a, S> {
     #[inline(always)]
     pub fn new(simd: S, mesh: &'a SnappedMesh, shape: VoxelShape) -> Self {
         let (first, last) = Default::default();
@@ -35,11 +35,11 @@ impl<'a, S: Simd> Parts<'a, S> {
     /// The lanes, as bits, whose triangles this way suits.
     #[inline(always)]
     pub fn suits(boxes: &super::Boxes<S>) -> u64 {
-        let mut parts = i32x8::splat(boxes.extent.token(), 1);
+        let mut count = i32x8::splat(boxes.extent.token(), 1);
         for axis in 0..3 {
-            parts *= ((boxes.last[axis] - boxes.first[axis]) >> 2) + 1;
+            count *= ((boxes.last[axis] - boxes.first[axis]) >> 2) + 1;
         }
-        (boxes.extent.simd_le(tiny::MOST_EXTENT) & parts.simd_le(MOST_PARTS)).to_bitmask()
+        (boxes.extent.simd_le(tiny::MOST_EXTENT) & count.simd_le(MOST_BOXES)).to_bitmask()
     }
 
     #[inline(always)]
