@@ -43,6 +43,11 @@ impl Parts<'_> {
                 .map(move |point| [point - offset, point + offset])
         };
         let of_part = |faces: &[(usize, u64, [u32; 3])]| {
+            let faces = if self.list[faces[0].0].is_wall() && faces.len() <= 2 {
+                &faces[..1]
+            } else {
+                faces
+            };
             let farthest = |direction: DVec3| {
                 let reach = |corners| {
                     space
