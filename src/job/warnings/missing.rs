@@ -15,6 +15,8 @@ const CLEAN_POINTS: usize = 192;
 const TRIANGLES_PER_PORTION: usize = 1 << 10;
 /// Below this many voxel faces even a cube would count as thin.
 const LEAST_AREA: f64 = 100.0;
+/// A closed mesh that lacks fewer voxel faces than this has only lost a sharp edge to a coarse grid.
+const LEAST_CLEAN_LOSS: f64 = 25.0;
 /// A point is served if the 4³ voxels around it hold this many. A cube's corner has 8, a wire one voxel
 /// thick 4, and a slanted plate a quarter of a voxel thick about 5.
 const LEAST_VOXELS: usize = 4;
@@ -87,6 +89,7 @@ pub(super) fn share_of_area(mesh: &Mesh, voxels: &Voxels, has_loose_faces: bool)
     }
     let missed =
         verdicts.iter().filter(|&&is_missed| is_missed).count() as f64 / verdicts.len() as f64;
+    let missed = if has_loose_faces || missed * area >= LEAST_CLEAN_LOSS { missed } else { 0.0 };
     // A slanted plate under a voxel thick has voxels all along it, but also holes. A closed one has two sides.
     let thickness = voxels.count() as f64 / (area / 2.0);
     if !has_loose_faces && thickness < 0.75 { missed.max(1.0 - thickness) } else { missed }
