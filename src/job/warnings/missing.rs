@@ -16,7 +16,7 @@ const TRIANGLES_PER_PORTION: usize = 1 << 10;
 /// Below this many voxel faces even a cube would count as thin.
 const LEAST_AREA: f64 = 100.0;
 /// A closed mesh that lacks fewer voxel faces than this has only lost a sharp edge to a coarse grid.
-const LEAST_CLEAN_LOSS: f64 = 25.0;
+const LEAST_CLEAN_LOSS: f64 = 60.0;
 /// A point is served if the 4³ voxels around it hold this many. A cube's corner has 8, a wire one voxel
 /// thick 4, and a slanted plate a quarter of a voxel thick about 5.
 const LEAST_VOXELS: usize = 4;

@@ -176,7 +176,8 @@ def test_warnings_name_the_file_and_the_callers_line(wedge):
     wedge.write_text(wedge.read_text().replace("f 2 3 4\n", "frobnicate 1\n"))
     with pytest.warns(VoxvkWarning) as caught:
         assert voxelize(wedge, grid=32).count == wedge_array(32).sum()
-    reading, repair = (str(warning.message) for warning in caught)
+    reading, repair, guess, _hint = (str(warning.message) for warning in caught)
+    assert "guess" in guess
     assert "frobnicate" in reading
     assert repair.startswith(f"{wedge}: repaired the mesh: closed 1 hole")
     assert {warning.filename for warning in caught} == {__file__}

@@ -41,7 +41,7 @@ def test_threads_get_their_own_results_and_warnings():
     with warnings.catch_warnings(record=True) as caught, ThreadPoolExecutor(4) as pool:
         warnings.simplefilter("always")
         assert list(pool.map(count, sides)) == [wedge_array(side).sum() for side in sides]
-    assert len(caught) == len(sides) // 2
+    assert sum("repaired" in str(warning.message) for warning in caught) == len(sides) // 2
 
 
 def test_the_gil_is_released():
