@@ -83,7 +83,10 @@ pub(super) fn find(draft: &mut Draft) {
         let inner = usize::from(list[part].outwards() < 0);
         let side = |side: usize| own.iter().skip(side).step_by(2).map(judge);
         // A pocket may lie flush with the surface, but a shell that does so all round is a second skin.
-        let is_surrounded = 2 * side(1 - inner).filter(|point| point.0).count() > pairs.len();
+        // One that faces outwards is a solid by its own word, unless the mirrored part encloses it.
+        let surrounded = side(1 - inner).filter(|point| point.0).count();
+        let is_surrounded =
+            if inner == 1 { 2 * surrounded > pairs.len() } else { surrounded == pairs.len() };
         is_cavity[part] =
             is_surrounded && side(inner).all(|point| point.0) && side(inner).any(|point| point.1);
         draft.signs[part] *= if is_cavity[part] { -1 } else { 1 };

@@ -3,6 +3,7 @@
 mod fills;
 mod loose;
 mod parts;
+mod piles;
 mod repair;
 mod warnings;
 

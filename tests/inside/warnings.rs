@@ -62,6 +62,10 @@ fn terrain_and_cut_scans_are_told_their_fill() {
         text.contains("100%") && text.contains("--fill below --up z") && !text.contains("box"),
         "{text}"
     );
+    // Half of its rim lies on the floor of its box.
+    let text =
+        warnings(&sheet(2, |u, v| [2.0 * u - 1.0, 2.0 * v - 1.0, 0.5 - (u - 0.5).abs()]), &plain());
+    assert!(text.contains("--fill below --up z") && !text.contains("box"), "{text}");
     for scan in [quarter_ball(), turned(&quarter_ball())] {
         let text = warnings(&scan, &plain());
         assert!(text.contains("--fill box") && !text.contains("below"), "{text}");

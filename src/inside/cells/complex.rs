@@ -38,6 +38,17 @@ impl Side {
     }
 }
 
+/// Whether there are sides, and each vertex starts as many as it ends.
+#[inline(always)]
+fn is_ring(sides: &[Side]) -> bool {
+    let mix = |vertex: u32| {
+        let spread = u64::from(vertex).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (spread ^ spread >> 32).wrapping_mul(spread)
+    };
+    let steps = sides.iter().map(|side| mix(side.to).wrapping_sub(mix(side.from)));
+    !sides.is_empty() && steps.fold(0, u64::wrapping_add) == 0
+}
+
 /// The vertex at which an edge is cut, and the first of its two halves.
 #[derive(Clone, Copy, Default)]
 struct Middle {
@@ -147,12 +158,19 @@ impl Complex {
 
     /// Appends a facet's edges, with every vertex that a neighbour has put on them.
     pub fn finest_edges(&self, facet: u32, edges: &mut Vec<[u32; 2]>) {
+        self.for_each_finest_side(facet, |side| edges.push([side.from, side.to]));
+    }
+
+    #[inline(always)]
+    fn for_each_finest_side(&self, facet: u32, mut visit: impl FnMut(Side)) {
         let mut pending = Vec::new();
         for &first in self.outline(facet) {
             let mut next = Some(first);
             while let Some(side) = next.or_else(|| pending.pop()) {
                 let halves = self.halves_of(side);
-                edges.extend(halves.is_none().then_some([side.from, side.to]));
+                if halves.is_none() {
+                    visit(side);
+                }
                 pending.extend(halves.map(|halves| halves[1]));
                 next = halves.map(|halves| halves[0]);
             }
@@ -258,6 +276,9 @@ impl Complex {
             }
         }
         scratch.spare.push(pending);
+        if reached == 3 && !is_ring(&scratch.on_plane) {
+            self.find_rim(&cells[1], &mut scratch.on_plane);
+        }
         if reached != 3 || scratch.on_plane.is_empty() {
             let emptied = std::mem::take(&mut cells[usize::from(reached != 2)]);
             cells[usize::from(reached == 2)].extend(emptied);
@@ -270,6 +291,26 @@ impl Complex {
         cells[0].push(facet << 1);
         cells[1].push(facet << 1 | 1);
         (cells, Some(facet))
+    }
+
+    /// The edges that only one of these facets has.
+    ///
+    /// Where a plane grazes an edge, the facet that has it whole may see it leave the plane, while the
+    /// one that has it in pieces sees a piece lie in it. Positions then do not tell where the cut runs.
+    #[cold]
+    fn find_rim(&self, facets: &[Directed], rim: &mut Vec<Side>) {
+        let mut sides = Vec::new();
+        for facet in facets {
+            self.for_each_finest_side(facet >> 1, |side| sides.push(side.turned(facet & 1)));
+        }
+        sides.sort_unstable_by_key(|side| side.edge);
+        rim.clear();
+        rim.extend(
+            sides
+                .chunk_by(|a, b| a.edge >> 1 == b.edge >> 1)
+                .filter(|uses| uses.len() == 1)
+                .flatten(),
+        );
     }
 
     /// Returns the half behind the plane, and notes the new edges of the half in front, taken as `way`

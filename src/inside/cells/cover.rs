@@ -27,6 +27,7 @@ pub(super) struct Wall {
     /// Of the covered area, by kind.
     pub single_sided: f64,
     pub double_sided: f64,
+    pub doubtful: f64,
     /// Of the loose area, what has its part's inside behind the wall, and in front.
     pub inner: [f64; 2],
     /// Of the open area, what films make free.
@@ -36,6 +37,15 @@ pub(super) struct Wall {
 impl Wall {
     pub fn loose(&self) -> f64 {
         self.single_sided + self.double_sided
+    }
+
+    pub fn sound(&self) -> f64 {
+        self.covered - self.loose()
+    }
+
+    /// The doubtful area less the other sound area.
+    pub fn doubt(&self) -> f64 {
+        2.0 * self.doubtful.min(self.sound()) - self.sound()
     }
 }
 
@@ -120,6 +130,7 @@ fn cover(
             }
             Kind::SingleSided => wall.single_sided += area,
             Kind::DoubleSided => wall.double_sided += area,
+            Kind::Doubtful => wall.doubtful += area,
             Kind::Sound => {}
         }
         if faces_out && kind.is_loose() {

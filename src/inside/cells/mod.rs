@@ -68,7 +68,7 @@ pub(super) fn enclose(
     if within.extent().min_element() <= COPLANAR {
         return Ok(Skin::default());
     }
-    let sound_faces = triangle::sorted_corners(&triangles, |kind| kind == Kind::Sound);
+    let sound_faces = triangle::sorted_corners(&triangles, Kind::is_sound);
     let sound = Hierarchy::of(&sound_faces);
     triangles.retain(|triangle| within.meets(Bounds::of(triangle.corners)));
     triangle::sort(&mut triangles);

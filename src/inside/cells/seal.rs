@@ -25,15 +25,15 @@ const VERY_MANY_FACES: usize = 100_000;
 /// A room is let go if it has less than this share of the part's box, or of what the faces could hold.
 const LEAST_ROOM: f64 = 0.003;
 
-/// Drops the sound parts that no dim side of a loose face looks at, nor with `fill_voids` a dark side
-/// of any face. Returns a box around the rooms that the others help to seal, unless all were kept unseen.
+/// Drops the sound parts that no dim side of a loose face looks at, nor a dark side of a doubtful face,
+/// or with `fill_voids` of any. Returns a box around the rooms that the others help to seal, unless all were kept unseen.
 pub(super) fn drop_bystanders(
     triangles: &mut Vec<Triangle>,
     loose_faces: &[[DVec3; 3]],
     loose: Option<&Hierarchy>,
     fill_voids: bool,
 ) -> Option<Bounds> {
-    let sound = || triangles.iter().filter(|triangle| triangle.kind == Kind::Sound);
+    let sound = || triangles.iter().filter(|triangle| triangle.kind.is_sound());
     if sound().count() <= FEW_FACES.max(loose_faces.len() / 4) {
         return None;
     }
@@ -46,11 +46,13 @@ pub(super) fn drop_bystanders(
         *bounds = bounds.union(Bounds::of(*corners));
     }
 
-    let all_faces =
-        if fill_voids { sorted_corners(triangles, Kind::is_surface) } else { Vec::new() };
+    let around_voids = sorted_corners(
+        triangles,
+        if fill_voids { Kind::is_surface } else { |kind| kind == Kind::Doubtful },
+    );
     let light = if corners.len() > VERY_MANY_FACES { DARK } else { DIM };
     let (mut helpers, mut rooms) = (HashSet::default(), Bounds::default());
-    for (faces, light @ [rays, _]) in [(loose_faces, light), (&all_faces[..], DARK)] {
+    for (faces, light @ [rays, _]) in [(loose_faces, light), (&around_voids[..], DARK)] {
         let (area, hits) = look(faces, (loose, &sound), light);
         let hits = || hits.iter().filter_map(|hit| Some((owners[hit.sound_face? as usize], hit)));
         // By Cauchy's formula, a room's volume is a quarter of its walls' area times their mean distance.
@@ -69,7 +71,7 @@ pub(super) fn drop_bystanders(
     // A cavity is none without the part around it.
     let is_kept =
         |part: &u32| helpers.contains(part) || (!helpers.is_empty() && boxes[part].holds(rooms));
-    triangles.retain(|triangle| triangle.kind != Kind::Sound || is_kept(&triangle.part));
+    triangles.retain(|triangle| !triangle.kind.is_sound() || is_kept(&triangle.part));
     // A few rays do not find every corner.
     let margin = rooms.extent().max(DVec3::ZERO) * 0.26 + 1e-3;
     Some(Bounds { low: rooms.low - margin, high: rooms.high + margin })

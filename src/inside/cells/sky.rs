@@ -21,7 +21,7 @@ const SMOOTHING_SWEEPS: usize = 4;
 pub(super) enum Realm {
     Air,
     Material,
-    /// Air that they seal in.
+    /// Air that they seal in beyond doubt.
     Void,
 }
 
@@ -43,9 +43,18 @@ pub(super) fn realms(
     {
         sets.join(wall.cells[0], wall.cells[1], false);
     }
+    // The doubtful area around each set, less the other sound area.
+    let mut doubts = vec![0.0; is_material.len()];
+    for wall in walls.iter().filter(|wall| wall.covered > 0.0) {
+        for cell in wall.cells {
+            doubts[sets.first(cell) as usize] += wall.doubt();
+        }
+    }
     let realm = |(cell, is_material)| match is_material {
         true => Realm::Material,
-        false if sets.first(cell) == OUTSIDE => Realm::Air,
+        false if sets.first(cell) == OUTSIDE || doubts[sets.first(cell) as usize] > 0.0 => {
+            Realm::Air
+        }
         false => Realm::Void,
     };
     (0..).zip(is_material).map(realm).collect()

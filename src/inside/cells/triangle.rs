@@ -14,6 +14,8 @@ pub(in crate::inside) enum Kind {
     DoubleSided,
     /// Of a closed part, and facing away from its material. Such a part seals, but is not rebuilt.
     Sound,
+    /// The same, of a part that might have been put together another way. What it seals in is solid.
+    Doubtful,
     /// No surface, but a good place to close a hole.
     Film,
     /// A film on a part that looks like a solid with it.
@@ -25,8 +27,12 @@ impl Kind {
         matches!(self, Self::SingleSided | Self::DoubleSided)
     }
 
+    pub fn is_sound(self) -> bool {
+        matches!(self, Self::Sound | Self::Doubtful)
+    }
+
     pub fn is_surface(self) -> bool {
-        self.is_loose() || self == Self::Sound
+        self.is_loose() || self.is_sound()
     }
 
     /// By what share a wall here is cheaper than one elsewhere. A film wins where it is about as good.

@@ -11,6 +11,8 @@ const SINGLE_SIDED_WORTH: f64 = 0.62;
 const DOUBLE_SIDED_WORTH: f64 = 0.41;
 /// The worth of a face that is dark on both sides: enough to close hairline cracks.
 const BURIED_WORTH: f64 = 0.002;
+/// What a sound face gives for or against filling a void: only enough to break the tie.
+const VOID_WORTH: f64 = 2e-5;
 /// The inner side of a part that looks like a solid counts as this dark, even beside a wide hole.
 const KNOWN_INSIDE: f64 = 0.5;
 /// Less sky than this counts as about none.
@@ -53,8 +55,7 @@ pub(super) fn gains(
             gains[cell] +=
                 worth * if contrast > 0.0 { contrast } else { contrast * (2.0 * own).min(1.0) };
             gains[cell] += BURIED_WORTH * wall.loose() * (1.0 - own / DUSK).max(-1.0);
-            let sound = wall.covered - wall.loose();
-            gains[cell] += BURIED_WORTH * sound * if fill_voids { 0.01 } else { -0.01 };
+            gains[cell] += VOID_WORTH * if fill_voids { wall.sound() } else { wall.doubt() };
         }
     }
     for &(cell, area) in &complex.crowded {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 pub(crate) use self::probe::share_lost_to_parity;
 use self::probe::{CELL_BITS, Probe, rows_between};
-use super::sets::Sets;
+use super::parts::edges::first_connected;
 use super::space::{Space, area_vector, edges_of};
 use crate::base::pages;
 use crate::base::simd::three;
@@ -112,22 +112,17 @@ fn doubled_share(space: &Space, sample: &[[u32; 3]], hashes: &[[u32; 2]], highes
     doubled / all
 }
 
-/// Whether the volumes of all sets of faces that share vertices have one sign.
+/// Whether the volumes of all sets of faces that share edges have one sign.
 fn parts_face_one_way(space: &Space) -> bool {
-    let (first_at, triangles) =
-        (first_at_each_position(space.mesh.vertices()), space.mesh.triangles());
-    let mut sets = Sets::new(first_at.len());
-    for [a, b, c] in triangles.iter().map(|corners| corners.map(|corner| first_at[corner as usize]))
-    {
-        sets.join(a, b, false);
-        sets.join(a, c, false);
-    }
+    let first_at = first_at_each_position(space.mesh.vertices());
+    let merged = |corners: &[u32; 3]| three(|corner| first_at[corners[corner] as usize]);
+    let faces: Vec<_> = space.mesh.triangles().iter().map(merged).collect();
     // With their signs, and without.
-    let mut volumes = vec![[0.0; 2]; first_at.len()];
-    for &corners in triangles {
-        let (first, points) = (sets.first(first_at[corners[0] as usize]), space.corners(corners));
+    let mut volumes = vec![[0.0; 2]; faces.len()];
+    for (&corners, first) in faces.iter().zip(first_connected(space, &faces)) {
+        let (apex, points) = (space.at(faces[first as usize][0]), space.corners(corners));
         let (cone, sums) =
-            (area_vector(points).dot(points[0] - space.at(first)), &mut volumes[first as usize]);
+            (area_vector(points).dot(points[0] - apex), &mut volumes[first as usize]);
         *sums = [sums[0] + cone, sums[1] + cone.abs()];
     }
     let all_have = |sign: f64| volumes.iter().all(|[signed, swept]| sign * signed >= 1e-5 * swept);

@@ -68,7 +68,12 @@ impl Frame {
     }
 
     /// How much of a rim lies on some of the sides.
-    pub fn length_on(&self, space: &Space, hole: &Hole, sides: std::ops::Range<usize>) -> f64 {
+    pub fn length_on(
+        &self,
+        space: &Space,
+        hole: &Hole,
+        sides: impl Iterator<Item = usize> + Clone,
+    ) -> f64 {
         let lies_on = |ends: &[DVec3; 2]| {
             sides.clone().any(|side| {
                 ends.iter().all(|&end| self.distance(self.to_local(end), side) <= ON_SIDE)

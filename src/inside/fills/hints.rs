@@ -36,7 +36,9 @@ pub(in crate::inside) fn find(parts: &Parts, usual_up: UpAxis) -> Option<Candida
     let whole: f64 = parts.list.iter().map(|part| part.measure.area).sum();
     let share = |parts: &[&Part]| parts.iter().map(|part| part.measure.area).sum::<f64>() / whole;
 
-    let share_on = |hole: &Hole, sides| frame.length_on(space, hole, sides) / hole.perimeter;
+    let share_on = |hole: &Hole, sides: std::ops::Range<usize>| {
+        frame.length_on(space, hole, sides) / hole.perimeter
+    };
     let cut_rims =
         |part: &Part| part.holes.iter().filter(|hole| share_on(hole, 0..6) > 0.97).count();
     let cut: Vec<_> =
@@ -45,13 +47,14 @@ pub(in crate::inside) fn find(parts: &Parts, usual_up: UpAxis) -> Option<Candida
         || cut.iter().flat_map(|part| &part.holes).filter(|hole| share_on(hole, 0..6) > 0.97);
     let sides =
         (0..6).filter(|&side| rims().any(|hole| share_on(hole, side..side + 1) > 0.1)).count();
-    // A scan is cut at its floor too, where a map has no rim.
-    let is_scan = sides > 1
-        && cut.iter().any(|part| {
-            part.holes
-                .iter()
-                .any(|hole| share_on(hole, frame.sides_across(part.measure.facing)) > 0.25)
-        });
+    // A scan is cut across its floor too, where a map's rim keeps to the sides.
+    let crosses_floor = |part: &Part, hole: &Hole| {
+        let floors = frame.sides_across(part.measure.facing);
+        let on_sides = frame.length_on(space, hole, (0..6).filter(|side| !floors.contains(side)));
+        share_on(hole, 0..6) - on_sides / hole.perimeter > 0.1
+    };
+    let is_scan =
+        sides > 1 && cut.iter().any(|part| part.holes.iter().any(|hole| crosses_floor(part, hole)));
 
     let terrain =
         [usual_up, UpAxis::Y, UpAxis::Z].into_iter().filter(|_| !is_scan).find_map(|axis| {

@@ -18,6 +18,7 @@ pub(super) fn find(draft: &Draft, fill_voids: bool) -> Vec<Vec<usize>> {
         !fill_voids
             && part.is_sound
             && faces_inwards(part)
+            && !part.is_doubtful
             && draft.signs[number] < 0
             && loose.holds(part.closed.bounds)
     };
@@ -31,7 +32,7 @@ pub(super) fn find(draft: &Draft, fill_voids: bool) -> Vec<Vec<usize>> {
     let members: Vec<_> = members.map(|(number, part)| (number, reach(part))).collect();
     let may_enclose = |set: &[(usize, Bounds)]| {
         let has = |test: fn(&Part) -> bool| set.iter().any(|member| test(&list[member.0]));
-        has(Part::is_loose)
+        has(|part| part.is_loose() || part.is_doubtful)
             || fill_voids && (set.len() > 1 || has(|part| part.largest_area < part.measure.area))
     };
 

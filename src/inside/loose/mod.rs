@@ -83,12 +83,18 @@ fn loose<'a>(draft: &'a Draft, members: &'a [usize]) -> impl Iterator<Item = &'a
     members.iter().map(|&member| &draft.parts.list[member]).filter(|part| !part.is_sound)
 }
 
+fn sound_kind(draft: &Draft, number: usize) -> Kind {
+    let part = &draft.parts.list[number];
+    let is_cavity = draft.signs[number] != part.outwards();
+    if part.is_doubtful && !is_cavity { Kind::Doubtful } else { Kind::Sound }
+}
+
 fn triangle_of(part: usize, kind: Kind) -> Triangle {
     Triangle {
         corners: Default::default(),
         kind,
         part: part as u32,
-        faces_out: kind == Kind::Sound,
+        faces_out: kind.is_sound(),
         lookouts_per_area: 0.0,
     }
 }
@@ -98,11 +104,11 @@ fn blank_faces(draft: &Draft, members: &[usize]) -> Vec<Triangle> {
     let area: f64 = loose(draft, members).map(|part| part.measure.area).sum();
     let faces = loose(draft, members).map(|part| part.measure.faces).sum::<usize>() as f64;
     let lookouts = LOOKOUTS.min(256.0 + 64.0 * faces).max(faces / 8.0);
-    let least = LOOKOUTS_PER_PART.min(lookouts / loose(draft, members).count() as f64);
+    let least = LOOKOUTS_PER_PART.min(lookouts / loose(draft, members).count().max(1) as f64);
     let blank = |&member: &usize| {
         let part = &draft.parts.list[member];
         if part.is_sound {
-            return triangle_of(member, Kind::Sound);
+            return triangle_of(member, sound_kind(draft, member));
         }
         let kind = if part.has_front() { Kind::SingleSided } else { Kind::DoubleSided };
         let lookouts_per_area =
@@ -123,7 +129,7 @@ fn films_and_caps(draft: &Draft, members: &[usize]) -> Vec<Triangle> {
     for &member in members {
         let part = &draft.parts.list[member];
         let (kind, added): (_, Vec<_>) = match part {
-            Part { is_sound: true, .. } => (Kind::Sound, part.additions().collect()),
+            Part { is_sound: true, .. } => (sound_kind(draft, member), part.additions().collect()),
             _ if part.hole_area() + part.small_area > MOST_FILM * part.measure.area => continue,
             Part { is_likely_solid: true, .. } => (Kind::Cap, part.caps().collect()),
             _ => (Kind::Film, part.caps().collect()),

@@ -1,18 +1,21 @@
 //! How often to count each patch, so that the patches cancel along the edges where several meet.
 //!
 //! A patch keeps the winding that the file gives it, unless its neighbours close better with it
-//! turned over, doubled, or left out. Fins and inner walls are thus left out.
+//! turned over, doubled, or left out. Fins and inner walls are thus left out. A patch that the file
+//! repeats counts once, unless it takes all its copies to close, as where solids share a face.
 
 use std::collections::VecDeque;
 
-use super::patches::{Border, Patches};
+use super::patches::{Border, Patch, Patches};
 use crate::inside::measure::steady;
+use crate::inside::sets::Sets;
 use crate::inside::space::{OBLIQUE, Space};
 
 /// A change must close this share of the patch's border.
 const LEAST_GAIN: f64 = 0.26;
 const SWEEPS: usize = 3;
 
+#[derive(Clone)]
 struct Balance<'a> {
     patches: &'a Patches,
     /// The edges where several patches meet, with their lengths.
@@ -63,26 +66,65 @@ pub(super) fn weights(space: &Space, patches: &Patches, counts_frontless: bool) 
     });
     let weights = seams_of.iter().map(|seams| seams.is_empty().into()).collect();
     let mut balance = Balance { patches, sums: vec![0; seams.len()], seams, seams_of, weights };
-    balance.start(&order);
-
-    // A patch whose border is short beside its area is a body, which small ones must fit.
-    order.retain(|&patch| lengths[patch] * lengths[patch] > patches.list[patch].measure.area);
-    for _ in 0..SWEEPS {
-        for &patch in order.iter().rev() {
-            balance.improve(patch, LEAST_GAIN * lengths[patch]);
-        }
+    let mut as_given =
+        order.iter().any(|&patch| patches.list[patch].times() > 1).then(|| balance.clone());
+    balance.settle(&order, &lengths, |_| 1);
+    if let Some(as_given) = &mut as_given {
+        as_given.settle(&order, &lengths, Patch::times);
+        balance.adopt_where_better(space, &as_given.weights);
     }
     balance.weights
 }
 
 impl Balance<'_> {
-    /// Patches with a front count as given. The others follow their neighbours, outwards from the
+    fn settle(&mut self, order: &[usize], border_lengths: &[f64], times: fn(&Patch) -> i8) {
+        self.start(order, times);
+        for _ in 0..SWEEPS {
+            for &patch in order.iter().rev() {
+                // A patch whose border is short beside its area is a body, which small ones must fit.
+                let length = border_lengths[patch];
+                if length * length > self.patches.list[patch].measure.area {
+                    self.improve(patch, LEAST_GAIN * length);
+                }
+            }
+        }
+    }
+
+    /// Takes the other weights for each set of patches that they close better, or as well while going
+    /// against the file less.
+    fn adopt_where_better(&mut self, space: &Space, others: &[i8]) {
+        let mut sets = Sets::new(others.len());
+        for (borders, _) in &self.seams {
+            borders.iter().for_each(|border| _ = sets.join(borders[0].patch, border.patch, false));
+        }
+        let mut faults = vec![[[0.0; 2]; 2]; others.len()];
+        for (choice, weights) in [&self.weights, others].into_iter().enumerate() {
+            for borders in self.patches.edges() {
+                let count =
+                    |border: &Border| border.count * i32::from(weights[border.patch as usize]);
+                let [a, b] = borders[0].ends.map(|end| space.at(end));
+                faults[sets.first(borders[0].patch) as usize][choice][0] +=
+                    a.distance(b) * f64::from(borders.iter().map(count).sum::<i32>().abs());
+            }
+            for (number, (patch, &weight)) in (0..).zip(self.patches.list.iter().zip(weights)) {
+                if patch.has_front() && weight <= 0 {
+                    faults[sets.first(number) as usize][choice][1] += patch.measure.area;
+                }
+            }
+        }
+        for (number, (weight, &other)) in (0..).zip(self.weights.iter_mut().zip(others)) {
+            let [own, its] = faults[sets.first(number) as usize].map(|faults| faults.map(steady));
+            *weight = if its < own { other } else { *weight };
+        }
+    }
+
+    /// Patches with a front count so many `times`. The others follow their neighbours, outwards from the
     /// largest where they have none that counts.
-    fn start(&mut self, order: &[usize]) {
+    fn start(&mut self, order: &[usize], times: fn(&Patch) -> i8) {
         let mut ranks = vec![usize::MAX; self.weights.len()];
         for (rank, &patch) in order.iter().enumerate() {
             match self.patches.list[patch].has_front() {
-                true => self.set(patch, 1),
+                true => self.set(patch, times(&self.patches.list[patch])),
                 false => ranks[patch] = rank,
             }
         }

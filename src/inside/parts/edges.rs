@@ -10,6 +10,8 @@ use crate::base::pages;
 use crate::grid::bins::Bins;
 use crate::inside::space::{Space, is_degenerate};
 
+/// A face counts no more often than this.
+const MOST_COPIES: usize = 60;
 const RANGE_BITS: u32 = 10;
 const FACES_PER_PORTION: usize = 1 << 15;
 
@@ -44,8 +46,8 @@ impl Use {
 pub(in crate::inside) enum Copies {
     #[default]
     Only,
-    /// It stands for several, most of them wound as it is.
-    Several,
+    /// It stands for several, of which so many more are wound as it is than the other way.
+    Several(u8),
     /// It stands for as many wound each way, and so does not say where its front is.
     BothWays,
     /// The same, but it counts as turned over.
@@ -87,10 +89,24 @@ pub(super) fn survey(space: &Space, faces: &[[u32; 3]]) -> (Vec<u32>, Edges) {
         edges.irregular.extend(share.irregular);
         edges.copies.extend(share.copies);
     }
+    (roots(links), edges)
+}
+
+/// For each face, the lowest face that it reaches over any edges.
+pub(in crate::inside) fn first_connected(space: &Space, faces: &[[u32; 3]]) -> Vec<u32> {
+    let links: Vec<_> = (0..faces.len() as u32).map(AtomicU32::new).collect();
+    let join_all = |(): &mut (), uses: &mut [Use]| {
+        uses.iter().for_each(|edge| join(&links, uses[0].face(), edge.face()))
+    };
+    for_each_edge(space, faces, |[a, b]| join(&links, a, b), join_all);
+    roots(links)
+}
+
+fn roots(links: Vec<AtomicU32>) -> Vec<u32> {
     // A link never leads to a higher face.
     let mut lowest: Vec<_> = links.into_iter().map(AtomicU32::into_inner).collect();
     (0..lowest.len()).for_each(|face| lowest[face] = lowest[lowest[face] as usize]);
-    (lowest, edges)
+    lowest
 }
 
 /// Hands each edge to `visit` with all its uses, and returns what each range of vertices gathered.
@@ -245,7 +261,8 @@ fn keep_one_copy(
         });
         let (first, copies) = (copies[0], &*copies);
         let ascending = copies.iter().filter(|edge| edge.ascends()).count();
-        let (mut chosen, mut fate) = (first, Copies::Several);
+        let (mut chosen, mut fate) =
+            (first, Copies::Several(count.abs_diff(2 * ascending).min(MOST_COPIES) as u8));
         if 2 * ascending == count {
             both_ways += 1;
             // Which copy comes first must not matter, so positions say where the front is.

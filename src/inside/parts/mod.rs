@@ -142,6 +142,7 @@ impl<'a> Parts<'a> {
     fn group(&mut self) {
         self.regroup(&balance::weights(&self.space, &self.patches, true), false);
         verdict::judge(&mut self.list);
+        verdict::find_doubtful(self);
     }
 
     /// Makes a part of the patches that meet at their borders, and one of each patch with weight 0.

@@ -63,7 +63,10 @@ pub(in crate::inside) struct Part {
     pub holes: Vec<Hole>,
     /// Whether the part, with all that closes it, is taken as the surface of a solid.
     pub is_sound: bool,
-    /// Whether it looks like one, but a cap may cut a corner that other surfaces close.
+    /// Whether its patches might go together another way, or it is partly inside out. The gaps that this
+    /// way leaves are then no voids.
+    pub is_doubtful: bool,
+    /// Whether it looks like a solid, but a cap may cut a corner that other surfaces close.
     pub is_likely_solid: bool,
     /// Whether it is too little to bother with.
     pub is_scrap: bool,
@@ -114,6 +117,11 @@ impl Part {
         self.open_edges += usize::from(patches == 1);
         self.branches += usize::from(patches > 2);
         self.overruled_branches += usize::from(patches > 2 && is_overruled);
+    }
+
+    /// Whether its patches branch, and the file does not say how they go together.
+    pub fn is_guessed(&self) -> bool {
+        self.branches > 0 && (!self.has_front() || 10 * self.overruled_branches > self.branches)
     }
 
     /// Whether it ends on other patches all round.

@@ -20,6 +20,8 @@ pub(in crate::inside) struct Patch {
     lead: f64,
     /// Faces that the file has only once.
     single_faces: usize,
+    /// The sum of how many more copies each face has that are wound one way than the other.
+    copies: usize,
 }
 
 impl Patch {
@@ -30,6 +32,11 @@ impl Patch {
 
     pub fn is_doubled(&self) -> bool {
         self.single_faces == 0
+    }
+
+    /// How often the file has it.
+    pub fn times(&self) -> i8 {
+        (self.copies / self.measure.faces.max(1)).max(1) as i8
     }
 
     fn faces_backwards(&self) -> bool {
@@ -66,8 +73,12 @@ impl Patches {
     pub(super) fn of(space: &Space, faces: &[[u32; 3]], double_sided: &[u32]) -> Self {
         let (mut members, mut edges) = survey(space, faces);
         let mut copies = vec![Copies::Only; faces.len()];
-        double_sided.iter().for_each(|&face| copies[face as usize] = Copies::BothWays);
         edges.copies.iter().for_each(|&(face, fate)| copies[face as usize] = fate);
+        for &face in double_sided {
+            if let fate @ (Copies::Only | Copies::Several(_)) = &mut copies[face as usize] {
+                *fate = Copies::BothWays;
+            }
+        }
 
         // Sets of like-wound faces get numbers, and are then joined where their windings differ.
         let mut count = 0;
@@ -97,6 +108,7 @@ impl Patches {
             patch.measure.merge(&run.measure, 1);
             patch.lead += run.lead;
             patch.single_faces += run.single_faces;
+            patch.copies += run.copies;
         }
         let backwards: Vec<_> = list.iter().map(Patch::faces_backwards).collect();
         for (patch, _) in list.iter_mut().zip(&backwards).filter(|(_, backwards)| **backwards) {
@@ -187,8 +199,13 @@ fn measure(
             let (corners, sign) =
                 if member & 1 == 0 { ([a, b, c], 1.0) } else { ([a, c, b], -1.0) };
             let area = sums.measure.add(space.corners(corners));
-            sums.lead +=
-                if matches!(copies, Copies::Only | Copies::Several) { sign * area } else { 0.0 };
+            let times = match copies {
+                Copies::Only => 1,
+                Copies::Several(times) => times,
+                _ => 0,
+            };
+            sums.lead += if times > 0 { sign * area } else { 0.0 };
+            sums.copies += usize::from(times);
             sums.single_faces += usize::from(copies == Copies::Only);
         }
         runs[place].1 = sums;

@@ -32,6 +32,7 @@ pub(super) fn find(space: &Space, patches: &Patches) -> Vec<Option<bool>> {
     for alike in order.chunk_by(|&a, &b| outlines[a].unsigned_abs() == outlines[b].unsigned_abs()) {
         if let [a, b] = *alike
             && outlines[a] != outlines[b]
+            && patches.list[a].times() == patches.list[b].times()
         {
             let (front, mut both) = (patches.list[a].measure, patches.list[b].measure);
             both.merge(&front, 1);

@@ -1,6 +1,6 @@
 //! Which parts are sound: closed, or open only in ways that leave no doubt about their caps.
 
-use super::{Hole, MANY_FACES, Part};
+use super::{Hole, MANY_FACES, Part, Parts};
 
 /// The most that the caps' area may be of the part's own. These are a little under what the cells
 /// would close, so that taking the caps only saves time.
@@ -58,16 +58,39 @@ pub(super) fn judge(parts: &mut [Part]) {
     }
 }
 
+/// Marks the sound parts that are guessed, or whose patches wind around some of their inside the wrong way.
+pub(super) fn find_doubtful(parts: &mut Parts) {
+    let may_be =
+        |part: &Part| part.is_sound && part.branches > 0 && part.measure.faces <= MANY_FACES;
+    parts.list.iter_mut().for_each(|part| part.is_doubtful = may_be(part) && part.is_guessed());
+    let signs: Vec<_> =
+        parts.list.iter().map(|part| i8::from(may_be(part) && !part.is_doubtful)).collect();
+    if !signs.contains(&1) {
+        return;
+    }
+    let samples = parts.beside_faces(|part| signs[part] != 0);
+    let points: Vec<_> =
+        samples.iter().flat_map(|sample| sample.1.as_flattened()).copied().collect();
+    let owners =
+        samples.iter().flat_map(|(part, pairs)| std::iter::repeat_n(*part, 2 * pairs.len()));
+    for (number, around) in owners.zip(parts.windings(&signs, &[], &points)) {
+        let part = &mut parts.list[number];
+        let inwards = -i32::from(part.outwards());
+        part.is_doubtful |= around
+            .iter()
+            .any(|&(owner, winding)| owner as usize == number && winding * inwards > 0);
+    }
+}
+
 /// Whether the part with its caps looks like a solid, and not like a sheet.
 fn encloses(part: &Part) -> bool {
     let most = if part.has_front() { SINGLE_SIDED_CAPS } else { DOUBLE_SIDED_CAPS };
     let added = part.closed.area - part.measure.area;
-    // Where many patches branch, and the file does not say how they go together, this way is one of many.
-    let is_guessed = part.branches > 0
-        && (!part.has_front() || 10 * part.overruled_branches > part.branches)
+    // With no patch to speak for it, this way to put them together is one of many.
+    let is_arbitrary = part.is_guessed()
         && part.largest_area < 0.26 * part.measure.area
         && part.measure.faces <= 5 * MANY_FACES;
-    !part.closed.is_flat() && !is_guessed && (added <= most * part.measure.area || is_slab(part))
+    !part.closed.is_flat() && !is_arbitrary && (added <= most * part.measure.area || is_slab(part))
 }
 
 /// Whether it is a low solid without its underside, as tiles and table tops in games are. It differs

@@ -189,8 +189,7 @@ def test_terrain_is_filled_below_along_the_up_axis_and_warned_of_otherwise():
     roof = (vertices, [[0, 2, 3], [0, 3, 1], [2, 4, 5], [2, 5, 3]])
     with pytest.warns(VoxvkWarning) as caught:
         assert voxelize(roof, grid=32).count == 0
-    # Its whole rim lies on its bounding box, like that of a cut scan.
-    assert any("--fill box" in str(warning.message) for warning in caught)
+    assert any("--fill below --up z" in str(warning.message) for warning in caught)
     with pytest.warns(VoxvkWarning, match="repaired"):
         assert voxelize(roof, grid=32, fill="below", up="z").count == 32 * 32 * 4
     with pytest.raises(ValueError, match="up axis"):
