@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::Result;
 use crate::reflect::Interface;
-use crate::sources::{Module, Sources};
+use crate::sources::{INT64_SUFFIX, Module, Sources};
 
 const CONSTANTS_FILE: &str = "constants.glsl";
 
@@ -39,9 +39,17 @@ pub fn generate(sources: &Sources, modules: &[Module], interfaces: &[Interface])
                 .ok_or(format!("{path}: `{line}` is not `const uint|int|float NAME = VALUE;`"))?;
         }
     }
-    for (module, interface) in modules.iter().zip(interfaces) {
-        root.parent_of(&module.path).items += &shader(module, interface);
+    let mut all = String::new();
+    let plain =
+        modules.iter().zip(interfaces).filter(|(module, _)| !module.name.ends_with(INT64_SUFFIX));
+    for (module, interface) in plain {
+        let int64 = modules.iter().find(|other| other.name == module.name.clone() + INT64_SUFFIX);
+        let (folders, name) = module.name.rsplit_once('.').ok_or("a shader must be in a folder")?;
+        let identifier = name.to_uppercase();
+        root.parent_of(&module.path).items += &shader(&identifier, module, int64, interface);
+        all += &format!("&{}::{identifier}, ", folders.replace('.', "::"));
     }
+    root.items += &format!("pub(crate) static ALL: &[&crate::vulkan::Shader] = &[{all}];\n");
     Ok(root.into_code())
 }
 
@@ -57,15 +65,24 @@ fn constant(line: &str) -> Option<String> {
     Some(format!("pub(crate) const {name}: {kind} ={value};\n"))
 }
 
-fn shader(module: &Module, interface: &Interface) -> String {
+fn shader(
+    identifier: &str,
+    module: &Module,
+    int64: Option<&Module>,
+    interface: &Interface,
+) -> String {
     let Interface { bindings, push_bytes, shared_bytes, group_size } = interface;
     let name = &module.name;
-    let identifier = name.rsplit('.').next().unwrap_or(name).to_uppercase();
-    let file = module.file_name("spv");
+    let bytes = |module: &Module| {
+        format!("include_bytes!(concat!(env!(\"OUT_DIR\"), \"/{}\"))", module.file_name("spv"))
+    };
+    let spirv = bytes(module);
+    let spirv_int64 = int64.map_or("None".to_owned(), |module| format!("Some({})", bytes(module)));
     format!(
         "pub(crate) static {identifier}: crate::vulkan::Shader = crate::vulkan::Shader {{
     name: {name:?},
-    spirv: include_bytes!(concat!(env!(\"OUT_DIR\"), \"/{file}\")),
+    spirv: {spirv},
+    spirv_int64: {spirv_int64},
     bindings: {{ use crate::vulkan::Binding::*; &{bindings:?} }},
     push_bytes: {push_bytes},
     shared_bytes: {shared_bytes},

@@ -12,12 +12,18 @@ use crate::Result;
 const STAGE_EXTENSIONS: [&str; 3] = ["comp", "vert", "frag"];
 const VARIANT_PREFIX: &str = "// variant ";
 
+/// A module that includes this is compiled with and without 64-bit integers.
+const WIDE_FILE: &str = "exact/wide.glsl";
+/// What the name of the one with them ends in.
+pub const INT64_SUFFIX: &str = ".int64";
+
 /// Every GLSL file, by its path below `shaders/`.
 pub struct Sources {
     pub files: BTreeMap<String, String>,
 }
 
 /// One source file with one set of macros: what becomes one SPIR-V file.
+#[derive(Clone)]
 pub struct Module {
     /// Folders, then file stem and variant, as in `thesis.count_naive`.
     pub name: String,
@@ -55,7 +61,8 @@ impl Sources {
         let mut modules: Vec<Module> = Vec::new();
         for (path, source) in &self.files {
             let Some(stem) = stage_stem(path) else { continue };
-            let text = self.with_includes(path, &mut BTreeSet::new())?;
+            let mut included = BTreeSet::new();
+            let text = self.with_includes(path, &mut included)?;
             let mut variants: Vec<_> =
                 source.lines().filter_map(|line| line.strip_prefix(VARIANT_PREFIX)).collect();
             if variants.is_empty() {
@@ -72,7 +79,11 @@ impl Sources {
                 if modules.iter().any(|module| module.name == name) {
                     return Err(format!("{path}: there is already a module named {name}"));
                 }
-                modules.push(Module { name, path: path.clone(), macros, text: text.clone() });
+                let module = Module { name, path: path.clone(), macros, text: text.clone() };
+                match included.contains(WIDE_FILE) {
+                    true => modules.extend([module.with_int64(false), module.with_int64(true)]),
+                    false => modules.push(module),
+                }
             }
         }
         Ok(modules)
@@ -104,6 +115,13 @@ fn stage_stem(path: &str) -> Option<String> {
 }
 
 impl Module {
+    fn with_int64(&self, has_int64: bool) -> Self {
+        let mut module = self.clone();
+        module.name += if has_int64 { INT64_SUFFIX } else { "" };
+        module.macros.push(("INT64".into(), u8::from(has_int64).to_string()));
+        module
+    }
+
     pub fn file_name(&self, extension: &str) -> String {
         format!("{}.{extension}", self.name)
     }

@@ -58,6 +58,37 @@ impl Report {
         self.build_time
     }
 
+    /// The part of [`build_time`](Self::build_time) in which the host was at work, and not waiting for
+    /// a device. No device, however fast, makes the job quicker than this.
+    pub fn host_time(&self) -> Duration {
+        self.build_time.saturating_sub(self.profile.traffic.waited)
+    }
+
+    /// How many batches of commands the device was handed; 0 for native code.
+    pub fn submissions(&self) -> u64 {
+        self.profile.traffic.submissions
+    }
+
+    /// How often the host stopped to wait for the device.
+    pub fn waits(&self) -> u64 {
+        self.profile.traffic.waits
+    }
+
+    /// How much went up to the device.
+    pub fn uploaded_bytes(&self) -> u64 {
+        self.profile.traffic.bytes_up
+    }
+
+    /// How much came down from the device.
+    pub fn downloaded_bytes(&self) -> u64 {
+        self.profile.traffic.bytes_down
+    }
+
+    /// Each stage that ran compute shaders, and the workgroups of its largest pass.
+    pub fn workgroups(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.profile.groups.iter().copied()
+    }
+
     /// Each device buffer's name, and the largest size in bytes that it had.
     pub fn buffers(&self) -> impl Iterator<Item = (&str, u64)> {
         self.profile.buffers.iter().copied()

@@ -8,11 +8,25 @@ pub(crate) struct Profile {
     pub stages: Vec<(&'static str, Duration)>,
     /// The largest size, in bytes, that each named device buffer had.
     pub buffers: Vec<(&'static str, u64)>,
+    /// The workgroups of each stage's largest dispatch.
+    pub groups: Vec<(&'static str, u64)>,
+    pub traffic: Traffic,
     /// Tile-triangle pairs, for the variants that make them.
     pub pairs: Option<u64>,
     pub peak_device_bytes: u64,
     /// Work on a device stops once this is cancelled.
     pub progress: crate::base::progress::Progress,
+}
+
+/// What passed between the host and a device, apart from the set-up.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Traffic {
+    pub submissions: u64,
+    /// How often the host stopped for the device, and for how long in all.
+    pub waits: u64,
+    pub waited: Duration,
+    pub bytes_up: u64,
+    pub bytes_down: u64,
 }
 
 impl Profile {
@@ -35,6 +49,11 @@ impl Profile {
     /// A stage's time so far.
     pub fn stage(&self, stage: &str) -> Duration {
         self.stages.iter().find(|(name, _)| *name == stage).map_or(Duration::ZERO, |found| found.1)
+    }
+
+    pub fn note_groups(&mut self, stage: &'static str, groups: u64) {
+        let most = entry(&mut self.groups, stage);
+        *most = groups.max(*most);
     }
 
     pub fn note_buffer(&mut self, name: &'static str, bytes: u64) {

@@ -1,8 +1,9 @@
-//! The command buffer and its queue.
+//! The queue, and the submissions that are being recorded or run.
 //!
-//! A barrier precedes every command, and every submission is waited for. So commands take effect
-//! in order, and whenever other code runs the device is idle.
+//! A barrier precedes every command, so commands take effect in order. The host goes on while the
+//! device works, and waits only for a result, or when it is too far ahead.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
@@ -10,70 +11,44 @@ use std::time::Instant;
 use ash::prelude::VkResult;
 use ash::vk::{self, AccessFlags as Access, PipelineStageFlags as Stages};
 
-use super::buffer::{Bindable, RawBuffer};
-use super::descriptors::Descriptors;
+use super::buffer::Bindable;
 use super::device::LogicalDevice;
 use super::failure::OrFail;
-use super::owned::Owned;
-use super::timer::Timer;
+use super::submission::{DEVICE_WRITES, Submission};
 use crate::base::error::Result;
 use crate::base::profile::Profile;
 
-const DEVICE_WRITES: Access =
-    Access::from_raw(Access::SHADER_WRITE.as_raw() | Access::TRANSFER_WRITE.as_raw());
+/// A point in the stream of commands: the number of submissions up to there.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ticket(u64);
 
 pub(super) struct Commands {
-    pub descriptors: Descriptors,
-    pool: Owned<vk::CommandPool>,
-    buffer: vk::CommandBuffer,
+    pub current: Submission,
+    /// Oldest first.
+    pending: VecDeque<Submission>,
+    spare: Vec<Submission>,
+    /// How many may be pending while the host goes on. They hold their buffers.
+    pub most_pending: usize,
+    submitted: u64,
     queue: vk::Queue,
-    fence: Owned<vk::Fence>,
-    timer: Option<Timer>,
-    /// The stage of the last command; `None` while nothing is being recorded.
-    stage: Option<&'static str>,
-    steps: u64,
-    in_use: Vec<Arc<RawBuffer>>,
     device: Arc<LogicalDevice>,
     #[cfg(test)]
     pub omit_barriers: bool,
-    #[cfg(test)]
-    pub submissions: usize,
 }
 
 impl Commands {
     pub fn new(device: &Arc<LogicalDevice>, timestamps: bool) -> Result<Self> {
-        let (raw, family) = (&device.raw, device.queue_family.index);
-        let info = vk::CommandPoolCreateInfo::default()
-            .flags(vk::CommandPoolCreateFlags::TRANSIENT)
-            .queue_family_index(family);
-        // SAFETY: the device has one queue of this family, and `submit` leaves nothing pending.
-        let (pool, fence, queue) = unsafe {
-            (
-                Owned::new(device, raw.create_command_pool(&info, None))?,
-                Owned::new(device, raw.create_fence(&Default::default(), None))?,
-                raw.get_device_queue(family, 0),
-            )
-        };
-        let info =
-            vk::CommandBufferAllocateInfo::default().command_pool(*pool).command_buffer_count(1);
-        // SAFETY: the pool is new, and frees the buffer when it is destroyed.
-        let buffer =
-            unsafe { raw.allocate_command_buffers(&info) }.or_fail("allocate a command buffer")?[0];
         Ok(Self {
-            descriptors: Descriptors::new(device)?,
-            pool,
-            buffer,
-            queue,
-            fence,
-            timer: if timestamps { Timer::new(device)? } else { None },
-            stage: None,
-            steps: 0,
-            in_use: Vec::new(),
+            current: Submission::new(device, timestamps)?,
+            pending: VecDeque::new(),
+            spare: Vec::new(),
+            most_pending: 1,
+            submitted: 0,
+            // SAFETY: the device has one queue of this family.
+            queue: unsafe { device.raw.get_device_queue(device.queue_family.index, 0) },
             device: Arc::clone(device),
             #[cfg(test)]
             omit_barriers: false,
-            #[cfg(test)]
-            submissions: 0,
         })
     }
 
@@ -86,130 +61,116 @@ impl Commands {
         steps: u64,
         profile: &mut Profile,
     ) -> Result<vk::CommandBuffer> {
-        let can_time =
-            self.stage == Some(stage) || self.timer.as_ref().is_some_and(Timer::has_room);
-        if !can_time
-            || !self.descriptors.has_room(buffers.len())
-            || self.steps + steps > self.device.limits.submission_steps
-        {
-            self.submit(profile)?;
+        if !self.current.has_room(stage, buffers.len(), steps) {
+            self.flush(profile)?;
         }
-        if self.stage.is_none() {
-            self.check_not_lost()?;
-            let info = vk::CommandBufferBeginInfo::default()
-                .flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
-            // SAFETY: the buffer is new, or was reset by `discard`.
-            unsafe { self.device.raw.begin_command_buffer(self.buffer, &info) }
-                .or_fail("start recording commands")?;
+        if self.device.instance.device_lost.load(Ordering::Relaxed) {
+            return Err(vk::Result::ERROR_DEVICE_LOST).or_fail("run commands");
         }
-        if self.stage.replace(stage) != Some(stage)
-            && let Some(timer) = &mut self.timer
-        {
-            // SAFETY: the buffer is recording, and a full timer was emptied above.
-            unsafe { timer.start_stage(self.buffer, stage) };
-        }
+        self.current.enter(stage)?;
         let reads = Access::SHADER_READ | Access::TRANSFER_READ | Access::INDIRECT_COMMAND_READ;
-        self.barrier(self.device_stages(), DEVICE_WRITES | reads);
-        self.steps += steps;
-        self.in_use.extend(buffers.iter().map(|buffer| Arc::clone(buffer.raw())));
-        Ok(self.buffer)
+        self.barrier(self.current.device_stages(), DEVICE_WRITES | reads);
+        self.current.steps += steps;
+        self.current.in_use.extend(buffers.iter().map(|buffer| Arc::clone(buffer.raw())));
+        Ok(self.current.buffer)
     }
 
-    /// Runs what has been recorded, waits for it, and books its time.
-    pub fn submit(&mut self, profile: &mut Profile) -> Result<()> {
-        let Some(stage) = self.stage else { return Ok(()) };
-        let result = self.execute(stage, profile);
-        result.and(self.discard())
+    /// The point after all that has been recorded.
+    pub fn ticket(&self) -> Ticket {
+        Ticket(self.submitted + u64::from(self.current.stage.is_some()))
     }
 
-    /// Forgets what has been recorded.
-    pub fn discard(&mut self) -> Result<()> {
-        (self.stage, self.steps) = (None, 0);
-        self.timer.iter_mut().for_each(Timer::clear);
-        // SAFETY: nothing is pending outside `execute`, and the sets die with the commands.
-        let result = unsafe {
-            let reset = self.device.raw.reset_command_pool(*self.pool, Default::default());
-            reset.or_fail("reset the command buffer").and(self.descriptors.reset())
-        };
-        self.in_use.clear();
-        result
-    }
-
-    fn execute(&mut self, stage: &'static str, profile: &mut Profile) -> Result<()> {
+    /// Hands the device what has been recorded.
+    pub fn flush(&mut self, profile: &mut Profile) -> Result<()> {
+        let Some(stage) = self.current.stage else { return Ok(()) };
         // A fence alone does not make the device's writes visible to the host.
         self.barrier(Stages::HOST, Access::HOST_READ | Access::HOST_WRITE);
-        // SAFETY: the buffer is recording, and has at least one stage.
-        unsafe {
-            self.timer.iter().for_each(|timer| timer.stamp(self.buffer));
-            self.device.raw.end_command_buffer(self.buffer).or_fail("record commands")?;
-        }
+        // SAFETY: it has a stage, so it is recording.
+        unsafe { self.current.end() }?;
         // Commands that the layer objects to might crash the driver.
         self.device.instance.messages.check()?;
 
-        let start = Instant::now();
-        self.run_and_wait().or_fail("run commands").inspect_err(|_| {
-            self.device.instance.device_lost.store(true, Ordering::Relaxed);
-            // SAFETY: the one queue is borrowed exclusively. If this fails too the device is lost,
-            // and then nothing counts as pending.
-            let _ = unsafe { self.device.raw.device_wait_idle() };
-        })?;
-        #[cfg(test)]
-        (self.submissions += 1);
-        match &self.timer {
-            // SAFETY: the commands have run.
-            Some(timer) => unsafe { timer.book(profile) }?,
-            None => profile.add(stage, start.elapsed()),
-        }
-        self.device.instance.messages.check()
-    }
-
-    fn run_and_wait(&self) -> VkResult<()> {
-        let raw = &self.device.raw;
-        let info = vk::SubmitInfo::default().command_buffers(std::slice::from_ref(&self.buffer));
+        let has_timer = self.current.timer.is_some();
+        let next = self.spare.pop().map_or_else(|| Submission::new(&self.device, has_timer), Ok)?;
+        let (start, Submission { buffer, fence, .. }) = (Instant::now(), &self.current);
+        let info = vk::SubmitInfo::default().command_buffers(std::slice::from_ref(buffer));
         // SAFETY: the buffer is executable, all it uses is held, and the fence is unsignalled.
-        unsafe {
-            raw.queue_submit(self.queue, &[info], *self.fence)?;
-            raw.wait_for_fences(&[*self.fence], true, u64::MAX)?;
-            raw.reset_fences(&[*self.fence])
+        self.or_lose(unsafe { self.device.raw.queue_submit(self.queue, &[info], **fence) })?;
+        self.pending.push_back(std::mem::replace(&mut self.current, next));
+        self.submitted += 1;
+        profile.traffic.submissions += 1;
+        if !has_timer {
+            self.retire(self.pending.len(), profile)?;
+            profile.add(stage, start.elapsed());
+        } else if self.pending.len() > self.most_pending {
+            // Waiting for half of them keeps the device busy, and the waits few.
+            self.retire(self.pending.len() / 2, profile)?;
         }
+        Ok(())
     }
 
-    fn check_not_lost(&self) -> Result<()> {
-        match self.device.instance.device_lost.load(Ordering::Relaxed) {
-            true => Err(vk::Result::ERROR_DEVICE_LOST).or_fail("run commands"),
-            false => Ok(()),
+    /// Waits until the commands up to a point have run.
+    pub fn wait_for(&mut self, Ticket(point): Ticket, profile: &mut Profile) -> Result<()> {
+        if point > self.submitted {
+            self.flush(profile)?;
         }
+        self.retire(self.pending.len().saturating_sub((self.submitted - point) as usize), profile)
     }
 
-    /// The stages that touch buffers. A barrier may name only those that its queue has.
-    fn device_stages(&self) -> Stages {
-        let always = Stages::COMPUTE_SHADER | Stages::TRANSFER | Stages::DRAW_INDIRECT;
-        match self.device.queue_family.draws {
-            true => always | Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER,
-            false => always,
-        }
+    /// Forgets what has been recorded, and lets what has been submitted run out.
+    pub fn discard(&mut self) -> Result<()> {
+        let drained = self.retire(self.pending.len(), &mut Profile::default());
+        self.most_pending = 1;
+        // SAFETY: the current one is never pending.
+        drained.and(unsafe { self.current.reset() })
     }
 
-    /// Orders all earlier commands, those of earlier submissions too, before the given accesses.
+    /// Waits for the oldest submissions, books their time, and lets go of their buffers.
+    fn retire(&mut self, count: usize, profile: &mut Profile) -> Result<()> {
+        if count == 0 {
+            return Ok(());
+        }
+        let fences: Vec<_> = self.pending.iter().take(count).map(|older| *older.fence).collect();
+        let start = Instant::now();
+        // SAFETY: the fences are alive, and have been submitted.
+        let mut result =
+            self.or_lose(unsafe { self.device.raw.wait_for_fences(&fences, true, u64::MAX) });
+        profile.traffic.waits += 1;
+        profile.traffic.waited += start.elapsed();
+        for mut done in self.pending.drain(..count) {
+            // SAFETY: it has run, or else the device is lost and nothing counts as pending.
+            unsafe {
+                result = result
+                    .and_then(|()| done.timer.iter().try_for_each(|timer| timer.book(profile)));
+                result = result.and(done.reset());
+            }
+            self.spare.push(done);
+        }
+        result.and(self.device.instance.messages.check())
+    }
+
+    fn or_lose(&self, result: VkResult<()>) -> Result<()> {
+        result.or_fail("run commands").inspect_err(|_| {
+            self.device.instance.device_lost.store(true, Ordering::Relaxed);
+            // SAFETY: no other thread has the one queue. If this fails too the device is lost, and
+            // then nothing counts as pending.
+            let _ = unsafe { self.device.raw.device_wait_idle() };
+        })
+    }
+
     fn barrier(&self, stages: Stages, access: Access) {
         #[cfg(test)]
         if self.omit_barriers {
             return;
         }
-        let barrier =
-            vk::MemoryBarrier::default().src_access_mask(DEVICE_WRITES).dst_access_mask(access);
-        let (raw, flags) = (&self.device.raw, vk::DependencyFlags::empty());
-        // SAFETY: both callers have the buffer recording, and the stages support the accesses.
-        unsafe {
-            raw.cmd_pipeline_barrier(
-                self.buffer,
-                self.device_stages(),
-                stages,
-                flags,
-                &[barrier],
-                &[],
-                &[],
-            );
-        }
+        // SAFETY: both callers have it recording, and the stages support the accesses.
+        unsafe { self.current.barrier(stages, access) };
+    }
+}
+
+impl Drop for Commands {
+    fn drop(&mut self) {
+        // Only a panic leaves work pending, and there is then no one to tell of a failure.
+        let _ = self.retire(self.pending.len(), &mut Profile::default());
     }
 }

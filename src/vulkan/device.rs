@@ -4,7 +4,7 @@ use ash::{khr, vk};
 
 use super::failure::OrFail;
 use super::instance::{Instance, lifecycle_lock};
-use super::limits::Limits;
+use super::limits::{Limits, lower_to_minimum};
 use super::physical::{Physical, QueueFamily};
 use super::settings::VulkanSettings;
 use crate::base::error::Result;
@@ -20,13 +20,16 @@ pub(super) struct LogicalDevice {
 impl LogicalDevice {
     pub fn open(index: usize, settings: &VulkanSettings) -> Result<Self> {
         let instance = Instance::new(settings.validation)?;
-        let (physical, queue_family) = Physical::select(&instance, index)?;
+        let (mut physical, queue_family) = Physical::select(&instance, index)?;
+        if settings.minimum_limits {
+            lower_to_minimum(&mut physical);
+        }
 
         let queues = [vk::DeviceQueueCreateInfo::default()
             .queue_family_index(queue_family.index)
             .queue_priorities(&[1.0])];
         let features = vk::PhysicalDeviceFeatures::default()
-            .shader_int64(true)
+            .shader_int64(physical.has_int64)
             .fragment_stores_and_atomics(physical.has_fragment_stores);
         // A device that offers this extension requires it to be enabled.
         let subset = physical.is_portability_subset.then(|| khr::portability_subset::NAME.as_ptr());

@@ -1,12 +1,11 @@
 //! Dispatches: checked against their shader, and cut to the device's limits.
 
-use std::ops::Range;
 use std::time::Instant;
 
 use ash::vk;
 use bytemuck::Pod;
 
-use super::buffer::Bindable;
+use super::buffer::{Bindable, Buffer};
 use super::failure::misuse;
 use super::physical::DeviceKind;
 use super::pipeline::Pipeline;
@@ -40,10 +39,18 @@ impl Launch {
     }
 }
 
-struct Call<'a> {
+/// A shader with its arguments.
+pub(super) struct Call<'a> {
     shader: &'a Shader,
     buffers: &'a [&'a dyn Bindable],
     push: &'a [u8],
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Size<'a> {
+    Groups(u32),
+    /// As one of a buffer's commands says when the dispatch runs.
+    Indirect(&'a Buffer<[u32; 3]>, u32),
 }
 
 impl Recorder<'_> {
@@ -58,68 +65,101 @@ impl Recorder<'_> {
         push: &P,
         launch: Launch,
     ) -> Result<()> {
-        let call = Call { shader, buffers, push: bytemuck::bytes_of(push) };
-        call.check()?;
+        let call = Call::checked(shader, buffers, bytemuck::bytes_of(push))?;
         let group_threads = shader.group_threads();
         let groups = u32::try_from(launch.threads)
             .map_err(|_| misuse(format!("{} has more threads than it can count", shader.name)))?
             .div_ceil(group_threads);
-        if groups > 0 && !self.gpu.pipelines.contains_key(shader.name) {
-            self.create_pipeline(&call)?;
+        if groups > 0 {
+            self.prepare(&[shader])?;
         }
-
-        let limits = self.limits();
+        self.profile.note_groups(self.stage, groups.into());
         let group_steps = launch.steps_per_thread * u64::from(group_threads);
-        let most = (limits.submission_steps / group_steps).clamp(1, limits.workgroups.into());
+        let most = self.most_groups(group_steps);
         for first in (0..groups).step_by(most as usize) {
-            let count = (groups - first).min(most as u32);
-            self.record(&call, first..first + count, u64::from(count) * group_steps)?;
+            let count = (groups - first).min(most);
+            self.record(&call, first, Size::Groups(count), u64::from(count) * group_steps)?;
         }
         Ok(())
     }
 
-    fn create_pipeline(&mut self, call: &Call<'_>) -> Result<()> {
-        // Earlier commands must not run on the clock of the set-up stage.
-        self.submit()?;
-        let start = Instant::now();
-        let pipeline = Pipeline::new(&self.gpu.device, call.shader)?;
-        self.gpu.pipelines.insert(call.shader.name, pipeline);
-        // lavapipe compiles at a pipeline's first dispatch, even an empty one.
-        if self.gpu.info().kind() == DeviceKind::Software {
-            let mut untimed = Profile::default();
-            let mut warm_up = Recorder::new(self.gpu, &mut untimed);
-            warm_up.record(call, 0..0, 0)?;
-            warm_up.submit()?;
+    /// Creates the pipelines that are still missing. That first waits for the device, so that nothing
+    /// else runs on the clock of the set-up stage. A job saves those waits by doing it at its start.
+    pub fn prepare(&mut self, shaders: &[&Shader]) -> Result<()> {
+        for shader in shaders {
+            if !self.gpu.pipelines.contains_key(shader.name) {
+                self.submit()?;
+                let start = Instant::now();
+                self.gpu.pipelines.insert(shader.name, Pipeline::new(&self.gpu.device, shader)?);
+                if self.gpu.info().kind() == DeviceKind::Software {
+                    Recorder::new(self.gpu, &mut Profile::default()).warm_up(shader)?;
+                }
+                self.profile.add(Profile::SETUP, start.elapsed());
+            }
         }
-        self.profile.add(Profile::SETUP, start.elapsed());
         Ok(())
     }
 
-    fn record(&mut self, call: &Call<'_>, groups: Range<u32>, steps: u64) -> Result<()> {
-        let commands = self.next_command(call.buffers, steps)?;
+    /// lavapipe compiles at a pipeline's first dispatch, even an empty one.
+    fn warm_up(&mut self, shader: &Shader) -> Result<()> {
+        let blank = self.buffer::<u32>("blank", 4)?;
+        let buffers = vec![&blank as &dyn Bindable; shader.bindings.len()];
+        let push = vec![0; shader.push_bytes as usize - size_of::<u32>()];
+        self.record(&Call { shader, buffers: &buffers, push: &push }, 0, Size::Groups(0), 0)?;
+        self.submit()
+    }
+
+    /// In one dispatch, if each costs so many steps.
+    pub(super) fn most_groups(&self, group_steps: u64) -> u32 {
+        let limits = self.limits();
+        (limits.submission_steps / group_steps).clamp(1, limits.workgroups.into()) as u32
+    }
+
+    pub(super) fn record(
+        &mut self,
+        call: &Call,
+        first_group: u32,
+        size: Size,
+        steps: u64,
+    ) -> Result<()> {
+        let mut held = call.buffers.to_vec();
+        if let Size::Indirect(commands, _) = size {
+            held.push(commands);
+        }
+        let commands = self.next_command(&held, steps)?;
         let (raw, pipeline) = (&self.gpu.device.raw, &self.gpu.pipelines[call.shader.name]);
         let (point, layout) = (vk::PipelineBindPoint::COMPUTE, *pipeline.layout.handle);
-        let push = [call.push, &groups.start.to_ne_bytes()].concat();
+        let push = [call.push, &first_group.to_ne_bytes()].concat();
         // SAFETY: the command buffer is recording and holds the buffers; they and the push
         // constants were checked against the shader; the group count is within the limit.
         unsafe {
-            let descriptors = &mut self.gpu.commands.descriptors;
+            let descriptors = &mut self.gpu.commands.current.descriptors;
             let set = descriptors.bind(*pipeline.layout.set, call.shader.bindings, call.buffers)?;
             raw.cmd_bind_pipeline(commands, point, *pipeline.handle);
             raw.cmd_bind_descriptor_sets(commands, point, layout, 0, &[set], &[]);
             raw.cmd_push_constants(commands, layout, vk::ShaderStageFlags::COMPUTE, 0, &push);
-            raw.cmd_dispatch(commands, groups.end - groups.start, 1, 1);
+            match size {
+                Size::Groups(groups) => raw.cmd_dispatch(commands, groups, 1, 1),
+                Size::Indirect(list, index) => {
+                    let offset = u64::from(index) * size_of::<vk::DispatchIndirectCommand>() as u64;
+                    raw.cmd_dispatch_indirect(commands, *list.raw.handle, offset);
+                }
+            }
         }
         Ok(())
     }
 }
 
-impl Call<'_> {
-    fn check(&self) -> Result<()> {
-        let Shader { name, push_bytes, .. } = *self.shader;
-        let bindings = self.shader.bindings.len();
-        let given = (self.buffers.len(), self.push.len() + size_of::<u32>());
-        if self.shader.group_threads() == 0 {
+impl<'a> Call<'a> {
+    pub(super) fn checked(
+        shader: &'a Shader,
+        buffers: &'a [&'a dyn Bindable],
+        push: &'a [u8],
+    ) -> Result<Self> {
+        let Shader { name, push_bytes, .. } = *shader;
+        let bindings = shader.bindings.len();
+        let given = (buffers.len(), push.len() + size_of::<u32>());
+        if shader.group_threads() == 0 {
             Err(misuse(format!("{name} is not a compute shader")))
         } else if given != (bindings, push_bytes as usize) {
             Err(misuse(format!(
@@ -128,7 +168,7 @@ impl Call<'_> {
                 given.0, given.1
             )))
         } else {
-            Ok(())
+            Ok(Self { shader, buffers, push })
         }
     }
 }

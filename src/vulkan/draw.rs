@@ -117,8 +117,11 @@ impl Recorder<'_> {
         // SAFETY: the command buffer is recording outside a render pass, on a queue that draws, and
         // holds the buffers; they, the push constants and the viewport were checked.
         unsafe {
-            let set =
-                self.gpu.commands.descriptors.bind(*layout.set, &pipeline.bindings, buffers)?;
+            let set = self.gpu.commands.current.descriptors.bind(
+                *layout.set,
+                &pipeline.bindings,
+                buffers,
+            )?;
             raw.cmd_begin_render_pass(commands, &pass, vk::SubpassContents::INLINE);
             raw.cmd_bind_pipeline(commands, point, *pipeline.handle);
             raw.cmd_bind_descriptor_sets(commands, point, *layout.handle, 0, &[set], &[]);

@@ -20,6 +20,7 @@ pub(crate) struct Gpu {
     pub(super) graphics_pipelines: HashMap<[&'static str; 2], GraphicsPipeline>,
     pub(super) memory: Arc<Memory>,
     pub(super) device: Arc<LogicalDevice>,
+    pub(super) settings: VulkanSettings,
     /// Jobs split their work as if no buffer could be larger.
     pub buffer_cap: u64,
 }
@@ -38,6 +39,7 @@ impl Gpu {
             graphics_pipelines: HashMap::new(),
             memory: Arc::new(Memory::new(&device, settings.force_staging)?),
             device,
+            settings: settings.clone(),
             buffer_cap: u64::MAX,
         };
         gpu.device.instance.messages.check()?;

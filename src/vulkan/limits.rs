@@ -1,5 +1,7 @@
 //! The limits that work is split by: the device's, lowered by the settings.
 
+use ash::vk;
+
 use super::physical::Physical;
 use super::settings::VulkanSettings;
 
@@ -7,6 +9,8 @@ use super::settings::VulkanSettings;
 pub(super) const ALIGNMENT_BYTES: u64 = 16;
 /// Every device's `maxBufferSize` is at least this, and byte offsets below it fit an `int`.
 const LARGEST_BUFFER_BYTES: u64 = 1 << 30;
+/// A job has several large buffers, and other programs want memory too.
+const BUFFERS_PER_HEAP: u64 = 8;
 /// Every device allows a framebuffer and a viewport of this size, and more is never needed.
 const LARGEST_FRAMEBUFFER_SIDE: u32 = 4096;
 
@@ -24,6 +28,29 @@ pub(crate) struct Limits {
     pub framebuffer_side: u32,
 }
 
+/// Makes a device look as if it had only what the Vulkan specification requires.
+pub(super) fn lower_to_minimum(physical: &mut Physical) {
+    physical.has_int64 = false;
+    physical.limits = vk::PhysicalDeviceLimits {
+        max_texel_buffer_elements: 1 << 16,
+        max_storage_buffer_range: 1 << 27,
+        max_push_constants_size: 128,
+        max_per_stage_descriptor_storage_buffers: 4,
+        max_per_stage_descriptor_storage_images: 4,
+        max_compute_shared_memory_size: 1 << 14,
+        max_compute_work_group_count: [65_535; 3],
+        max_compute_work_group_invocations: 128,
+        max_compute_work_group_size: [128, 128, 64],
+        ..physical.limits
+    };
+}
+
+fn largest_heap_bytes(physical: &Physical) -> u64 {
+    let heaps = physical.memory.memory_heaps_as_slice().iter();
+    let local = heaps.filter(|heap| heap.flags.contains(vk::MemoryHeapFlags::DEVICE_LOCAL));
+    local.map(|heap| heap.size).max().unwrap_or(u64::MAX)
+}
+
 impl Limits {
     pub(super) fn new(physical: &Physical, settings: &VulkanSettings) -> Self {
         Self {
@@ -31,6 +58,7 @@ impl Limits {
                 .min(physical.limits.max_storage_buffer_range.into())
                 .min(physical.max_allocation_bytes)
                 .min(LARGEST_BUFFER_BYTES)
+                .min(largest_heap_bytes(physical) / BUFFERS_PER_HEAP)
                 & !(ALIGNMENT_BYTES - 1),
             texels: physical.limits.max_texel_buffer_elements as usize,
             workgroups: physical.limits.max_compute_work_group_count[0]

@@ -22,6 +22,7 @@ mod failure;
 mod framebuffer;
 mod gpu;
 mod graphics;
+mod indirect;
 mod instance;
 mod layout;
 mod limits;
@@ -32,6 +33,7 @@ mod pipeline;
 mod recorder;
 mod settings;
 mod shader;
+mod submission;
 #[cfg(test)]
 pub(crate) mod testing;
 #[cfg(test)]
@@ -44,8 +46,10 @@ pub(crate) use buffer::{Bindable, Buffer};
 pub(crate) use dispatch::Launch;
 pub(crate) use draw::{Draw, DrawCommand, Vertices};
 pub(crate) use gpu::Gpu;
+pub(crate) use indirect::{Count, Groups};
 pub(crate) use limits::Limits;
 pub use physical::{DeviceInfo, DeviceKind, vulkan_devices};
 pub(crate) use recorder::Recorder;
 pub use settings::VulkanSettings;
 pub(crate) use shader::{Binding, Shader};
+pub(crate) use transfer::Readback;

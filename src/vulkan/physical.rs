@@ -116,6 +116,7 @@ pub(super) struct Physical {
     pub memory: vk::PhysicalDeviceMemoryProperties,
     pub is_portability_subset: bool,
     pub has_fragment_stores: bool,
+    pub has_int64: bool,
     queue_family: Option<QueueFamily>,
 }
 
@@ -188,7 +189,7 @@ impl Physical {
             driver,
             api_version: [vk::api_version_major, vk::api_version_minor, vk::api_version_patch]
                 .map(|part| part(version)),
-            unusable_reason: unusable_reason(version, &features, queue_family),
+            unusable_reason: unusable_reason(version, queue_family),
         };
         Ok(Self {
             handle,
@@ -198,6 +199,7 @@ impl Physical {
             memory,
             is_portability_subset: has_extension(&extensions, khr::portability_subset::NAME),
             has_fragment_stores: features.fragment_stores_and_atomics == vk::TRUE,
+            has_int64: features.shader_int64 == vk::TRUE,
             queue_family,
         })
     }
@@ -232,15 +234,13 @@ pub(super) fn best_queue_family(families: &[vk::QueueFamilyProperties]) -> Optio
 
 pub(super) fn unusable_reason(
     api_version: u32,
-    features: &vk::PhysicalDeviceFeatures,
+
     queue_family: Option<QueueFamily>,
 ) -> Option<&'static str> {
     if api_version < API_VERSION {
         Some("its driver is older than Vulkan 1.1")
     } else if queue_family.is_none() {
         Some("it has no compute queue")
-    } else if features.shader_int64 == vk::FALSE {
-        Some("it lacks 64-bit integers in shaders (shaderInt64)")
     } else {
         None
     }

@@ -12,6 +12,11 @@ use super::memory::Purpose;
 use crate::base::error::Result;
 use crate::base::profile::Profile;
 
+/// What fresh memory holds under validation. Software drivers hand out zeros, and GPUs need not.
+pub(super) const GARBAGE: u32 = 0xa5c3_96e1;
+/// Work that is queued cannot be cancelled. This much takes a GPU well under a second.
+const MOST_PENDING: usize = 24;
+
 /// Commands take effect in the order they are recorded. They are submitted when enough work has
 /// gathered, when the host needs a result, and at the end of the job.
 pub(crate) struct Recorder<'a> {
@@ -54,12 +59,37 @@ impl<'a> Recorder<'a> {
 
     /// A device-local buffer with undefined contents.
     pub fn buffer<T: Pod>(&mut self, name: &'static str, len: usize) -> Result<Buffer<T>> {
-        self.allocate(name, len, Purpose::Storage)
+        let buffer = self.allocate(name, len, Purpose::Storage)?;
+        if self.gpu.settings.validation {
+            self.fill(&buffer, GARBAGE)?;
+        }
+        Ok(buffer)
+    }
+
+    /// Lets the host record far ahead of the device. For a job that reuses its buffers, since each
+    /// submission holds those that it names.
+    pub fn run_ahead(&mut self) {
+        self.gpu.commands.most_pending = MOST_PENDING;
+    }
+
+    /// Whether the device has processors of its own, or is to be driven as if it had.
+    pub fn runs_beside_host(&self) -> bool {
+        self.gpu.info().kind().is_hardware() || self.gpu.settings.force_staging
+    }
+
+    /// Starts all that has been recorded.
+    pub fn flush(&mut self) -> Result<()> {
+        self.gpu.commands.flush(self.profile)
+    }
+
+    /// Tells the profile of a dispatch whose size the host has learnt since.
+    pub fn note_groups(&mut self, stage: &'static str, items: u32, items_per_group: u32) {
+        self.profile.note_groups(stage, items.div_ceil(items_per_group).into());
     }
 
     /// Runs all that has been recorded and waits for it.
     pub fn submit(&mut self) -> Result<()> {
-        self.gpu.commands.submit(self.profile)
+        self.gpu.commands.wait_for(self.gpu.commands.ticket(), self.profile)
     }
 
     pub(super) fn allocate<T: Pod>(

@@ -9,6 +9,7 @@ pub struct VulkanSettings {
     pub(super) validation: bool,
     pub(super) force_staging: bool,
     pub(super) timestamps: bool,
+    pub(super) minimum_limits: bool,
     pub(super) max_buffer_bytes: u64,
     pub(super) max_workgroups: u32,
     pub(super) max_framebuffer_side: u32,
@@ -21,6 +22,7 @@ impl Default for VulkanSettings {
             validation: false,
             force_staging: false,
             timestamps: true,
+            minimum_limits: false,
             max_buffer_bytes: u64::MAX,
             max_workgroups: u32::MAX,
             max_framebuffer_side: u32::MAX,
@@ -31,7 +33,8 @@ impl Default for VulkanSettings {
 }
 
 impl VulkanSettings {
-    /// Runs under the Khronos validation layer, with its synchronization checks.
+    /// Runs under the Khronos validation layer, with its synchronization checks, and fills fresh
+    /// device memory with garbage.
     ///
     /// Opening a device fails if the layer is not installed, and any warning or error from the
     /// layer fails the job. One that comes while the device is being closed, such as a leak, has no
@@ -54,6 +57,13 @@ impl VulkanSettings {
     #[must_use]
     pub fn timestamps(mut self, on: bool) -> Self {
         self.timestamps = on;
+        self
+    }
+
+    /// Uses no more than every Vulkan device has: no 64-bit integers, and the least limits allowed.
+    #[must_use]
+    pub fn minimum_limits(mut self, on: bool) -> Self {
+        self.minimum_limits = on;
         self
     }
 

@@ -34,6 +34,8 @@ impl Binding {
 pub(crate) struct Shader {
     pub name: &'static str,
     pub spirv: &'static [u8],
+    /// For a device with `shaderInt64`, if the shader gains by it.
+    pub spirv_int64: Option<&'static [u8]>,
     /// Those of set 0, up to the highest in use.
     pub bindings: &'static [Binding],
     pub push_bytes: u32,
@@ -49,7 +51,8 @@ impl Shader {
     /// Fails if the shader needs more than the device allows.
     pub(super) fn module(&self, device: &Arc<LogicalDevice>) -> Result<Owned<vk::ShaderModule>> {
         self.check_fits(&device.physical.limits)?;
-        let code = ash::util::read_spv(&mut Cursor::new(self.spirv)).map_err(misuse)?;
+        let spirv = self.spirv_int64.filter(|_| device.physical.has_int64).unwrap_or(self.spirv);
+        let code = ash::util::read_spv(&mut Cursor::new(spirv)).map_err(misuse)?;
         let info = vk::ShaderModuleCreateInfo::default().code(&code);
         // SAFETY: the code passed spirv-val when it was made, and the build checked its hash.
         unsafe { Owned::new(device, device.raw.create_shader_module(&info, None)) }

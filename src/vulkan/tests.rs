@@ -6,7 +6,7 @@ use ash::vk;
 use super::testing::{cramped, open, roomy_and_cramped};
 use super::*;
 use crate::base::error::{ErrorKind, Result};
-use crate::base::profile::Profile;
+use crate::base::profile::{Profile, Traffic};
 use crate::shaders::vulkan::testing::ADD;
 
 /// Adds 3 and then 4 to `0..len`; the second dispatch reads what the first wrote.
@@ -91,9 +91,7 @@ fn work_is_cut_into_submissions() {
     let submissions = |settings| {
         let mut gpu = open(settings);
         assert_works(&mut gpu, 6400);
-        gpu.commands.submissions = 0;
-        assert_works(&mut gpu, 6400);
-        gpu.commands.submissions
+        assert_works(&mut gpu, 6400).traffic.submissions
     };
     assert_eq!(submissions(VulkanSettings::default()), 1);
     assert!(submissions(VulkanSettings::default().work_per_submission(640)) >= 20);
@@ -103,8 +101,7 @@ fn work_is_cut_into_submissions() {
 #[test]
 fn full_descriptor_and_query_pools_are_recycled() {
     let mut gpu = open(VulkanSettings::default().max_workgroups(1));
-    assert_works(&mut gpu, 64 * 600);
-    assert!(gpu.commands.submissions > 3);
+    assert!(assert_works(&mut gpu, 64 * 600).traffic.submissions > 3);
     let last = gpu.run(&mut Profile::default(), |recorder| {
         let mut word = recorder.buffer::<u32>("word", 1)?;
         for round in 0..200 {
@@ -114,6 +111,69 @@ fn full_descriptor_and_query_pools_are_recycled() {
         recorder.download_one(&mut word, 0)
     });
     assert_eq!(last.unwrap(), 199);
+}
+
+#[test]
+fn fresh_memory_holds_garbage() {
+    for mut gpu in roomy_and_cramped() {
+        let words = gpu.run(&mut Profile::default(), |recorder| {
+            let mut fresh = recorder.buffer::<u32>("fresh", 9)?;
+            let mut unwritten = recorder.upload_with::<u32>("unwritten", 9, |_| ())?;
+            Ok([recorder.download_one(&mut fresh, 8)?, recorder.download_one(&mut unwritten, 8)?])
+        });
+        assert_eq!(words.unwrap(), [recorder::GARBAGE; 2]);
+    }
+}
+
+#[test]
+fn an_indirect_dispatch_runs_what_was_counted_unless_a_halt_is_called() {
+    for mut gpu in roomy_and_cramped() {
+        for (halt, items, expected) in
+            [(0, 0, 0), (0, 65, 128), (0, 6000, 6016), (0, 9999, 8000), (1, 65, 0)]
+        {
+            let done = gpu.run(&mut Profile::default(), |recorder| {
+                let counters = &recorder.upload("counters", &[halt, 7, items])?;
+                let (terms, mut sums) = (
+                    recorder.upload("terms", &[1_u32; 9000])?,
+                    recorder.upload("sums", &[0_u32; 9000])?,
+                );
+                let count = Count {
+                    counters,
+                    index: 2,
+                    most_items: 8000,
+                    items_per_group: 64,
+                    steps_per_item: 1,
+                };
+                let groups = recorder.groups_for(count)?;
+                recorder.dispatch_indirect(&ADD, &[&terms, &sums], &[9000_u32, 0], &groups)?;
+                Ok(recorder.download(&mut sums, 0..9000)?.iter().sum::<u32>())
+            });
+            assert_eq!(done.unwrap(), expected);
+        }
+    }
+}
+
+#[test]
+fn a_readback_keeps_its_moment_and_one_wait_serves_many_submissions() {
+    let (mut gpu, mut profile) = (open(VulkanSettings::default()), Profile::default());
+    let words = gpu.run(&mut profile, |recorder| {
+        recorder.run_ahead();
+        let word = recorder.upload("word", &[0_u32])?;
+        let mut readbacks = Vec::new();
+        for round in 0..10 {
+            recorder.fill(&word, round)?;
+            readbacks.push(recorder.start_download(&word, 0..1)?);
+            recorder.flush()?;
+        }
+        readbacks
+            .into_iter()
+            .rev()
+            .map(|readback| Ok(recorder.finish_download(readback)?[0]))
+            .collect::<Result<Vec<_>>>()
+    });
+    assert!(words.unwrap().into_iter().eq((0..10).rev()));
+    let Traffic { submissions, waits, bytes_up, bytes_down, .. } = profile.traffic;
+    assert_eq!([submissions, waits, bytes_up, bytes_down], [10, 1, 4, 40]);
 }
 
 #[test]
@@ -214,14 +274,13 @@ fn what_a_device_lacks_is_named() {
     let best = |count: usize| physical::best_queue_family(&families[..count]);
     assert_eq!([1, 2, 3].map(|count| best(count).map(|f| f.index)), [None, Some(1), Some(2)]);
 
-    let reason = |version, int64, family| {
-        let features = vk::PhysicalDeviceFeatures::default().shader_int64(int64);
-        physical::unusable_reason(version, &features, family)
-    };
-    assert_eq!(reason(vk::API_VERSION_1_1, true, best(2)), None);
-    assert!(reason(vk::API_VERSION_1_0, true, best(2)).unwrap().contains("Vulkan 1.1"));
-    assert!(reason(vk::API_VERSION_1_3, false, best(2)).unwrap().contains("shaderInt64"));
-    assert!(reason(vk::API_VERSION_1_3, true, best(1)).unwrap().contains("compute queue"));
+    assert_eq!(physical::unusable_reason(vk::API_VERSION_1_1, best(2)), None);
+    assert!(
+        physical::unusable_reason(vk::API_VERSION_1_0, best(2)).unwrap().contains("Vulkan 1.1")
+    );
+    assert!(
+        physical::unusable_reason(vk::API_VERSION_1_3, best(1)).unwrap().contains("compute queue")
+    );
 }
 
 #[test]

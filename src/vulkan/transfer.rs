@@ -8,9 +8,10 @@ use ash::vk;
 use bytemuck::Pod;
 
 use super::buffer::Buffer;
+use super::commands::Ticket;
 use super::failure::misuse;
 use super::memory::Purpose;
-use super::recorder::Recorder;
+use super::recorder::{GARBAGE, Recorder};
 use crate::base::error::Result;
 
 /// A copy or fill moves about a cache line in the time that a shader takes for a step.
@@ -21,6 +22,12 @@ pub(crate) struct Download<'a, T> {
     elements: NonNull<[T]>,
     _staging: Option<Buffer<T>>,
     source: PhantomData<&'a mut Buffer<T>>,
+}
+
+/// A copy that is on its way to the host.
+pub(crate) struct Readback<T> {
+    staging: Buffer<T>,
+    ticket: Ticket,
 }
 
 impl<T> Deref for Download<'_, T> {
@@ -47,14 +54,19 @@ impl Recorder<'_> {
         len: usize,
         write: impl FnOnce(&mut [T]),
     ) -> Result<Buffer<T>> {
-        let buffer = self.buffer(name, len)?;
+        let buffer = self.allocate(name, len, Purpose::Storage)?;
+        self.profile.traffic.bytes_up += buffer.bytes();
         let staging = match buffer.mapped() {
             Some(_) => None,
             None => Some(self.allocate("upload staging", len, Purpose::Upload)?),
         };
         let mut target = host_memory(staging.as_ref().unwrap_or(&buffer))?;
         // SAFETY: the buffer is new, so nothing else refers to its memory; any bits are a `T`.
-        self.profile.time(self.stage, || write(unsafe { target.as_mut() }));
+        let target = unsafe { target.as_mut() };
+        if self.gpu.settings.validation {
+            bytemuck::cast_slice_mut(target).fill(GARBAGE);
+        }
+        self.profile.time(self.stage, || write(target));
         if let Some(staging) = staging {
             self.copy(&staging, 0, &buffer)?;
         }
@@ -76,17 +88,13 @@ impl Recorder<'_> {
         buffer: &'b mut Buffer<T>,
         range: Range<usize>,
     ) -> Result<Download<'b, T>> {
-        if range.start > range.end || range.end > buffer.len() {
-            let (name, len) = (buffer.name, buffer.len());
-            return Err(misuse(format!("{range:?} is outside `{name}`, which has {len} elements")));
-        }
         let (elements, staging) = if let Some(all) = buffer.mapped() {
+            self.count_download(buffer, &range)?;
             // SAFETY: the range was checked to lie inside the buffer.
             let start = unsafe { all.cast::<T>().add(range.start) };
             (NonNull::slice_from_raw_parts(start, range.len()), None)
         } else {
-            let staging = self.allocate("download staging", range.len(), Purpose::Download)?;
-            self.copy(buffer, range.start, &staging)?;
+            let staging = self.start_download(buffer, range)?.staging;
             (host_memory(&staging)?, Some(staging))
         };
         self.submit()?;
@@ -96,6 +104,37 @@ impl Recorder<'_> {
     /// Runs all that has been recorded, and returns one element.
     pub fn download_one<T: Pod>(&mut self, buffer: &mut Buffer<T>, index: usize) -> Result<T> {
         Ok(self.download(buffer, index..index + 1)?[0])
+    }
+
+    /// Has the device copy out a range of the buffer as it stands at this point, and goes on.
+    pub fn start_download<T: Pod>(
+        &mut self,
+        buffer: &Buffer<T>,
+        range: Range<usize>,
+    ) -> Result<Readback<T>> {
+        self.count_download(buffer, &range)?;
+        let staging = self.allocate("download staging", range.len(), Purpose::Download)?;
+        self.copy(buffer, range.start, &staging)?;
+        Ok(Readback { staging, ticket: self.gpu.commands.ticket() })
+    }
+
+    /// Waits for that copy, but for no later submission.
+    pub fn finish_download<T: Pod>(
+        &mut self,
+        readback: Readback<T>,
+    ) -> Result<Download<'static, T>> {
+        self.gpu.commands.wait_for(readback.ticket, self.profile)?;
+        let elements = host_memory(&readback.staging)?;
+        Ok(Download { elements, _staging: Some(readback.staging), source: PhantomData })
+    }
+
+    fn count_download<T: Pod>(&mut self, buffer: &Buffer<T>, range: &Range<usize>) -> Result<()> {
+        if range.start > range.end || range.end > buffer.len() {
+            let (name, len) = (buffer.name, buffer.len());
+            return Err(misuse(format!("{range:?} is outside `{name}`, which has {len} elements")));
+        }
+        self.profile.traffic.bytes_down += (range.len() * size_of::<T>()) as u64;
+        Ok(())
     }
 
     /// Fills `target` from `source`, which has enough elements from `first` on.

@@ -2,7 +2,7 @@
 #ifndef SURFACE_SWIZZLE_GLSL
 #define SURFACE_SWIZZLE_GLSL
 
-#include "exact/surface/overlap.glsl"
+#include "exact/surface/overlap_int64.glsl"
 #include "methods/dense/window.glsl"
 
 struct Swizzled {

@@ -1,5 +1,5 @@
 // The overlap test for a box of at most 4 x 4 x 4 voxels at once.
-#include "exact/surface/overlap.glsl"
+#include "exact/surface/overlap_int64.glsl"
 #include "methods/fast/surface/constants.glsl"
 
 // The bits, laid out like a leaf from `corner` on, of the passing voxels from `first` to `last`.
