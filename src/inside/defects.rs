@@ -47,7 +47,7 @@ impl Mesh {
             found.duplicate_triangles += uses.windows(2).filter(is_copy).count();
         };
         let (mut defects, mut open) = (Defects::default(), Vec::new());
-        for (found, edges) in for_each_edge(&Space::new(self), &faces, |_| {}, count) {
+        for (found, edges) in for_each_edge(&Space::new(self), &faces, |_| true, count) {
             defects.non_manifold_edges += found.non_manifold_edges;
             defects.misoriented_edges += found.misoriented_edges;
             defects.duplicate_triangles += found.duplicate_triangles;

@@ -107,3 +107,15 @@ fn a_mirrored_box_that_sticks_out_of_a_pile_takes_nothing_away() {
         [[pile.clone(), inside_out(&arm)].concat(), [pile, arm].concat()]
     });
 }
+
+#[test]
+fn touching_boxes_that_lack_a_triangle_or_a_side_lose_nothing() {
+    assert_piles(200, |rng| {
+        let size = [CELLS, rng.u32(1..=CELLS), rng.u32(1..=CELLS)];
+        let boxes = cells().filter(|low| (0..3).all(|axis| low[axis] < size[axis]));
+        let mut dirty = recut(&boxes.flat_map(cell).collect(), rng);
+        let quad = 2 * rng.usize(..dirty.len() / 2);
+        dirty.drain(quad + rng.usize(..2)..quad + 2);
+        [dirty, lattice_box([0; 3], size)]
+    });
+}

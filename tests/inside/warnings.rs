@@ -144,3 +144,23 @@ fn a_spike_is_stray_and_a_second_part_is_not() {
         !warnings(&[ring(), cuboid([30.0; 3], [32.0; 3])].concat(), &plain()).contains("stray")
     );
 }
+
+#[test]
+fn small_bricks_are_no_sheet() {
+    let brick = |n: u32| {
+        let low = [n % 8, n / 8 % 8, n / 64].map(f64::from);
+        cuboid(low, low.map(|c| c + 1.0))
+    };
+    let bricks: Soup = (0..512).filter(|n| n % 5 != 2).flat_map(brick).collect();
+    assert_eq!(warnings(&bricks, &Options::new().grid(16)), "");
+}
+
+#[test]
+fn the_order_of_the_faces_does_not_change_a_warning() {
+    let soup = [ring(), sheet(30, |u, v| [u - 0.5, v - 0.5, 1.0 + 0.1 * u * v])].concat();
+    let (text, mut rng) = (warnings(&soup, &plain()), Rng::with_seed(1));
+    assert!(text.contains("--mode filled"), "{text}");
+    for _ in 0..8 {
+        assert_eq!(warnings(&reordered(&soup, &mut rng), &plain()), text);
+    }
+}

@@ -66,17 +66,28 @@ pub(super) struct Edges {
 }
 
 /// Returns for each face the lowest face that it reaches over edges with two like-wound faces.
-pub(super) fn survey(space: &Space, faces: &[[u32; 3]]) -> (Vec<u32>, Edges) {
+/// `is_double_sided` may be empty.
+pub(super) fn survey(
+    space: &Space,
+    faces: &[[u32; 3]],
+    is_double_sided: &[bool],
+) -> (Vec<u32>, Edges) {
     let links = pages::collect((0..faces.len() as u32).map(AtomicU32::new));
+    let sides = |face: u32| is_double_sided.get(face as usize) == Some(&true);
     let found = for_each_edge(
         space,
         faces,
-        |[a, b]| join(&links, a, b),
+        |[a, b]| (sides(a) == sides(b)).then(|| join(&links, a, b)).is_some(),
         |edges: &mut Edges, uses| {
             let (kept, both_ways) = keep_one_copy(space, uses, &mut edges.copies);
             match uses[..kept] {
                 // One that is stored both ways may be an inner wall that a hole has laid bare.
-                [a, b] if both_ways == 1 => edges.irregular.extend([a, b]),
+                [a, b]
+                    if both_ways + usize::from(sides(a.face())) + usize::from(sides(b.face()))
+                        == 1 =>
+                {
+                    edges.irregular.extend([a, b])
+                }
                 [a, b] if a.ascends() != b.ascends() => join(&links, a.face(), b.face()),
                 [a, b] => edges.unlike.push([a, b]),
                 _ => edges.irregular.extend(&uses[..kept]),
@@ -98,7 +109,15 @@ pub(in crate::inside) fn first_connected(space: &Space, faces: &[[u32; 3]]) -> V
     let join_all = |(): &mut (), uses: &mut [Use]| {
         uses.iter().for_each(|edge| join(&links, uses[0].face(), edge.face()))
     };
-    for_each_edge(space, faces, |[a, b]| join(&links, a, b), join_all);
+    for_each_edge(
+        space,
+        faces,
+        |[a, b]| {
+            join(&links, a, b);
+            true
+        },
+        join_all,
+    );
     roots(links)
 }
 
@@ -110,12 +129,13 @@ fn roots(links: Vec<AtomicU32>) -> Vec<u32> {
 }
 
 /// Hands each edge to `visit` with all its uses, and returns what each range of vertices gathered.
-/// Most edges between two different faces that are wound alike go to `regular` instead, as those faces.
+/// Most edges between two different faces that are wound alike go to `regular` first, as those faces,
+/// and only if that returns false to `visit`.
 /// Faces with a repeated corner are left out.
 pub(in crate::inside) fn for_each_edge<T: Default + Send>(
     space: &Space,
     faces: &[[u32; 3]],
-    regular: impl Fn([u32; 2]) + Sync,
+    regular: impl Fn([u32; 2]) -> bool + Sync,
     visit: impl Fn(&mut T, &mut [Use]) + Sync,
 ) -> Vec<T> {
     let ranges = space.mesh.vertices().len().div_ceil(1 << RANGE_BITS);
@@ -200,7 +220,7 @@ impl Table {
         }
     }
 
-    fn visit(&mut self, regular: impl Fn([u32; 2]), mut visit: impl FnMut(&mut [Use])) {
+    fn visit(&mut self, regular: impl Fn([u32; 2]) -> bool, mut visit: impl FnMut(&mut [Use])) {
         let Self { uses, links, slots, kinds, chosen, chain, .. } = self;
         kinds.clear();
         kinds.extend((0..).zip(uses.iter().zip(&*links)).skip(1).map(
@@ -223,10 +243,10 @@ impl Table {
         };
         choose(0, &mut |pairs| {
             for &last in pairs {
-                regular([
-                    uses[last as usize].face(),
-                    uses[links[last as usize][1] as usize].face(),
-                ]);
+                let mut pair = [uses[last as usize], uses[links[last as usize][1] as usize]];
+                if !regular([pair[0].face(), pair[1].face()]) {
+                    visit(&mut pair);
+                }
             }
         });
         choose(1, &mut |chains| {

@@ -104,13 +104,10 @@ impl<'a> Parts<'a> {
         let (fates, mut double_sided) = (twins::find(&space, &parts.patches), Vec::new());
         let twins = parts.patches.list.iter().zip(&fates).filter(|(_, fate)| fate.is_some());
         if twins.map(|(patch, _)| patch.measure.faces).sum::<usize>() > parts.faces.len() / 1000 {
-            let is_kept = |&face: &u32| {
-                parts
-                    .patches
-                    .of_face(face as usize)
-                    .is_some_and(|(patch, _)| fates[patch] == Some(true))
+            let is_kept = |face| {
+                parts.patches.of_face(face).is_some_and(|(patch, _)| fates[patch] == Some(true))
             };
-            double_sided.extend((0..parts.faces.len() as u32).filter(is_kept));
+            double_sided.extend((0..parts.faces.len()).map(is_kept));
             parts.drop_patches(|patch| fates[patch] == Some(false), &double_sided);
         }
         allowance.progress.check()?;
@@ -122,7 +119,7 @@ impl<'a> Parts<'a> {
     }
 
     /// Drops their faces with all copies, and finds the patches anew.
-    fn drop_patches(&mut self, is_dropped: impl Fn(usize) -> bool, double_sided: &[u32]) {
+    fn drop_patches(&mut self, is_dropped: impl Fn(usize) -> bool, double_sided: &[bool]) {
         let sorted = |mut corners: [u32; 3]| {
             corners.sort_unstable();
             corners

@@ -69,13 +69,13 @@ pub(in crate::inside) struct Patches {
 const DROPPED: u32 = u32::MAX;
 
 impl Patches {
-    /// `double_sided` lists faces whose winding is to count for nothing.
-    pub(super) fn of(space: &Space, faces: &[[u32; 3]], double_sided: &[u32]) -> Self {
-        let (mut members, mut edges) = survey(space, faces);
+    /// `is_double_sided` marks faces whose winding is to count for nothing. It may be empty.
+    pub(super) fn of(space: &Space, faces: &[[u32; 3]], is_double_sided: &[bool]) -> Self {
+        let (mut members, mut edges) = survey(space, faces, is_double_sided);
         let mut copies = vec![Copies::Only; faces.len()];
         edges.copies.iter().for_each(|&(face, fate)| copies[face as usize] = fate);
-        for &face in double_sided {
-            if let fate @ (Copies::Only | Copies::Several(_)) = &mut copies[face as usize] {
+        for (fate, &is_double_sided) in copies.iter_mut().zip(is_double_sided) {
+            if is_double_sided && matches!(fate, Copies::Only | Copies::Several(_)) {
                 *fate = Copies::BothWays;
             }
         }

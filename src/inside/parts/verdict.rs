@@ -63,22 +63,11 @@ pub(super) fn find_doubtful(parts: &mut Parts) {
     let may_be =
         |part: &Part| part.is_sound && part.branches > 0 && part.measure.faces <= MANY_FACES;
     parts.list.iter_mut().for_each(|part| part.is_doubtful = may_be(part) && part.is_guessed());
-    let signs: Vec<_> =
-        parts.list.iter().map(|part| i8::from(may_be(part) && !part.is_doubtful)).collect();
-    if !signs.contains(&1) {
-        return;
-    }
-    let samples = parts.beside_faces(|part| signs[part] != 0);
-    let points: Vec<_> =
-        samples.iter().flat_map(|sample| sample.1.as_flattened()).copied().collect();
-    let owners =
-        samples.iter().flat_map(|(part, pairs)| std::iter::repeat_n(*part, 2 * pairs.len()));
-    for (number, around) in owners.zip(parts.windings(&signs, &[], &points)) {
-        let part = &mut parts.list[number];
-        let inwards = -i32::from(part.outwards());
-        part.is_doubtful |= around
-            .iter()
-            .any(|&(owner, winding)| owner as usize == number && winding * inwards > 0);
+    let is_wanted = |part: &Part| may_be(part) && !part.is_doubtful;
+    if parts.list.iter().any(is_wanted) {
+        for part in parts.partly_inside_out(|part| is_wanted(&parts.list[part])) {
+            parts.list[part].is_doubtful = true;
+        }
     }
 }
 
