@@ -28,13 +28,6 @@ impl Bins {
         self.ends[bin] = end + 1;
     }
 
-    /// In bins that get nothing else, the three values stay in one page.
-    #[inline(always)]
-    pub fn push_triple(&mut self, bin: usize, values: [u32; 3]) {
-        const { assert!((PAGE - 1).is_multiple_of(3)) };
-        values.into_iter().for_each(|value| self.push(bin, value));
-    }
-
     #[cold]
     fn add_page(&mut self, previous_end: usize) -> usize {
         let start = self.pages.len();

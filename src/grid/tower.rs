@@ -72,7 +72,60 @@ impl TowerMap {
         (tower.y * self.width + tower.x) as usize
     }
 
+    pub fn holds(self, tower: Tower) -> bool {
+        tower.x < self.width && tower.y < self.height
+    }
+
+    pub fn all(self) -> Towers {
+        Towers { x: 0..self.width, y: 0..self.height }
+    }
+
     pub fn towers(self) -> Vec<Tower> {
-        (0..self.height).flat_map(|y| (0..self.width).map(move |x| Tower { x, y })).collect()
+        self.all().iter().collect()
+    }
+}
+
+/// A rectangle of towers.
+#[derive(Clone, Debug)]
+pub(crate) struct Towers {
+    pub x: Range<u32>,
+    pub y: Range<u32>,
+}
+
+impl Towers {
+    pub fn len(&self) -> usize {
+        self.x.len() * self.y.len()
+    }
+
+    /// Row by row.
+    pub fn iter(&self) -> impl Iterator<Item = Tower> + use<> {
+        let xs = self.x.clone();
+        self.y.clone().flat_map(move |y| xs.clone().map(move |x| Tower { x, y }))
+    }
+
+    /// The one with this number in that order.
+    pub fn at(&self, number: u32) -> Tower {
+        let width = self.x.len() as u32;
+        Tower { x: self.x.start + number % width, y: self.y.start + number / width }
+    }
+
+    /// The first column, and how many there are within a box of voxels at the origin.
+    pub fn columns(&self, dims: [u32; 3]) -> ([u32; 2], [u32; 2]) {
+        let first = [self.x.start, self.y.start].map(|tower| tower * TOWER_SIDE);
+        let end = [self.x.end, self.y.end].map(|tower| tower * TOWER_SIDE);
+        (first, [0, 1].map(|axis| end[axis].min(dims[axis]) - first[axis]))
+    }
+
+    /// Cut across its longer side; `None` for a single tower.
+    pub fn halves(&self) -> Option<[Self; 2]> {
+        let Self { x, y } = self.clone();
+        let cut = |range: Range<u32>| {
+            let middle = range.start.midpoint(range.end);
+            [range.start..middle, middle..range.end]
+        };
+        (self.len() > 1).then(|| match x.len() >= y.len() {
+            true => cut(x).map(|x| Self { x, y: y.clone() }),
+            false => cut(y).map(|y| Self { x: x.clone(), y }),
+        })
     }
 }

@@ -3,7 +3,7 @@
 use super::parts::edges::{Use, for_each_edge};
 use super::sets::Sets;
 use super::space::{Space, is_degenerate};
-use super::{Allowance, Closing, Question, Repair, enclose_merged, looks_clean};
+use super::{Allowance, Closing, Question, Repair, check, enclose_merged};
 use crate::base::progress::Progress;
 use crate::mesh::Mesh;
 use crate::mesh::merge::first_at_each_position;
@@ -63,7 +63,7 @@ impl Mesh {
         holes.dedup();
         (defects.open_edges, defects.holes) = (open.len(), holes.len());
 
-        if !looks_clean(self) {
+        if check(self).is_none() {
             let progress = Progress::new();
             let question = Question {
                 closing: Closing::Holes { fill_voids: false },

@@ -27,7 +27,7 @@ mod tests;
 
 pub(crate) use self::allowance::Allowance;
 use self::cells::{Skin, Wishes};
-pub(crate) use self::check::{looks_clean, share_lost_to_parity};
+pub(crate) use self::check::{check, share_lost_to_parity};
 pub use self::defects::Defects;
 use self::draft::Draft;
 pub(crate) use self::fills::hints::Hint;

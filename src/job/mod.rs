@@ -1,5 +1,6 @@
 //! One job on a chosen device: repair, snap, run the variant, assemble the octree.
 
+mod device;
 pub(crate) mod estimate;
 pub(crate) mod memory;
 pub(crate) mod options;
@@ -22,11 +23,10 @@ use crate::grid::tower::TowerMap;
 use crate::inside::{self, Allowance, Answer, Closing, Question, Repair};
 use crate::mesh::Mesh;
 use crate::methods::fast;
-use crate::methods::fast::solid::vulkan::SolidPasses;
-use crate::methods::fast::surface::vulkan::SurfacePasses;
+
 use crate::methods::pipelines::{self, Parallelism};
 use crate::methods::scanline;
-use crate::methods::thesis::{self, Flavour};
+use crate::octree::device::WindowTree;
 use crate::octree::{Octree, TowerTree, Watch};
 use crate::voxels::Voxels;
 use crate::vulkan::{DeviceInfo, Gpu};
@@ -101,15 +101,15 @@ impl Job<'_> {
     }
 
     fn octree(&mut self, mesh: &Mesh) -> Result<Octree> {
-        match self.options.mode {
-            Mode::Solid => self.solid(mesh),
-            Mode::Conservative => self.surface(mesh, VoxelShape::Cube, None),
-            Mode::Thin => self.surface(mesh, VoxelShape::Octahedron, None),
-            Mode::Filled => {
-                let solid = self.solid(mesh)?;
-                self.surface(mesh, VoxelShape::Cube, Some(&solid))
-            }
+        let Options { mode, variant, .. } = *self.options;
+        if let Some(gpu) = self.gpu.take_if(|_| variant == Variant::Fast || variant.is_thesis()) {
+            let octree = self.on_device(gpu, mesh);
+            self.gpu = Some(gpu);
+            return octree;
         }
+        let Some(shape) = shape_of(mode) else { return self.solid(mesh) };
+        let solid = mode.has_inside().then(|| self.solid(mesh)).transpose()?;
+        self.build(mesh, |job, mesh, watch| job.surface_towers(mesh, shape, solid.as_ref(), watch))
     }
 
     fn attributes(&mut self, mesh: &Mesh, octree: &Octree) -> Result<Option<Attributes>> {
@@ -118,8 +118,7 @@ impl Job<'_> {
             return Ok(None);
         }
         let (start, budget) = (Instant::now(), &self.budget);
-        let is_solid = matches!(mode, Mode::Solid | Mode::Filled);
-        let coverage = if is_solid { Coverage::Exposed } else { Coverage::All };
+        let coverage = if mode.has_inside() { Coverage::Exposed } else { Coverage::All };
         let search_bytes = fields::BYTES_PER_TRIANGLE * mesh.triangles().len() as u64;
         let most = budget.spare().saturating_sub(search_bytes) / fields::BYTES_PER_VOXEL;
         let refusal = || {
@@ -138,25 +137,30 @@ impl Job<'_> {
         Ok(Some(attributes))
     }
 
+    /// By native code.
     fn solid(&mut self, mesh: &Mesh) -> Result<Octree> {
-        let repaired = self.repair(mesh)?;
-        let closed = repaired.as_ref().unwrap_or(mesh);
-        if self.options.variant.is_thesis() && self.options.fill != Fill::Parity {
-            self.notes.lost_to_parity =
-                self.profile.time("repair", || inside::share_lost_to_parity(closed));
-        }
-        self.build(closed, Self::solid_towers)
+        let is_clean = self.options.fill == Fill::Auto
+            && self.profile.time("repair", || inside::check(mesh).is_some());
+        let repaired = if is_clean { None } else { self.enclose(mesh)? };
+        let rule = self.rule();
+        self.build(repaired.as_ref().unwrap_or(mesh), |job, mesh, watch| {
+            let filler = job.profile.time("snap", || Filler::new(mesh, rule).watched(watch));
+            let towers = TowerMap::covering(mesh.reach).towers();
+            Ok(fast::solid::cpu::voxelize(mesh, &filler, &towers, &mut job.profile))
+        })
+    }
+
+    fn rule(&self) -> Rule {
+        let by_parity = self.options.fill == Fill::Parity || self.options.variant.is_thesis();
+        if by_parity { Rule::Parity } else { Rule::Nonzero }
     }
 
     /// The closed mesh around what the fill takes for inside, unless that is the mesh itself.
-    fn repair(&mut self, mesh: &Mesh) -> Result<Option<Mesh>> {
+    fn enclose(&mut self, mesh: &Mesh) -> Result<Option<Mesh>> {
         let Options { fill, up, placement, variant, .. } = *self.options;
         let up = up.unwrap_or(mesh.up_axis());
         let closing = match fill {
             Fill::Nonzero | Fill::Parity => return Ok(None),
-            Fill::Auto if self.profile.time("repair", || inside::looks_clean(mesh)) => {
-                return Ok(None);
-            }
             Fill::Auto | Fill::Enclosed => Closing::Holes { fill_voids: fill == Fill::Enclosed },
             Fill::Below => {
                 Closing::Below { floor: placement.bounds.unwrap_or(mesh.bounds())[0][up.index()] }
@@ -176,52 +180,45 @@ impl Job<'_> {
         Ok(mesh)
     }
 
-    /// The surface, on top of `solid` if that is given.
-    fn surface(
-        &mut self,
-        mesh: &Mesh,
-        shape: VoxelShape,
-        solid: Option<&Octree>,
-    ) -> Result<Octree> {
-        self.build(mesh, |job, mesh, watch| job.surface_towers(mesh, shape, solid, watch))
-    }
-
     fn build(
         &mut self,
         mesh: &Mesh,
         voxelize: impl FnOnce(&mut Self, &SnappedMesh, Watch) -> Result<Vec<TowerTree>>,
     ) -> Result<Octree> {
-        let snapped = self.profile.time("snap", || SnappedMesh::new(mesh, &self.grid))?;
-        let progress = self.profile.progress.clone();
-        progress.begin("voxelizing", TowerMap::covering(snapped.reach).len() as u64);
-        let watch = Watch::new(progress.clone(), self.budget.tree_bytes(&self.grid));
-        let (dims, towers) = (snapped.dims, voxelize(self, &snapped, watch.clone())?);
-        progress.check()?;
-        if let Some(bytes) = watch.excess() {
-            return Err(self.budget.refusal("the job needs more than", 2 * bytes));
-        }
+        let snapped = self.snap(mesh)?;
+        let watch = self.watch(snapped.reach);
+        let towers = voxelize(self, &snapped, watch.clone())?;
+        self.check_watch(&watch)?;
         drop(snapped);
-        let octree = self.profile.time("octree", move || Octree::from_towers(dims, &towers));
+        Ok(self.assemble(towers, Vec::new()))
+    }
+
+    fn snap<'mesh>(&mut self, mesh: &'mesh Mesh) -> Result<SnappedMesh<'mesh>> {
+        self.profile.time("snap", || SnappedMesh::new(mesh, &self.grid))
+    }
+
+    fn watch(&self, reach: [u32; 3]) -> Watch {
+        self.profile.progress.begin("voxelizing", TowerMap::covering(reach).len() as u64);
+        Watch::new(self.profile.progress.clone(), self.budget.tree_bytes(&self.grid))
+    }
+
+    /// Fails if it has called a halt.
+    fn check_watch(&self, watch: &Watch) -> Result<()> {
+        self.profile.progress.check()?;
+        watch
+            .excess()
+            .map_or(Ok(()), |bytes| Err(self.budget.refusal("the job needs more than", 2 * bytes)))
+    }
+
+    fn assemble(&mut self, towers: Vec<TowerTree>, windows: Vec<WindowTree>) -> Octree {
+        let dims = self.grid.dims();
+        let octree =
+            self.profile.time("octree", move || Octree::from_parts(dims, &towers, &windows));
         self.budget.reserve(size_of_val(octree.words()) as u64);
-        Ok(octree)
+        octree
     }
 
-    fn solid_towers(&mut self, mesh: &SnappedMesh, watch: Watch) -> Result<Vec<TowerTree>> {
-        let (variant, profile) = (self.options.variant, &mut self.profile);
-        let by_parity = self.options.fill == Fill::Parity || variant.is_thesis();
-        let rule = if by_parity { Rule::Parity } else { Rule::Nonzero };
-        let filler = &profile.time("snap", || Filler::new(mesh, rule).watched(watch));
-        match self.gpu.as_deref_mut() {
-            Some(gpu) if variant.is_thesis() => {
-                let branchless = matches!(variant, Variant::Branchless | Variant::Combined);
-                let indexed = matches!(variant, Variant::Indexed | Variant::Combined);
-                thesis::voxelize(gpu, mesh, Flavour { branchless, indexed }, filler, profile)
-            }
-            Some(gpu) => fast::on_vulkan(gpu, &SolidPasses { mesh, filler }, profile),
-            None => Ok(fast::solid::cpu::voxelize(mesh, filler, profile)),
-        }
-    }
-
+    /// The surface, on top of `solid` if that is given.
     fn surface_towers(
         &mut self,
         mesh: &SnappedMesh,
@@ -234,13 +231,24 @@ impl Job<'_> {
             return scanline::voxelize(self.gpu.as_deref_mut(), mesh, kind, watch, profile);
         }
         let painter = &profile.time("snap", || Painter::new(mesh, shape, solid).watched(watch));
-        match self.gpu.as_deref_mut() {
-            Some(gpu) => match parallelism_of(self.options) {
-                Some(parallelism) => pipelines::voxelize(gpu, mesh, painter, parallelism, profile),
-                None => fast::on_vulkan(gpu, &SurfacePasses { mesh, painter }, profile),
-            },
-            None => Ok(fast::surface::cpu::voxelize(mesh, painter, profile)),
+        match self.gpu.as_deref_mut().zip(parallelism_of(self.options)) {
+            Some((gpu, parallelism)) => {
+                pipelines::voxelize(gpu, mesh, painter, parallelism, profile)
+            }
+            None => {
+                let towers = TowerMap::covering(mesh.reach).towers();
+                Ok(fast::surface::cpu::voxelize(mesh, painter, &towers, profile))
+            }
         }
+    }
+}
+
+/// For a mode that has a surface.
+fn shape_of(mode: Mode) -> Option<VoxelShape> {
+    match mode {
+        Mode::Solid => None,
+        Mode::Conservative | Mode::Filled => Some(VoxelShape::Cube),
+        Mode::Thin => Some(VoxelShape::Octahedron),
     }
 }
 

@@ -323,3 +323,9 @@ impl Options {
         }
     }
 }
+
+impl Mode {
+    pub(crate) fn has_inside(self) -> bool {
+        matches!(self, Self::Solid | Self::Filled)
+    }
+}

@@ -4,22 +4,30 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::block::{BLOCK_LEVELS, BLOCK_SIDE, Cell, Stack, Subtree, TowerTree};
+use super::block::{BLOCK_LEVELS, BLOCK_SIDE, BlockTree, Cell, Stack, Subtree, TowerTree};
+use super::device::WindowTree;
 use super::node::{Masks, Node};
 use super::{Octree, root_side};
 
 /// Blocks that one thread copies at a time: a few hundred kilobytes.
 const BLOCKS_PER_PORTION: usize = 64;
 
-type BlockRef<'a> = (&'a TowerTree, &'a Subtree);
-
 impl Octree {
     /// Builds the octree of a grid from its towers, in any order. Missing towers are empty.
     pub fn from_towers(dims: [u32; 3], towers: &[TowerTree]) -> Self {
+        Self::from_parts(dims, towers, &[])
+    }
+
+    /// The same, where a device has built some of the towers.
+    pub fn from_parts(dims: [u32; 3], towers: &[TowerTree], windows: &[WindowTree]) -> Self {
         let side = root_side(dims);
-        let voxels = towers.iter().map(|tower| tower.voxels).sum();
+        let mut voxels = towers.iter().map(|tower| tower.voxels).sum();
         let upper_levels = (side / BLOCK_SIDE).ilog2();
-        let (blocks, mut stacks) = number_blocks(towers);
+        let (mut blocks, mut stacks) = number_blocks(towers);
+        for window in windows {
+            voxels += window
+                .list(&mut blocks, |tower, stack| _ = stacks.insert((tower.x, tower.y), stack));
+        }
         let mut upper_nodes = Vec::new();
         for _ in 0..upper_levels {
             stacks = merge_level(stacks, &mut upper_nodes);
@@ -46,11 +54,17 @@ impl Octree {
 type Level = BTreeMap<(u32, u32), Stack>;
 
 /// Lists all mixed blocks, and makes the towers' stacks point into that list.
-fn number_blocks(towers: &[TowerTree]) -> (Vec<BlockRef<'_>>, Level) {
+fn number_blocks(towers: &[TowerTree]) -> (Vec<BlockTree<'_>>, Level) {
     let mut blocks = Vec::new();
     let stacks = towers.iter().map(|tree| {
         let first = blocks.len() as u32;
-        blocks.extend(tree.subtrees.iter().map(|subtree| (tree, subtree)));
+        blocks.extend(tree.subtrees.iter().map(|&Subtree { first_mask, first_leaf, counts }| {
+            BlockTree {
+                masks: &tree.masks[first_mask..],
+                leaves: &tree.leaves[first_leaf..],
+                counts,
+            }
+        }));
         let renumber = |cell| mixed_index(&cell).map_or(cell, |index| Cell::Mixed(first + index));
         let stack = tree.stack.iter().map(|&(z, cell)| (z, renumber(cell))).collect();
         ((tree.tower.x, tree.tower.y), stack)
@@ -133,9 +147,9 @@ fn masks_of(children: &[Cell; 8]) -> Masks {
 }
 
 /// Writes the upper nodes, then each level of the blocks, which come in Morton order.
-fn lay_out(upper_masks: &[Masks], blocks: &[BlockRef]) -> Vec<u64> {
-    let words_on = |level: usize, blocks: &[BlockRef]| -> usize {
-        blocks.iter().map(|(_, subtree)| usize::from(subtree.counts[level])).sum()
+fn lay_out(upper_masks: &[Masks], blocks: &[BlockTree]) -> Vec<u64> {
+    let words_on = |level: usize, blocks: &[BlockTree]| -> usize {
+        blocks.iter().map(|block| usize::from(block.counts[level])).sum()
     };
     let lower_words: usize = (0..=BLOCK_LEVELS).map(|level| words_on(level, blocks)).sum();
     let mut words = crate::base::pages::zeroed(upper_masks.len() + lower_words);
@@ -160,17 +174,17 @@ fn lay_out(upper_masks: &[Masks], blocks: &[BlockRef]) -> Vec<u64> {
 }
 
 /// `parts` has, for each level, the position and the words that these blocks fill.
-fn copy_blocks(blocks: &[BlockRef], parts: &mut [(usize, &mut [u64])]) {
+fn copy_blocks(blocks: &[BlockTree], parts: &mut [(usize, &mut [u64])]) {
     let mut next_child: [u64; BLOCK_LEVELS] =
         std::array::from_fn(|level| parts[level + 1].0 as u64);
     let mut written = [0; BLOCK_LEVELS + 1];
-    for (tree, subtree) in blocks {
-        let mut masks = &tree.masks[subtree.first_mask..];
-        for (level, count) in subtree.counts.map(usize::from).into_iter().enumerate() {
+    for block in blocks {
+        let mut masks = block.masks;
+        for (level, count) in block.counts.map(usize::from).into_iter().enumerate() {
             let words = &mut parts[level].1[written[level]..][..count];
             written[level] += count;
             if level == BLOCK_LEVELS {
-                words.copy_from_slice(&tree.leaves[subtree.first_leaf..][..count]);
+                words.copy_from_slice(&block.leaves[..count]);
             } else {
                 write_nodes(masks, words, &mut next_child[level]);
                 masks = &masks[count..];

@@ -60,6 +60,16 @@ pub(super) struct Subtree {
     pub counts: [u16; BLOCK_LEVELS + 1],
 }
 
+/// A mixed block's subtree, wherever it was built. The slices may go on past its end.
+#[derive(Clone, Copy)]
+pub(super) struct BlockTree<'a> {
+    /// Level after level, in Morton order.
+    pub masks: &'a [Masks],
+    pub leaves: &'a [u64],
+    /// Stored nodes on each level, then leaves.
+    pub counts: [u16; BLOCK_LEVELS + 1],
+}
+
 /// The finished blocks of one tower.
 #[derive(Clone, Debug)]
 pub(crate) struct TowerTree {
@@ -70,6 +80,12 @@ pub(crate) struct TowerTree {
     pub(super) masks: Vec<Masks>,
     pub(super) leaves: Vec<u64>,
     pub(super) voxels: u64,
+}
+
+impl TowerTree {
+    pub fn tower(&self) -> Tower {
+        self.tower
+    }
 }
 
 /// Builds [`TowerTree`]s from blocks given top down, reusing its memory from tower to tower.

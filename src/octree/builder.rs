@@ -1,7 +1,7 @@
 //! The last step of every variant: from what it found in each tower to the tower's tree.
 
 use super::{TowerTree, Watch};
-use crate::base::error::Result;
+
 use crate::base::parallel::share_portions;
 use crate::grid::tower::Tower;
 
@@ -50,16 +50,5 @@ pub(crate) trait TowerBuilder: Sync {
                 }
             });
         workers.into_iter().flat_map(|(_, _, trees)| trees).collect()
-    }
-
-    /// Builds one tower from work that may fail.
-    fn build_one(
-        &self,
-        tower: Tower,
-        collect: impl FnOnce(&mut Self::Collector) -> Result<()>,
-    ) -> Result<Option<TowerTree>> {
-        let mut collector = self.collector();
-        collect(&mut collector)?;
-        Ok(self.counted(self.finish(tower, &mut collector, &mut Self::Scratch::default())))
     }
 }

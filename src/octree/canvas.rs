@@ -29,17 +29,6 @@ static SHARES: [[u64; 8]; 64] = {
     shares
 };
 
-// For a stamp's corner, as numbers or as lanes: its leaf's index, its bit in that leaf, and its z.
-macro_rules! place {
-    ($x:ident, $y:ident, $z:ident) => {
-        [
-            ($z >> 2u32) * LAYER as i32 + (($y >> 2u32) + 1) * ROW as i32 + ($x >> 2u32) + 1,
-            ($x & 3) | ($y & 3) << 2u32 | ($z & 3) << 4u32,
-            $z,
-        ]
-    };
-}
-
 /// Dense, but only the layers that were drawn on are ever touched.
 pub(crate) struct Canvas {
     leaves: Vec<u64>,
@@ -84,21 +73,9 @@ impl Canvas {
         self.touched.as_flattened_mut()[z / 2] = 1;
     }
 
-    /// Sets bits of a 4³ box laid out like a leaf, but at any corner. `x` and `y` count from the
-    /// tower's corner and are at least -3; what falls beside the tower is dropped.
-    #[inline(always)]
-    pub fn stamp(&mut self, [x, y, z]: [i32; 3], bits: u64) {
-        let (dx, dy) = (x & 3, 4 * (y & 3));
-        let stays_x = (0xf >> dx) * 0x1111_1111_1111_1111;
-        let bits = (bits & stays_x) << dx | (bits & !stays_x) >> (4 - dx);
-        let stays_y = (0xffff >> dy) * 0x0001_0001_0001_0001;
-        self.stamp_wrapped(
-            place!(x, y, z),
-            (bits & stays_y) << dy | (bits & !stays_y) >> (16 - dy),
-        );
-    }
-
-    /// [`Self::stamp`] for the first `count` lanes, each with the low and the high half of its bits.
+    /// For the first `count` lanes, sets bits of a 4³ box laid out like a leaf, but at any corner. Each
+    /// has the low and the high half of its bits. `x` and `y` count from the tower's corner and are at
+    /// least -3; what falls beside the tower is dropped.
     #[inline(always)]
     pub fn stamp_lanes<S: Simd>(
         &mut self,
@@ -115,7 +92,9 @@ impl Canvas {
             *bits = (*bits & stays_x) << dx | (*bits & !stays_x) >> (all(4) - dx);
             *bits = (*bits & stays_y) << dy | (*bits & !stays_y) >> (all(16) - dy);
         }
-        let [first, within, z] = place!(x, y, z);
+        // For each corner, its leaf's index and its bit in that leaf.
+        let first = (z >> 2u32) * LAYER as i32 + ((y >> 2u32) + 1) * ROW as i32 + (x >> 2u32) + 1;
+        let within = (x & 3) | (y & 3) << 2u32 | (z & 3) << 4u32;
         for lane in 0..count.min(8) {
             let bits = u64::from(wrapped[0][lane]) | u64::from(wrapped[1][lane]) << 32;
             self.stamp_wrapped([first[lane], within[lane], z[lane]], bits);

@@ -7,6 +7,7 @@ mod builder;
 pub(crate) mod canvas;
 mod check;
 mod dense;
+pub(crate) mod device;
 mod exposed;
 pub(crate) mod node;
 mod union;

@@ -24,7 +24,8 @@ pub(crate) fn child_origin(origin: [u32; 3], child_side: u32, slot: u32) -> [u32
 }
 
 /// Which of a node's eight children are partly set and which wholly. The rest are empty.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub(crate) struct Masks {
     pub mixed: u8,
     pub full: u8,

@@ -27,8 +27,11 @@ impl Watch {
     }
 
     pub(super) fn count(&self, tree: Option<&TowerTree>) {
-        self.progress.advance(1);
-        let words = tree.map_or(0, |tree| tree.masks.len() + tree.leaves.len());
+        self.count_towers(1, tree.map_or(0, |tree| tree.masks.len() + tree.leaves.len()));
+    }
+
+    pub fn count_towers(&self, towers: usize, words: usize) {
+        self.progress.advance(towers as u64);
         self.bytes.fetch_add(8 * words as u64, Relaxed);
     }
 

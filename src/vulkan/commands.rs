@@ -118,8 +118,8 @@ impl Commands {
     }
 
     /// Forgets what has been recorded, and lets what has been submitted run out.
-    pub fn discard(&mut self) -> Result<()> {
-        let drained = self.retire(self.pending.len(), &mut Profile::default());
+    pub fn discard(&mut self, profile: &mut Profile) -> Result<()> {
+        let drained = self.retire(self.pending.len(), profile);
         self.most_pending = 1;
         // SAFETY: the current one is never pending.
         drained.and(unsafe { self.current.reset() })

@@ -51,6 +51,11 @@ impl Gpu {
         &self.device.physical.info
     }
 
+    /// Whether the device has processors of its own, or is to be driven as if it had.
+    pub fn runs_beside_host(&self) -> bool {
+        self.info().kind().is_hardware() || self.settings.force_staging
+    }
+
     /// Fails on a device that only computes.
     pub fn check_draws(&self) -> Result<()> {
         let lack = if !self.device.queue_family.draws {

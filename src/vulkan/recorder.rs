@@ -34,7 +34,7 @@ impl Gpu {
     ) -> Result<T> {
         let mut recorder = Recorder::new(self, profile);
         let result = work(&mut recorder).and_then(|value| recorder.submit().map(|()| value));
-        let discarded = self.commands.discard();
+        let discarded = self.commands.discard(profile);
         let validated = self.device.instance.messages.check();
         result.and_then(|value| discarded.and(validated).map(|()| value))
     }
@@ -70,11 +70,6 @@ impl<'a> Recorder<'a> {
     /// submission holds those that it names.
     pub fn run_ahead(&mut self) {
         self.gpu.commands.most_pending = MOST_PENDING;
-    }
-
-    /// Whether the device has processors of its own, or is to be driven as if it had.
-    pub fn runs_beside_host(&self) -> bool {
-        self.gpu.info().kind().is_hardware() || self.gpu.settings.force_staging
     }
 
     /// Starts all that has been recorded.

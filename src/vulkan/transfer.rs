@@ -73,6 +73,12 @@ impl Recorder<'_> {
         Ok(buffer)
     }
 
+    /// Overwrites the start of a buffer, which must be long enough, at this point of the commands.
+    pub fn write<T: Pod>(&mut self, buffer: &Buffer<T>, elements: &[T]) -> Result<()> {
+        let source = self.upload("upload staging", elements)?;
+        self.copy(&source, 0, buffer)
+    }
+
     /// Sets every 32-bit word of a buffer.
     pub fn fill<T: Pod>(&mut self, buffer: &Buffer<T>, word: u32) -> Result<()> {
         let commands = self.next_command(&[buffer], buffer.bytes() / BYTES_PER_STEP)?;
@@ -137,9 +143,9 @@ impl Recorder<'_> {
         Ok(())
     }
 
-    /// Fills `target` from `source`, which has enough elements from `first` on.
+    /// Copies as many of the elements from `first` on as `target` takes.
     fn copy<T: Pod>(&mut self, source: &Buffer<T>, first: usize, target: &Buffer<T>) -> Result<()> {
-        let size = target.bytes();
+        let size = target.bytes().min(source.bytes() - (first * size_of::<T>()) as u64);
         if size == 0 {
             return Ok(());
         }

@@ -39,7 +39,7 @@ fn a_job_that_outgrows_its_estimate_is_stopped() {
 
 #[test]
 fn a_tight_limit_splits_the_work_and_changes_no_byte() {
-    let (ring, options) = (shapes::torus(100, 40), Options::new().grid(600));
+    let (ring, options) = (shapes::torus(100, 40), Options::new().grid(1200));
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
     for variant in [Variant::Fast, Variant::Branchless] {
         let [roomy, tight] = [None, Some(220 * MIB)].map(|limit| {

@@ -1,5 +1,6 @@
 //! Every variant on both devices, against known answers and the references.
 
+mod on_device;
 mod pipelines;
 mod scanline;
 mod solid_known;

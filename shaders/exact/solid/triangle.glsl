@@ -6,28 +6,17 @@
 #ifndef SOLID_TRIANGLE_GLSL
 #define SOLID_TRIANGLE_GLSL
 
-#extension GL_EXT_shader_explicit_arithmetic_types_int64 : require
+#include "exact/wide.glsl"
 #include "grid/constants.glsl"
 
 ivec2 column_centre(ivec2 column) {
     return column * VOXEL + HALF_VOXEL;
 }
 
-// How many of the first `limit` centres along x and y lie below a lattice position. A triangle
-// can cover only the columns from this count for its minimum up to this count for its maximum.
-ivec2 centres_below(ivec2 position, ivec2 limit) {
-    return clamp((position + HALF_VOXEL - 1) >> LATTICE_BITS, ivec2(0), limit);
-}
-
-// Twice the signed area that two vectors span. With an edge and a point relative to its start,
-// this is the edge function: positive on the inner side.
-int64_t cross2(ivec2 u, ivec2 v) {
-    return int64_t(u.x) * int64_t(v.y) - int64_t(u.y) * int64_t(v.x);
-}
-
-// 1 if moving by (ε, ε²) raises a value with these slopes along x and y, else 0.
-int wins_ties(int64_t per_x, int64_t per_y) {
-    return int(per_x > 0) | (int(per_x == 0) & int(per_y > 0));
+// The first column whose centre is not below a lattice position. A triangle can cover only the
+// columns from this one for its minimum, up to but without this one for its maximum.
+ivec2 centres_below(ivec2 position) {
+    return (position + HALF_VOXEL - 1) >> LATTICE_BITS;
 }
 
 // A point is on the inner side of an edge if its edge function plus this is positive.
@@ -35,34 +24,26 @@ int edge_tie(ivec2 edge) {
     return int(edge.y < 0) | (int(edge.y == 0) & int(edge.x > 0));
 }
 
-// 1 if a centre exactly on the triangle's plane counts as below it, else 0.
+// 1 if a centre exactly on the triangle's plane counts as below it, else 0: if moving by (ε, ε²)
+// raises the plane.
 int plane_tie(ivec3 ab, ivec3 ac) {
-    return wins_ties(cross2(ab.zy, ac.zy), cross2(ab.xz, ac.xz));
+    Wide per_x = cross2(ab.zy, ac.zy), per_y = cross2(ab.xz, ac.xz);
+    return int(is_positive(per_x)) | (int(is_zero(per_x)) & int(is_positive(per_y)));
 }
 
-// The voxel whose centre is nearest to the crossing, give or take a rounding error of less than
-// half a voxel. `weights` are the edge functions opposite b and c, `rises` the heights of b and c
-// above a, and `area` is cross2(ab, ac). For a column that is not covered it means nothing.
-int voxel_near_crossing(i64vec2 weights, int64_t area, int base, ivec2 rises) {
-    float rise = dot(vec2(weights), vec2(rises)) / float(area);
-    return (base + int(clamp(rise, -1e8, 1e8))) >> LATTICE_BITS;
-}
-
-// How far the crossing is above the centre of `voxel`, times `area`. The products wrap, but for
-// the voxel from voxel_near_crossing the true result is below 2⁶¹, so it comes out exact.
-int64_t height_above_centre(i64vec2 weights, int64_t area, int base, ivec2 rises, int voxel) {
-    int centre = voxel * VOXEL + HALF_VOXEL;
-    return weights.x * int64_t(rises.x) + weights.y * int64_t(rises.y)
-        - int64_t(centre - base) * area;
-}
-
-// How many of a covered column's `depth` centres lie below the crossing. `tie` is plane_tie.
-int centres_below_crossing(
-    i64vec2 weights, int64_t area, int base, ivec2 rises, int tie, int depth
-) {
-    int voxel = voxel_near_crossing(weights, area, base, rises);
-    int64_t above = height_above_centre(weights, area, base, rises, voxel);
-    return clamp(voxel + int(above + int64_t(tie) > 0), 0, depth);
+// How many of a covered column's `depth` centres lie below the crossing. `at_b` and `at_c` are the
+// edge functions opposite b and c, `rises` the heights of b and c above `base`, which is a's, `area`
+// is cross2(ab, ac) and `tie` is plane_tie.
+int centres_below_crossing(Wide at_b, Wide at_c, Wide area, int base, ivec2 rises, int tie, int depth) {
+    // This finds the nearest centre, give or take a rounding error of less than half a voxel.
+    float rise = dot(vec2(to_float(at_b), to_float(at_c)), vec2(rises)) / to_float(area);
+    int voxel = (base + int(clamp(rise, -1e8, 1e8))) >> LATTICE_BITS;
+    // How far the crossing is above that, times `area`. The products wrap, but the true result is
+    // below 2⁶¹, so it comes out exact.
+    Wide above = subtract(
+        add(multiply(at_b, rises.x), multiply(at_c, rises.y)),
+        multiply(area, voxel * VOXEL + HALF_VOXEL - base));
+    return clamp(voxel + int(is_positive(add(above, tie))), 0, depth);
 }
 
 #endif

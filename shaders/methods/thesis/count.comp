@@ -17,8 +17,9 @@ layout(binding = 3) readonly buffer Indices { uint indices[]; };
 #endif
 
 layout(push_constant) uniform Push {
+    Columns band;
     ivec2 window_origin;
-    ivec2 window_columns;
+    uint first_triangle;
     uint triangle_count;
     uint first_group;
 } push;
@@ -35,16 +36,17 @@ void main() {
     if (index >= push.triangle_count) {
         return;
     }
-    ivec3 a = corner(3 * index);
-    ivec3 ab = corner(3 * index + 1) - a;
-    ivec3 ac = corner(3 * index + 2) - a;
-    int64_t area = cross2(ab.xy, ac.xy);
+    uint first_corner = 3 * (push.first_triangle + index);
+    ivec3 a = corner(first_corner);
+    ivec3 ab = corner(first_corner + 1) - a;
+    ivec3 ac = corner(first_corner + 2) - a;
+    Wide area = cross2(ab.xy, ac.xy);
 #if BRANCHLESS
-    ivec3 swap = (ac - ab) * int(area < 0);
+    ivec3 swap = (ac - ab) * int(is_negative(area));
     ab += swap;
     ac -= swap;
 #else
-    if (area < 0) {
+    if (is_negative(area)) {
         ivec3 old_ab = ab;
         ab = ac;
         ac = old_ab;
@@ -52,15 +54,16 @@ void main() {
 #endif
     a.xy -= push.window_origin * VOXEL;
     Triangle t = Triangle(a.xy, ab.xy, ac.xy, ivec2(ab.z, ac.z), a.z, plane_tie(ab, ac));
-    store_triangle(index, t);
+    triangles[index] = t;
 
-    Columns bounds = bounding_columns(t, push.window_columns);
+    Columns bounds = bounding_columns(t, push.band);
     ivec2 first = bounds.first >> TILE_BITS;
     ivec2 end = (bounds.last >> TILE_BITS) + 1;
 #if BRANCHLESS
-    end *= int(area != 0) * int(all(lessThanEqual(bounds.first, bounds.last)));
+    // The first tile is never negative, so an end of 0 leaves no turn.
+    end *= int(!is_zero(area)) * int(all(lessThanEqual(bounds.first, bounds.last)));
 #else
-    if (area == 0 || bounds.first.x > bounds.last.x || bounds.first.y > bounds.last.y) {
+    if (is_zero(area) || bounds.first.x > bounds.last.x || bounds.first.y > bounds.last.y) {
         counts[index] = 0;
         return;
     }

@@ -5,20 +5,23 @@
 
 layout(local_size_x = GROUP_SIZE) in;
 
-layout(binding = 0) readonly buffer Pairs { uint pairs[]; };
+layout(binding = 0) readonly buffer Pairs { uvec2 pairs[]; };
 layout(binding = 1) writeonly buffer Marks { uint marks[]; };
+layout(binding = 2) buffer Counters { uint counters[]; };
 
 layout(push_constant) uniform Push {
-    uint pair_count;
     uint first_group;
 } push;
 
 void main() {
-    uint index = THREAD_INDEX;
-    if (index >= push.pair_count) {
+    uint index = THREAD_INDEX, count = counters[PAIR_COUNT];
+    if (index >= count) {
         return;
     }
-    uint tile = pairs[index] >> PAIR_TRIANGLE_BITS;
-    uint previous_tile = pairs[max(index, 1) - 1] >> PAIR_TRIANGLE_BITS;
-    marks[index] = uint(index == 0) | uint(tile != previous_tile);
+    marks[index] = uint(index == 0) | uint(pairs[index].x != pairs[max(index, 1) - 1].x);
+    if (index == 0) {
+        uint carry;
+        counters[ALL_PAIRS] = uaddCarry(counters[ALL_PAIRS], count, carry);
+        counters[ALL_PAIRS + 1] += carry;
+    }
 }

@@ -9,10 +9,10 @@ layout(local_size_x = GROUP_SIZE) in;
 
 // Binding 0 is `triangles`.
 layout(binding = 1) readonly buffer Offsets { uint offsets[]; };
-layout(binding = 2) writeonly buffer Pairs { uint pairs[]; };
+layout(binding = 2) writeonly buffer Pairs { uvec2 pairs[]; };
 
 layout(push_constant) uniform Push {
-    ivec2 window_columns;
+    Columns band;
     uint tiles_per_row;
     uint triangle_count;
     uint first_group;
@@ -25,14 +25,14 @@ void main() {
     }
     uint next = offsets[index];
     uint end = offsets[index + 1];
-    Triangle t = load_triangle(index);
-    Columns bounds = bounding_columns(t, push.window_columns);
+    Triangle t = triangles[index];
+    Columns bounds = bounding_columns(t, push.band);
     ivec2 first = bounds.first >> TILE_BITS;
     ivec2 last = bounds.last >> TILE_BITS;
 
     for (int y = first.y; y <= last.y && next < end; y++) {
         for (int x = first.x; x <= last.x && next < end; x++) {
-            uint pair = (y * push.tiles_per_row + x) << PAIR_TRIANGLE_BITS | index;
+            uvec2 pair = uvec2(y * push.tiles_per_row + x, index);
 #if BRANCHLESS
             // A later tile overwrites one that does not overlap; the last write is always a hit.
             pairs[next] = pair;

@@ -1,13 +1,14 @@
-// One pass of Batcher's bitonic sort, on keys taken four at a time. A thread loads the SORT_RUN
-// quads whose indices differ only in the bits from `low_bit` up, and does a step of the network for
-// each of those bits in registers.
+// One pass of Batcher's bitonic sort, of pairs by their tile. A thread holds the 16 pairs whose
+// indices differ only in four bits, and does a step of the network for each of those bits in
+// registers. Between such rounds, a workgroup's threads exchange its 2048 pairs through shared memory.
 //
 // Every comparison puts the smaller key first; a merge starts by comparing each key with its mirror
-// image instead. So padding, which is the largest key, never moves and need not be stored.
-//   runs:   sorts each run of neighbouring quads.
-//   mirror: the first steps of a merge.
-//   halve:  its middle steps. Repeating a step changes nothing, so passes may overlap.
-//   finish: its last steps, down to those within a quad.
+// image instead. So padding, which is the largest key, never moves and need not be stored. Repeating
+// a step changes nothing, so rounds may overlap.
+//   runs:   sorts each workgroup's pairs.
+//   mirror: the first round of a merge of longer runs.
+//   halve:  its other rounds that reach across workgroups.
+//   finish: its steps within a workgroup.
 // variant runs PASS=RUNS
 // variant mirror PASS=MIRROR
 // variant halve PASS=HALVE
@@ -15,7 +16,6 @@
 #version 450
 #extension GL_EXT_control_flow_attributes : require
 #include "vulkan/dispatch.glsl"
-#include "vulkan/texels.glsl"
 #include "methods/thesis/constants.glsl"
 
 #define RUNS 1
@@ -25,97 +25,108 @@
 
 layout(local_size_x = GROUP_SIZE) in;
 
-layout(binding = 0, rgba32ui) uniform uimageBuffer keys;
+layout(binding = 0) buffer Pairs { uvec2 pairs[]; };
+layout(binding = 1) readonly buffer Counters { uint counters[]; };
 
 layout(push_constant) uniform Push {
-    uint key_count;
+    // Up to this many pairs are sorted already.
+    uint sorted_count;
     uint low_bit;
     uint first_group;
 } push;
 
-const uint PADDING = 0xffffffffu;
+const uint RUN = 1 << SORT_RUN_BITS, GROUP_PAIRS = 1 << SORT_GROUP_BITS;
+const uvec2 PADDING = uvec2(0xffffffffu);
 
-uvec4 run[SORT_RUN];
+uvec2 run[RUN];
 
-// Orders each quad with the one `distance` slots on.
-void halve(uint distance) {
-    [[unroll]] for (uint slot = 0; slot < SORT_RUN; slot++) {
-        if ((slot & distance) == 0) {
-            uvec4 low = run[slot], high = run[slot + distance];
-            run[slot] = min(low, high);
-            run[slot + distance] = max(low, high);
+// Orders each pair with the one whose slot differs in these bits: one bit halves, and several mirror.
+void order(uint bits) {
+    [[unroll]] for (uint slot = 0; slot < RUN; slot++) {
+        if (slot < (slot ^ bits)) {
+            uvec2 low = run[slot], high = run[slot ^ bits];
+            bvec2 swaps = bvec2(high.x < low.x);
+            run[slot] = mix(low, high, swaps);
+            run[slot ^ bits] = mix(high, low, swaps);
         }
     }
 }
 
-// Orders each key with its mirror image in its block of `slots` quads.
-void mirror(uint slots) {
-    [[unroll]] for (uint slot = 0; slot < SORT_RUN; slot++) {
-        uint partner = slot ^ (slots - 1);
-        if (slot < partner) {
-            uvec4 low = run[slot], high = run[partner].wzyx;
-            run[slot] = min(low, high);
-            run[partner] = max(low, high).wzyx;
-        }
+// Which pairs a thread holds.
+struct Round {
+    uint low_bit;
+    bool mirrors;
+};
+
+uint index_of(uint thread, uint slot, Round round) {
+    uint low_mask = (1u << round.low_bit) - 1;
+    uint low = (round.mirrors && slot >= RUN / 2 ? ~thread : thread) & low_mask;
+    return (thread & ~low_mask) << SORT_RUN_BITS | slot << round.low_bit | low;
+}
+
+#if PASS == RUNS || PASS == FINISH
+shared uint keys[GROUP_PAIRS], triangles[GROUP_PAIRS];
+
+// Shuffled, so that the threads of a round use different banks.
+uint place_of(uint slot, Round round) {
+    uint index = index_of(gl_LocalInvocationIndex, slot, round);
+    return index ^ (index >> SORT_RUN_BITS & 31);
+}
+
+// A thread writes just the places that it read last, so one barrier is enough.
+void exchange(inout Round round, Round next) {
+    [[unroll]] for (uint slot = 0; slot < RUN; slot++) {
+        keys[place_of(slot, round)] = run[slot].x;
+        triangles[place_of(slot, round)] = run[slot].y;
+    }
+    barrier();
+    round = next;
+    [[unroll]] for (uint slot = 0; slot < RUN; slot++) {
+        run[slot] = uvec2(keys[place_of(slot, round)], triangles[place_of(slot, round)]);
     }
 }
 
-uvec4 order_neighbours(uvec4 quad) {
-    return uvec4(min(quad.xz, quad.yw), max(quad.xz, quad.yw)).xzyw;
-}
-
-uvec4 order_halves(uvec4 quad) {
-    return uvec4(min(quad.xy, quad.zw), max(quad.xy, quad.zw));
-}
-
-void finish_quads() {
-    [[unroll]] for (uint slot = 0; slot < SORT_RUN; slot++) {
-        run[slot] = order_neighbours(order_halves(run[slot]));
+// The rounds of a merge that follow this one.
+void finish(inout Round round) {
+    while (round.low_bit > 0) {
+        exchange(round, Round(max(round.low_bit, SORT_RUN_BITS) - SORT_RUN_BITS, false));
+        order(8), order(4), order(2), order(1);
     }
 }
-
-uint quad_index(uint slot) {
-    uint low_mask = (1u << push.low_bit) - 1;
-    uint low = THREAD_INDEX & low_mask;
-#if PASS == MIRROR
-    low ^= slot < SORT_RUN / 2 ? 0 : low_mask;
 #endif
-    return (THREAD_INDEX & ~low_mask) << SORT_RUN_BITS | slot << push.low_bit | low;
-}
 
 void main() {
-    uint last_quad = (push.key_count - 1) / 4;
-    if (quad_index(0) > last_quad) {
+    uint count = counters[PAIR_COUNT];
+    Round round = Round(push.low_bit, PASS == MIRROR);
+    if (count <= push.sorted_count || index_of(GROUP_INDEX * GROUP_SIZE, 0, round) >= count) {
         return;
     }
-    [[unroll]] for (uint slot = 0; slot < SORT_RUN; slot++) {
-        uint index = quad_index(slot);
-        bvec4 stored = lessThan(4 * index + uvec4(0, 1, 2, 3), uvec4(push.key_count));
-        run[slot] = mix(uvec4(PADDING), load_quad(keys, min(index, last_quad)), stored);
-#if PASS == RUNS
-        // One pair rising and one falling make the quad bitonic.
-        run[slot] = order_neighbours(run[slot]).xywz;
-#endif
+    [[unroll]] for (uint slot = 0; slot < RUN; slot++) {
+        uint index = index_of(THREAD_INDEX, slot, round);
+        run[slot] = mix(PADDING, pairs[min(index, count - 1)], bvec2(index < count));
     }
 #if PASS == RUNS
-    finish_quads();
-    mirror(2), finish_quads();
-    mirror(4), halve(1), finish_quads();
-    mirror(8), halve(2), halve(1), finish_quads();
-#endif
-#if PASS == RUNS || PASS == MIRROR
-    mirror(16);
+    order(1);
+    order(3), order(1);
+    order(7), order(2), order(1);
+    order(15), order(4), order(2), order(1);
+    // Which pairs a thread happened to load does not matter.
+    round.low_bit = 0;
+    for (uint low_bit = 1; low_bit + SORT_RUN_BITS <= SORT_GROUP_BITS; low_bit++) {
+        exchange(round, Round(low_bit, true));
+        order(15), order(4), order(2), order(1);
+        finish(round);
+    }
 #else
-    halve(8);
+    order(PASS == MIRROR ? 15 : 8), order(4), order(2), order(1);
 #endif
-    halve(4), halve(2), halve(1);
-#if PASS == RUNS || PASS == FINISH
-    finish_quads();
+#if PASS == FINISH
+    finish(round);
 #endif
-    [[unroll]] for (uint slot = 0; slot < SORT_RUN; slot++) {
-        uint index = quad_index(slot);
-        if (index <= last_quad) {
-            store_quad(keys, index, run[slot]);
+    [[unroll]] for (uint slot = 0; slot < RUN; slot++) {
+        uint index = index_of(THREAD_INDEX, slot, round);
+        if (index < count) {
+            pairs[index] = run[slot];
         }
     }
 }

@@ -3,7 +3,6 @@
 #define THESIS_TRIANGLE_GLSL
 
 #include "exact/solid/triangle.glsl"
-#include "vulkan/texels.glsl"
 #include "methods/thesis/constants.glsl"
 
 // Anticlockwise from above; x and y count from the window's first column.
@@ -14,32 +13,18 @@ struct Triangle {
     int plane_tie;
 };
 
-// TRIANGLE_QUADS texels each.
-layout(binding = 0, rgba32ui) uniform uimageBuffer triangles;
-
-void store_triangle(uint index, Triangle t) {
-    store_quad(triangles, TRIANGLE_QUADS * index, ivec4(t.a, t.ab));
-    store_quad(triangles, TRIANGLE_QUADS * index + 1, ivec4(t.ac, t.rises));
-    store_quad(triangles, TRIANGLE_QUADS * index + 2, ivec4(t.base, t.plane_tie, 0, 0));
-}
-
-Triangle load_triangle(uint index) {
-    ivec4 first = ivec4(load_quad(triangles, TRIANGLE_QUADS * index));
-    ivec4 second = ivec4(load_quad(triangles, TRIANGLE_QUADS * index + 1));
-    ivec4 third = ivec4(load_quad(triangles, TRIANGLE_QUADS * index + 2));
-    return Triangle(first.xy, first.zw, second.xy, second.zw, third.x, third.y);
-}
+layout(binding = 0) buffer Triangles { Triangle triangles[]; };
 
 // Inclusive at both ends.
 struct Columns {
     ivec2 first, last;
 };
 
-// The window's columns within the triangle's bounding box.
-Columns bounding_columns(Triangle t, ivec2 window_columns) {
+// Those of the given columns that are within the triangle's bounding box.
+Columns bounding_columns(Triangle t, Columns within) {
     ivec2 low = t.a + min(min(t.ab, t.ac), 0);
     ivec2 high = t.a + max(max(t.ab, t.ac), 0);
-    return Columns(centres_below(low, window_columns), centres_below(high, window_columns) - 1);
+    return Columns(max(centres_below(low), within.first), min(centres_below(high) - 1, within.last));
 }
 
 // Whether any of the columns is on the inner side of an edge. One corner of them decides.
@@ -55,7 +40,7 @@ bool edge_admits(ivec2 start, ivec2 edge, Columns columns) {
         innermost.y = columns.last.y;
     }
 #endif
-    return cross2(edge, column_centre(innermost) - start) + int64_t(edge_tie(edge)) > 0;
+    return is_positive(add(cross2(edge, column_centre(innermost) - start), edge_tie(edge)));
 }
 
 // 1 if the triangle may cover a column of the tile, else 0. It never misses one that it covers.

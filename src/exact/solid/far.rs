@@ -9,8 +9,6 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use rayon::prelude::*;
 
-use super::crossing::crossing;
-use super::crossings::Crossings;
 use super::triangle::{Linear, Triangle, centres_below};
 use crate::exact::int::Int;
 use crate::grid::bins::Bins;
@@ -18,7 +16,7 @@ use crate::grid::lattice::{SnappedMesh, VOXEL};
 use crate::grid::tower::{Tower, TowerMap};
 
 /// The far triangles that lie over the grid, by tower.
-pub(super) struct FarTriangles {
+pub(crate) struct FarTriangles {
     triangles: Vec<FarTriangle>,
     tower_map: TowerMap,
     bins: Bins,
@@ -44,11 +42,18 @@ impl FarTriangles {
         Self { triangles, tower_map, bins, depth: mesh.dims[2] }
     }
 
-    pub fn add_crossings(&self, tower: Tower, crossings: &mut Crossings) {
+    /// Whether any may cover a column of the tower.
+    pub fn reach(&self, tower: Tower) -> bool {
+        self.tower_map.holds(tower)
+            && self.bins.values(self.tower_map.index(tower)).next().is_some()
+    }
+
+    /// Visits the voxel below each crossing, with whether its triangle faces down.
+    pub fn for_each_crossing(&self, tower: Tower, mut visit: impl FnMut([u32; 3], bool)) {
         for index in self.bins.values(self.tower_map.index(tower)) {
             let far = &self.triangles[index as usize];
             far.triangle
-                .for_each_row(tower, |y, span| far.add_span(span, y, self.depth, crossings));
+                .for_each_row(tower, |y, span| far.add_span(span, y, self.depth, &mut visit));
         }
     }
 }
@@ -71,12 +76,18 @@ impl FarTriangle {
     }
 
     /// Heights along a row only rise or only fall, so a span with equal ends needs no more divisions.
-    fn add_span(&self, span: Range<i32>, y: i32, depth: u32, crossings: &mut Crossings) {
+    fn add_span(
+        &self,
+        span: Range<i32>,
+        y: i32,
+        depth: u32,
+        visit: &mut impl FnMut([u32; 3], bool),
+    ) {
         let below =
             |x: i32| centres_below(&self.height.at(x, y).div_ceil(&self.triangle.area), depth);
         let mut add = |x: i32, below: i32| {
             if let Ok(z) = u32::try_from(below - 1) {
-                crossings.extend(&[crossing(x as u32, y as u32, z, self.triangle.downward)]);
+                visit([x as u32, y as u32, z], self.triangle.downward);
             }
         };
         let first = below(span.start);

@@ -12,7 +12,7 @@ pub(crate) mod triangle;
 use fearless_simd::Level;
 
 pub(crate) use self::crossings::Crossings;
-use self::far::FarTriangles;
+pub(crate) use self::far::FarTriangles;
 use self::sweep::Sweeper;
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tower::Tower;
@@ -29,7 +29,7 @@ pub(crate) enum Rule {
 pub(crate) struct Filler {
     rule: Rule,
     pub level: Level,
-    far: FarTriangles,
+    pub far: FarTriangles,
     watch: Watch,
 }
 
@@ -71,7 +71,9 @@ impl TowerBuilder for Filler {
         crossings: &mut Crossings,
         sweeper: &mut Sweeper,
     ) -> Option<TowerTree> {
-        self.far.add_crossings(tower, crossings);
+        self.far.for_each_crossing(tower, |[x, y, z], downward| {
+            crossings.extend(&[crossing::crossing(x, y, z, downward)])
+        });
         sweeper.sweep(self.level, tower, crossings)
     }
 }

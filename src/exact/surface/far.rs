@@ -25,6 +25,10 @@ impl FarTriangles {
         Self(Group::new(mesh, shape, true), Group::new(mesh, shape, false))
     }
 
+    pub fn reach(&self, tower: Tower) -> bool {
+        self.0.reach(tower) || self.1.reach(tower)
+    }
+
     pub fn paint(&self, tower: Tower, canvas: &mut Canvas) {
         self.0.paint(tower, canvas);
         self.1.paint(tower, canvas);
@@ -51,6 +55,11 @@ impl<T: Int + Send> Group<T> {
             for_each_tower(triangle, |tower| bins.push(tower_map.index(tower), index));
         }
         Self { triangles, tower_map, bins }
+    }
+
+    fn reach(&self, tower: Tower) -> bool {
+        self.tower_map.holds(tower)
+            && self.bins.values(self.tower_map.index(tower)).next().is_some()
     }
 
     fn paint(&self, tower: Tower, canvas: &mut Canvas) {

@@ -33,6 +33,15 @@ impl<'a> Painter<'a> {
         }
     }
 
+    pub fn over(self, solid: &'a Octree) -> Self {
+        Self { solid: Some(solid), ..self }
+    }
+
+    /// Whether a far triangle may reach the tower.
+    pub fn has_far(&self, tower: Tower) -> bool {
+        self.far.reach(tower)
+    }
+
     pub fn watched(self, watch: Watch) -> Self {
         Self { watch, ..self }
     }

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 pub(crate) use self::probe::share_lost_to_parity;
-use self::probe::{CELL_BITS, Probe, rows_between};
+use self::probe::{CELL_BITS, Findings, Probe, rows_between};
 use super::parts::edges::first_connected;
 use super::space::{Space, area_vector, edges_of};
 use crate::base::pages;
@@ -29,6 +29,16 @@ const FEW_TRIANGLES: usize = 1 << 14;
 const CELL_Y: u32 = (1 << CELL_BITS) - 1;
 const CELL_X: u32 = CELL_Y << CELL_BITS;
 
+/// A mesh that needs no repair, with what the probe found in it if that was used.
+pub(crate) struct Clean(Option<Findings>);
+
+impl Clean {
+    /// Like [`share_lost_to_parity`], but quicker for a large mesh.
+    pub fn share_lost_to_parity(&self, mesh: &Mesh) -> f64 {
+        self.0.map_or_else(|| share_lost_to_parity(mesh), Findings::share_even)
+    }
+}
+
 /// Whether the mesh is closed and consistently wound, and has no part to speak of that is doubled, or
 /// inside out beside the others.
 ///
@@ -36,7 +46,7 @@ const CELL_X: u32 = CELL_Y << CELL_BITS;
 /// add up to exactly 0, and those of any other do so with a chance of about 2⁻³¹, or 2⁻¹⁹ if all
 /// holes are tiny. Where a surface is doubled, two faces run along an edge the same way; the lowest
 /// hashes give a sample of edges.
-pub(crate) fn looks_clean(mesh: &Mesh) -> bool {
+pub(crate) fn check(mesh: &Mesh) -> Option<Clean> {
     let space = Space::new(mesh);
     let probe = Probe::new(space);
     let mut hashes = pages::zeroed::<[u32; 2]>(mesh.vertices().len());
@@ -71,23 +81,28 @@ pub(crate) fn looks_clean(mesh: &Mesh) -> bool {
     let (areas, (samples, spanning)): (Vec<_>, (Vec<_>, Vec<_>)) =
         mesh.triangles().par_chunks(TRIANGLES_PER_PORTION).map(scan).unzip();
     if areas.into_iter().fold(0, u32::wrapping_add) != 0 {
-        return false;
+        return None;
     }
     let faces_one_way = || {
         if mesh.triangles().len() <= FEW_TRIANGLES {
-            return parts_face_one_way(&space);
+            return parts_face_one_way(&space).then_some(Clean(None));
         }
         let spanning = spanning.concat();
         let rows =
             |corners: &[u32; 3]| rows_between(three(|corner| hashes[corners[corner] as usize][1]));
         let found = probe.run(&spanning, spanning.iter().map(rows).sum());
-        found.positive.min(found.negative) <= INSIDE_OUT_SHARE * found.positive.max(found.negative)
-            && found.cancelled as f64 <= DOUBLED_SHARE / 5.0 * found.crossings as f64
+        let is_clean = found.positive.min(found.negative)
+            <= INSIDE_OUT_SHARE * found.positive.max(found.negative)
+            && found.cancelled as f64 <= DOUBLED_SHARE / 5.0 * found.crossings as f64;
+        is_clean.then_some(Clean(Some(found)))
     };
     let is_single = || doubled_share(&space, &samples.concat(), &hashes, highest) <= DOUBLED_SHARE;
     match mesh.triangles().len() {
-        ..=FEW_TRIANGLES => is_single() && faces_one_way(),
-        _ => rayon::join(is_single, faces_one_way) == (true, true),
+        ..=FEW_TRIANGLES => is_single().then(faces_one_way)?,
+        _ => {
+            let (is_single, clean) = rayon::join(is_single, faces_one_way);
+            clean.filter(|_| is_single)
+        }
     }
 }
 

@@ -40,6 +40,12 @@ pub(super) struct Findings {
     pub cancelled: usize,
 }
 
+impl Findings {
+    pub fn share_even(self) -> f64 {
+        self.even / (self.positive + self.negative).max(f64::MIN_POSITIVE)
+    }
+}
+
 impl<'a> Probe<'a> {
     pub fn new(space: Space<'a>) -> Self {
         Self {
@@ -149,6 +155,5 @@ pub(crate) fn share_lost_to_parity(mesh: &Mesh) -> f64 {
     let rows = |corners: &[u32; 3]| {
         rows_between(three(|corner| probe.cell(mesh.vertices()[corners[corner] as usize])))
     };
-    let findings = probe.run(mesh.triangles(), mesh.triangles().par_iter().map(rows).sum());
-    findings.even / (findings.positive + findings.negative).max(f64::MIN_POSITIVE)
+    probe.run(mesh.triangles(), mesh.triangles().par_iter().map(rows).sum()).share_even()
 }

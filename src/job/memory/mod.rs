@@ -95,8 +95,9 @@ impl Budget {
         let (triangles, threads) =
             (mesh.triangles().len() as u64, rayon::current_num_threads() as u64);
         let towers = TowerMap::covering(grid.dims()).len() as u64;
-        // Snapped vertices and their hashes, the bins' contents, and the papers' lists of boxes.
-        let per_triangle = if options.variant == Variant::Fast { 16 } else { 64 };
+        // Snapped vertices and their hashes, and the bins' contents, or else the mesh on the device and
+        // the papers' lists of boxes.
+        let per_triangle = if options.variant == Variant::Fast && !on_vulkan { 16 } else { 64 };
         let lists = 20 * mesh.vertices().len() as u64 + per_triangle * triangles;
         let scratch = threads * ((1 << 20) + 2048 * u64::from(grid.dims()[2]).min(4096));
         let needs = |words: u64| {

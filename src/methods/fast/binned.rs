@@ -31,7 +31,7 @@ pub(crate) fn bin_triangles(
 }
 
 impl Binned {
-    pub(super) fn new(mesh: &SnappedMesh) -> Self {
+    fn new(mesh: &SnappedMesh) -> Self {
         let tower_map = TowerMap::covering(mesh.reach);
         Self {
             tower_map,

@@ -1,16 +1,25 @@
 //! Stream compaction on the device: a scan ranks the set marks, and each goes to its rank.
 
-use super::scan::exclusive_scan;
+use super::buffers::Buffers;
+use super::scan::scan_marks;
 use crate::base::error::Result;
 use crate::shaders::methods::thesis::COMPACT;
-use crate::vulkan::{Buffer, Launch, Recorder};
+use crate::vulkan::{Groups, Recorder};
 
-/// The indices of the marks that are 1, then the number of marks, so that neighbours bound a
-/// tile's pairs. `marks` has a spare last element.
-pub(super) fn compact(recorder: &mut Recorder, mut marks: Buffer<u32>) -> Result<Buffer<u32>> {
-    let set_marks = exclusive_scan(recorder, &mut marks)?;
-    let starts = recorder.buffer("tile starts", set_marks + 1)?;
-    let mark_count = marks.len() as u32 - 1;
-    recorder.dispatch(&COMPACT, &[&marks, &starts], &mark_count, Launch::threads(marks.len()))?;
-    Ok(starts)
+/// Lists the indices of the marks that are 1, then the number of marks, so that neighbours bound a
+/// tile's pairs. `threads` has one for each pair.
+pub(super) fn compact(
+    recorder: &mut Recorder,
+    buffers: &Buffers,
+    most_pairs: usize,
+    threads: &Groups,
+) -> Result<()> {
+    scan_marks(recorder, buffers, most_pairs)?;
+    recorder.fill(&buffers.starts, 0)?;
+    recorder.dispatch_indirect(
+        &COMPACT,
+        &[&buffers.marks, &buffers.starts, &buffers.counters],
+        &(),
+        threads,
+    )
 }

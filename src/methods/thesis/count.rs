@@ -3,20 +3,22 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::Flavour;
-use super::chunk::{Chunk, TriangleSetup};
+use super::buffers::Buffers;
+use super::chunk::Chunk;
 use super::upload::Geometry;
 use super::window::Window;
 use crate::base::error::Result;
 use crate::shaders::methods::thesis::{
     COUNT_BRANCHLESS, COUNT_COMBINED, COUNT_INDEXED, COUNT_NAIVE,
 };
-use crate::vulkan::{Buffer, Launch, Recorder, Shader};
+use crate::vulkan::{Bindable, Launch, Recorder, Shader};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Push {
+    band: [[u32; 2]; 2],
     window_origin: [u32; 2],
-    window_columns: [u32; 2],
+    first_triangle: u32,
     triangle_count: u32,
 }
 
@@ -29,29 +31,23 @@ pub(super) fn shader(flavour: Flavour) -> &'static Shader {
     }
 }
 
-/// The constants and the counts. The counts have a spare last element for the scan's total.
 pub(super) fn count_tiles(
     recorder: &mut Recorder,
     flavour: Flavour,
     geometry: &Geometry,
     chunk: &Chunk,
     window: &Window,
-) -> Result<(Buffer<TriangleSetup>, Buffer<u32>)> {
-    let len = chunk.triangles.len();
-    let (triangles, counts) =
-        (recorder.buffer("triangles", len)?, recorder.buffer("counts", len + 1)?);
+    buffers: &Buffers,
+) -> Result<()> {
     let push = Push {
+        band: chunk.band,
         window_origin: window.origin,
-        window_columns: window.columns,
-        triangle_count: len as u32,
+        first_triangle: chunk.triangles.start as u32,
+        triangle_count: chunk.triangles.len() as u32,
     };
-    let launch = Launch::threads(len).steps(chunk.steps_per_triangle());
-    let (shader, positions) = (shader(flavour), &geometry.positions);
-    match &geometry.indices {
-        Some(indices) => {
-            recorder.dispatch(shader, &[&triangles, &counts, positions, indices], &push, launch)
-        }
-        None => recorder.dispatch(shader, &[&triangles, &counts, positions], &push, launch),
-    }?;
-    Ok((triangles, counts))
+    let mut bound: Vec<&dyn Bindable> =
+        vec![&buffers.triangles, &buffers.counts, &geometry.positions];
+    bound.extend(geometry.indices.as_ref().map(|indices| indices as &dyn Bindable));
+    let launch = Launch::threads(chunk.triangles.len()).steps(chunk.steps_per_triangle());
+    recorder.dispatch(shader(flavour), &bound, &push, launch)
 }

@@ -1,20 +1,20 @@
 //! Marks the first of each tile's sorted pairs.
 
+use super::buffers::Buffers;
 use crate::base::error::Result;
 use crate::shaders::methods::thesis::MARK;
-use crate::vulkan::{Buffer, Launch, Recorder};
+use crate::vulkan::{Groups, Recorder};
 
-/// A 0 or 1 per pair, and a spare last element for the scan's total.
+/// `threads` has one for each pair.
 pub(super) fn mark_unique_tiles(
     recorder: &mut Recorder,
-    pairs: &Buffer<u32>,
-) -> Result<Buffer<u32>> {
-    let marks = recorder.buffer("marks", pairs.len() + 1)?;
-    recorder.dispatch(
+    buffers: &Buffers,
+    threads: &Groups,
+) -> Result<()> {
+    recorder.dispatch_indirect(
         &MARK,
-        &[pairs, &marks],
-        &(pairs.len() as u32),
-        Launch::threads(pairs.len()),
-    )?;
-    Ok(marks)
+        &[&buffers.pairs, &buffers.marks, &buffers.counters],
+        &(),
+        threads,
+    )
 }

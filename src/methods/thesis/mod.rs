@@ -3,9 +3,11 @@
 //!
 //! A tile is 4×4 columns. Each stage has a file, and a shader of the same name.
 
+mod buffers;
 mod chunk;
 mod compact;
 mod count;
+mod far;
 mod mark;
 mod merge;
 mod octree;
@@ -18,29 +20,39 @@ mod upload;
 mod voxelize;
 mod window;
 
-use std::time::Duration;
-
-use self::chunk::TileBoxes;
+use self::buffers::Buffers;
+use self::chunk::{Capacity, Chunk};
 use self::compact::compact;
 use self::count::count_tiles;
 use self::mark::mark_unique_tiles;
-use self::octree::tower_trees;
+use self::octree::Dense;
 use self::pairs::emit_pairs;
-use self::scan::exclusive_scan;
-use self::sort::sort;
-use self::upload::upload;
+use self::scan::scan_counts;
+use self::sort::{GROUP_PAIRS, sort};
+use self::upload::{Geometry, upload};
 use self::voxelize::voxelize_tiles;
 use self::window::Window;
 use crate::base::error::{Error, Result};
-use crate::base::profile::Profile;
-use crate::exact::solid::Filler;
+use crate::exact::solid::FarTriangles;
 use crate::grid::lattice::SnappedMesh;
-use crate::octree::TowerTree;
-use crate::shaders::methods::thesis::{MAX_COLUMN_WORDS, WORD_VOXELS};
-use crate::vulkan::{Buffer, Gpu, Recorder};
+use crate::grid::tower::Towers;
+use crate::methods::relay::{self, Attempt, Meanwhile, Method};
+use crate::octree::Watch;
+use crate::octree::device::{MOST_BLOCK_WORDS, WindowTree};
+use crate::shaders::methods::thesis::{
+    self as shaders, ALL_PAIRS, GROUP_SIZE, MAX_COLUMN_WORDS, PAIR_COUNT, TILE_COUNT,
+    TILES_PER_GROUP, WORD_VOXELS,
+};
+use crate::shaders::octree::{PILLARS, WORD_COUNT};
+use crate::shaders::vulkan::GROUPS;
+use crate::vulkan::Recorder;
 
 /// The most voxels along an axis.
 pub(crate) const MAX_DIM: u32 = (MAX_COLUMN_WORDS * WORD_VOXELS) as u32;
+
+/// A surface through every block takes about this many of its words. More is made room for on need.
+const USUAL_BLOCK_WORDS: usize = MOST_BLOCK_WORDS / 16;
+const LEAST_WORDS: usize = 1 << 13;
 
 const STAGES: [&str; 11] = [
     "merge", "upload", "count", "scan", "pairs", "sort", "mark", "compact", "voxelize", "download",
@@ -56,14 +68,15 @@ pub(crate) struct Flavour {
     pub indexed: bool,
 }
 
-/// Solid voxelization by parity, which must be the rule of `filler`.
+/// Solid voxelization by parity.
 pub(crate) fn voxelize(
-    gpu: &mut Gpu,
+    recorder: &mut Recorder,
     mesh: &SnappedMesh,
+    far: &FarTriangles,
     flavour: Flavour,
-    filler: &Filler,
-    profile: &mut Profile,
-) -> Result<Vec<TowerTree>> {
+    watch: &Watch,
+    meanwhile: Meanwhile,
+) -> Result<Vec<WindowTree>> {
     if mesh.dims.iter().any(|&dim| dim > MAX_DIM) {
         return Err(Error::limit(format!(
             "the grid is {:?} voxels, but this variant allows {MAX_DIM} per axis; use `fast`",
@@ -71,66 +84,137 @@ pub(crate) fn voxelize(
         )));
     }
     // Every run lists the same stages in the same order, even if some have nothing to do.
-    for stage in &STAGES[usize::from(!flavour.indexed)..] {
-        profile.add(stage, Duration::ZERO);
-    }
-    profile.pairs = Some(0);
-    let boxes = profile.time("upload", || TileBoxes::new(mesh));
+    STAGES[usize::from(!flavour.indexed)..].iter().for_each(|stage| recorder.stage(stage));
+    recorder.profile.pairs = Some(0);
+    prepare(recorder, flavour)?;
 
-    gpu.run(profile, |recorder| {
-        let windows = Window::covering(mesh.reach, &recorder.limits());
-        let most_words = windows.iter().map(Window::grid_words).max().unwrap_or(0);
-        let mut grid = recorder.buffer::<u32>("grid", most_words)?;
-        let mut trees = Vec::new();
-        for window in &windows {
-            recorder.stage("voxelize");
-            recorder.fill(&grid, 0)?;
-            let mut chunks = boxes.chunks(window, &recorder.limits());
-            while let Some(chunk) = recorder.profile.time("upload", || chunks.next()) {
-                flip_below(recorder, flavour, mesh, &chunk, window, &grid)?;
-            }
-            recorder.stage("download");
-            let words = recorder.download(&mut grid, 0..window.grid_words())?;
-            trees.extend(recorder.profile.time("octree", || tower_trees(filler, window, &words)));
-        }
-        Ok(trees)
-    })
+    let limits = recorder.limits();
+    let (capacity, all_towers) = (Capacity::of(&limits), Window::covering(mesh.reach, &limits));
+    let windows: Vec<_> = all_towers.iter().map(|towers| Window::new(towers, mesh.reach)).collect();
+    let most = |size: fn(&Window) -> usize| windows.iter().map(size).max().unwrap_or(0);
+    recorder.stage("voxelize");
+    let dense = Dense::new(recorder, most(Window::grid_words))?;
+    let geometry = upload(recorder, flavour, mesh, capacity)?;
+
+    let chunks = windows.iter().flat_map(|window| {
+        geometry.iter().flat_map(|run| Chunk::all(&run.portions, window, capacity))
+    });
+    let (triangles, pairs) = chunks.fold((0, 0), |most, chunk| {
+        (chunk.triangles.len().max(most.0), chunk.most_pairs.max(most.1))
+    });
+    let buffers = Buffers::new(recorder, triangles, pairs, most(Window::tile_count))?;
+    let words = (USUAL_BLOCK_WORDS * most(Window::blocks))
+        .max(LEAST_WORDS)
+        .min(limits.buffer_len::<u64>() / 2);
+    let mut pipeline =
+        Pipeline { flavour, reach: mesh.reach, far, capacity, geometry, buffers, dense, words };
+    relay::run(recorder, &mut pipeline, all_towers, watch, meanwhile)
 }
 
-/// Flips the window's voxels below each triangle of a chunk. Flips commute, so chunks add up.
-fn flip_below(
-    recorder: &mut Recorder,
+fn prepare(recorder: &mut Recorder, flavour: Flavour) -> Result<()> {
+    use shaders::*;
+    recorder.prepare(&[
+        count::shader(flavour),
+        pairs::shader(flavour),
+        voxelize::shader(flavour),
+    ])?;
+    recorder.prepare(&[
+        &SCAN_REDUCE,
+        &SCAN_TOP,
+        &SCAN_SPREAD,
+        &MARK,
+        &COMPACT,
+        &GROUPS,
+        &PILLARS,
+        &OCTREE,
+    ])?;
+    recorder.prepare(&[&SORT_RUNS, &SORT_MIRROR, &SORT_HALVE, &SORT_FINISH])
+}
+
+struct Pipeline<'a> {
     flavour: Flavour,
-    mesh: &SnappedMesh,
-    chunk: &chunk::Chunk,
-    window: &Window,
-    grid: &Buffer<u32>,
-) -> Result<()> {
-    let geometry = upload(recorder, flavour, mesh, &chunk.triangles)?;
+    reach: [u32; 3],
+    far: &'a FarTriangles,
+    capacity: Capacity,
+    geometry: Vec<Geometry>,
+    buffers: Buffers,
+    dense: Dense,
+    /// The room for a window's octree, which is all that can overflow.
+    words: usize,
+}
 
-    recorder.stage("count");
-    let (triangles, mut counts) = count_tiles(recorder, flavour, &geometry, chunk, window)?;
+impl Pipeline<'_> {
+    /// Flips the window's voxels below each triangle of a chunk. Flips commute, so chunks add up.
+    fn flip_below(
+        &self,
+        recorder: &mut Recorder,
+        geometry: &Geometry,
+        chunk: &Chunk,
+        window: &Window,
+    ) -> Result<()> {
+        let (flavour, buffers) = (self.flavour, &self.buffers);
+        recorder.stage("count");
+        count_tiles(recorder, flavour, geometry, chunk, window, buffers)?;
 
-    recorder.stage("scan");
-    let pair_count = exclusive_scan(recorder, &mut counts)?;
-    let offsets = counts;
-    *recorder.profile.pairs.get_or_insert(0) += pair_count as u64;
-    if pair_count == 0 {
-        return Ok(());
+        recorder.stage("scan");
+        scan_counts(recorder, buffers, chunk.triangles.len())?;
+
+        recorder.stage("pairs");
+        emit_pairs(recorder, flavour, chunk, window, buffers)?;
+
+        recorder.stage("sort");
+        sort(recorder, buffers, chunk.most_pairs)?;
+
+        recorder.stage("mark");
+        let threads = buffers.groups_for_pairs(recorder, chunk.most_pairs, GROUP_SIZE)?;
+        mark_unique_tiles(recorder, buffers, &threads)?;
+
+        recorder.stage("compact");
+        compact(recorder, buffers, chunk.most_pairs, &threads)?;
+
+        recorder.stage("voxelize");
+        voxelize_tiles(recorder, flavour, chunk, window, buffers, &self.dense.grid)
+    }
+}
+
+impl Method for Pipeline<'_> {
+    type Room = ();
+
+    fn start(&mut self, recorder: &mut Recorder, towers: &Towers) -> Result<Attempt<()>> {
+        let (window, counters) = (Window::new(towers, self.reach), &self.buffers.counters);
+        recorder.stage("voxelize");
+        recorder.fill(counters, 0)?;
+        far::start_grid(recorder, self.far, towers, &window, &self.dense.grid)?;
+        for geometry in &self.geometry {
+            for chunk in Chunk::all(&geometry.portions, &window, self.capacity) {
+                self.flip_below(recorder, geometry, &chunk, &window)?;
+            }
+        }
+        recorder.stage("octree");
+        let output = self.dense.build(recorder, &window, counters, self.words)?;
+        recorder.stage("download");
+        Ok(Attempt {
+            output,
+            counters: recorder.start_download(counters, 0..counters.len())?,
+            room: (),
+        })
     }
 
-    recorder.stage("pairs");
-    let pairs = emit_pairs(recorder, flavour, &triangles, &offsets, pair_count, chunk, window)?;
+    fn again(&mut self, window: Towers, (): (), counters: &[u32]) -> Vec<Towers> {
+        self.words = self.words.max(counters[WORD_COUNT as usize] as usize);
+        vec![window]
+    }
 
-    recorder.stage("sort");
-    sort(recorder, &pairs)?;
-
-    recorder.stage("mark");
-    let marks = mark_unique_tiles(recorder, &pairs)?;
-
-    recorder.stage("compact");
-    let mut starts = compact(recorder, marks)?;
-
-    recorder.stage("voxelize");
-    voxelize_tiles(recorder, flavour, &triangles, &pairs, &mut starts, window, grid)
+    fn account(&self, recorder: &mut Recorder, counters: &[u32]) {
+        let at = |index: u32| counters[index as usize];
+        *recorder.profile.pairs.get_or_insert(0) +=
+            u64::from(at(ALL_PAIRS)) | u64::from(at(ALL_PAIRS + 1)) << 32;
+        // These are of the window's last chunk.
+        for (stage, per_group) in
+            [("sort", GROUP_PAIRS), ("mark", GROUP_SIZE), ("compact", GROUP_SIZE)]
+        {
+            recorder.note_groups(stage, at(PAIR_COUNT), per_group);
+        }
+        recorder.note_groups("voxelize", at(TILE_COUNT), TILES_PER_GROUP);
+    }
 }

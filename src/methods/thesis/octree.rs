@@ -1,54 +1,62 @@
-//! Turns a window's dense grid into its part of the octree.
+//! Turns a window's dense grid into its blocks of the octree, with the shaders that `fast` uses.
 
 use super::window::Window;
-use crate::exact::solid::crossing::crossing;
-use crate::exact::solid::{Crossings, Filler};
-use crate::grid::tower::TOWER_SIDE;
-use crate::methods::window::towers_in;
-use crate::octree::{TowerBuilder, TowerTree};
-use crate::shaders::methods::thesis::{TILE_COLUMNS, TILE_SIDE, WORD_VOXELS};
+use crate::base::error::Result;
+use crate::octree::device::{Output, STEPS_PER_BLOCK_THREAD};
+use crate::shaders::methods::thesis::{OCTREE, TILE_COLUMNS};
+use crate::shaders::octree::{PILLAR_WORDS, PILLARS};
+use crate::vulkan::{Buffer, Launch, Recorder};
 
-/// One word of each of a tile's columns.
-type Layer = [u32; TILE_COLUMNS as usize];
+const _: () =
+    assert!(TILE_COLUMNS as u32 == PILLAR_WORDS, "a tile's words are pillars as they are");
 
-const SIDE: u32 = TILE_SIDE as u32;
-const TILES_PER_TOWER: u32 = TOWER_SIDE / SIDE;
-
-pub(super) fn tower_trees(filler: &Filler, window: &Window, grid: &[u32]) -> Vec<TowerTree> {
-    let [first_x, first_y] = window.origin.map(|column| column / TOWER_SIDE);
-    let towers = towers_in(window.origin, window.columns);
-    let [across, down] = window.tiles();
-    let tiles_of =
-        |tower: u32, end: u32| tower * TILES_PER_TOWER..end.min((tower + 1) * TILES_PER_TOWER);
-    filler.build(&towers, |tower, crossings| {
-        for y in tiles_of(tower.y - first_y, down) {
-            for x in tiles_of(tower.x - first_x, across) {
-                let start = (y * across + x) as usize * window.tile_words();
-                let layers = grid[start..][..window.tile_words()].as_chunks().0;
-                let corner = [window.origin[0] + x * SIDE, window.origin[1] + y * SIDE];
-                add_crossings(layers, corner, crossings);
-            }
-        }
-    })
+/// A window's voxels.
+pub(super) struct Dense {
+    pub grid: Buffer<u32>,
+    /// One for each pillar.
+    summaries: Buffer<u32>,
 }
 
-/// A column has a crossing above each voxel that differs from the next.
-fn add_crossings(layers: &[Layer], corner: [u32; 2], crossings: &mut Crossings) {
-    for (word, layer) in layers.iter().enumerate() {
-        let above = layers.get(word + 1).unwrap_or(&[0; TILE_COLUMNS as usize]);
-        let changes: Layer = std::array::from_fn(|column| {
-            layer[column] ^ (layer[column] >> 1 | above[column] << 31)
-        });
-        if changes.iter().fold(0, |any, bits| any | bits) == 0 {
-            continue;
-        }
-        for (column, mut bits) in (0..).zip(changes) {
-            let (x, y) = (corner[0] + column % SIDE, corner[1] + column / SIDE);
-            while bits != 0 {
-                let z = word as u32 * WORD_VOXELS as u32 + bits.trailing_zeros();
-                crossings.extend(&[crossing(x, y, z, false)]);
-                bits &= bits - 1;
-            }
-        }
+impl Dense {
+    pub fn new(recorder: &mut Recorder, words: usize) -> Result<Self> {
+        let grid = recorder.buffer("grid", words)?;
+        Ok(Self { grid, summaries: recorder.buffer("summaries", words / PILLAR_WORDS as usize)? })
+    }
+
+    /// Spoils the grid. The blocks get room for `most_words`.
+    pub fn build(
+        &self,
+        recorder: &mut Recorder,
+        window: &Window,
+        counters: &Buffer<u32>,
+        most_words: usize,
+    ) -> Result<Output> {
+        let pillars = window.grid_words() / PILLAR_WORDS as usize;
+        let launch = Launch::threads(pillars).steps(8);
+        recorder.dispatch(
+            &PILLARS,
+            &[&self.grid, &self.summaries],
+            &[pillars as u32, 0],
+            launch,
+        )?;
+
+        let output = Output::new(recorder, window.blocks(), most_words)?;
+        let [across, down] = window.tiles();
+        let push = [
+            across,
+            down,
+            window.column_words(),
+            window.towers()[0],
+            output.words_at,
+            most_words as u32,
+        ];
+        let launch = Launch::groups(&OCTREE, window.blocks()).steps(STEPS_PER_BLOCK_THREAD);
+        recorder.dispatch(
+            &OCTREE,
+            &[counters, &output.buffer, &self.grid, &self.summaries],
+            &push,
+            launch,
+        )?;
+        Ok(output)
     }
 }

@@ -1,34 +1,34 @@
-//! An exclusive prefix sum of any length: reduce, scan the sums in the same way, then spread.
+//! An exclusive prefix sum: each workgroup's values are summed, those sums scanned, and spread again.
+//!
+//! It replaces each element by the sum of those before it, and appends the total.
 
-use bytemuck::{Pod, Zeroable};
-
+use super::buffers::{Buffers, SCAN_GROUP};
 use crate::base::error::Result;
-use crate::shaders::methods::thesis::{SCAN_REDUCE, SCAN_RUN, SCAN_SPREAD, SCAN_TOP};
-use crate::vulkan::{Buffer, Launch, Recorder};
+use crate::shaders::methods::thesis::{
+    PAIR_COUNT, SCAN_REDUCE, SCAN_RUN, SCAN_SPREAD, SCAN_TOP, TILE_COUNT,
+};
+use crate::vulkan::{Bindable, Launch, Recorder};
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Push {
-    count: u32,
-    run_count: u32,
+/// Turns the triangles' counts into offsets. Their total is the number of pairs.
+pub(super) fn scan_counts(recorder: &mut Recorder, buffers: &Buffers, count: usize) -> Result<()> {
+    let bound: [&dyn Bindable; 3] = [&buffers.counts, &buffers.sums, &buffers.counters];
+    let push = [0, count as u32, PAIR_COUNT];
+    let launch = Launch::threads(count.div_ceil(SCAN_RUN as usize)).steps(SCAN_RUN as usize);
+    recorder.dispatch(&SCAN_REDUCE, &bound, &push, launch)?;
+    recorder.dispatch(&SCAN_TOP, &bound, &push, Launch::threads(1))?;
+    recorder.dispatch(&SCAN_SPREAD, &bound, &push, launch)
 }
 
-/// Replaces each element by the sum of those before it. The last element, which must exist, is
-/// thus never read and gets the total, which is also returned.
-pub(super) fn exclusive_scan(recorder: &mut Recorder, values: &mut Buffer<u32>) -> Result<usize> {
-    scan_level(recorder, values)?;
-    Ok(recorder.download_one(values, values.len() - 1)? as usize)
-}
-
-fn scan_level(recorder: &mut Recorder, values: &Buffer<u32>) -> Result<()> {
-    let count = values.len() as u32 - 1;
-    let push = Push { count, run_count: count.div_ceil(SCAN_RUN).max(1) };
-    let launch = Launch::threads(push.run_count as usize).steps(SCAN_RUN as usize);
-    if push.run_count == 1 {
-        return recorder.dispatch(&SCAN_TOP, &[values], &push, launch);
-    }
-    let sums = recorder.buffer("scan sums", push.run_count as usize + 1)?;
-    recorder.dispatch(&SCAN_REDUCE, &[values, &sums], &push, launch)?;
-    scan_level(recorder, &sums)?;
-    recorder.dispatch(&SCAN_SPREAD, &[values, &sums], &push, launch)
+/// Turns the pairs' marks into ranks.
+pub(super) fn scan_marks(
+    recorder: &mut Recorder,
+    buffers: &Buffers,
+    most_pairs: usize,
+) -> Result<()> {
+    let bound: [&dyn Bindable; 3] = [&buffers.marks, &buffers.sums, &buffers.counters];
+    let push = [PAIR_COUNT, 0, TILE_COUNT];
+    let groups = buffers.groups_for_pairs(recorder, most_pairs, SCAN_GROUP)?;
+    recorder.dispatch_indirect(&SCAN_REDUCE, &bound, &push, &groups)?;
+    recorder.dispatch(&SCAN_TOP, &bound, &push, Launch::threads(1))?;
+    recorder.dispatch_indirect(&SCAN_SPREAD, &bound, &push, &groups)
 }

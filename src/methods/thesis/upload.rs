@@ -1,42 +1,55 @@
-//! Puts a chunk's triangles on the device, in the form that the variant reads.
+//! Puts the triangles on the device, once, in the form that the variant reads.
 
 use rayon::prelude::*;
 
 use super::Flavour;
+use super::chunk::{Capacity, PORTION, Portion};
 use super::merge::merge_positions;
 use crate::base::error::Result;
 use crate::grid::lattice::SnappedMesh;
 use crate::vulkan::{Buffer, Recorder};
 
+/// As many of the mesh's triangles as fit a buffer.
 pub(super) struct Geometry {
     pub positions: Buffer<[i32; 3]>,
     /// Three per triangle. Without them, the positions are three per triangle.
     pub indices: Option<Buffer<u32>>,
+    pub portions: Vec<Portion>,
 }
 
 pub(super) fn upload(
     recorder: &mut Recorder,
     flavour: Flavour,
     mesh: &SnappedMesh,
-    triangles: &[u32],
-) -> Result<Geometry> {
-    let corner_count = 3 * triangles.len();
-    let gather = |corners: &mut [[i32; 3]]| {
-        let towers = corners.as_chunks_mut().0.par_iter_mut();
-        towers.zip(triangles).with_min_len(1 << 14).for_each(|(tower, &triangle)| {
-            *tower = mesh.corners(mesh.triangles[triangle as usize]);
-        });
-    };
+    capacity: Capacity,
+) -> Result<Vec<Geometry>> {
     recorder.stage("upload");
-    if !flavour.indexed {
-        let positions = recorder.upload_with("positions", corner_count, gather)?;
-        return Ok(Geometry { positions, indices: None });
-    }
-    let (positions, indices) = recorder.profile.time("merge", || {
-        let mut corners = vec![[0; 3]; corner_count];
-        gather(&mut corners);
-        merge_positions(&corners)
-    });
-    let positions = recorder.upload("positions", &positions)?;
-    Ok(Geometry { positions, indices: Some(recorder.upload("indices", &indices)?) })
+    let most = recorder.limits().buffer_len::<[[i32; 3]; 3]>().max(1);
+    let upload_run = |triangles: &[[u32; 3]]| {
+        let (corner_count, mut portions) = (3 * triangles.len(), Vec::new());
+        // Each portion is measured while it is in the cache, since the target may be slow to read.
+        let mut gather = |corners: &mut [[i32; 3]]| {
+            let pairs =
+                corners.par_chunks_mut(3 * PORTION).zip(triangles.par_chunks(PORTION)).enumerate();
+            let copy = |own: &mut Vec<_>, (number, (target, triangles)): (usize, (&mut [[i32; 3]], &[[u32; 3]]))| {
+                own.clear();
+                own.extend(triangles.iter().map(|&triangle| mesh.corners(triangle)));
+                target.copy_from_slice(own.as_flattened());
+                Portion::of(own, number * PORTION, mesh.reach, capacity)
+            };
+            portions = pairs.with_min_len(16).map_init(Vec::new, copy).flatten_iter().collect();
+        };
+        if !flavour.indexed {
+            let positions = recorder.upload_with("positions", corner_count, gather)?;
+            return Ok(Geometry { positions, indices: None, portions });
+        }
+        let (positions, indices) = recorder.profile.time("merge", || {
+            let mut corners = vec![[0; 3]; corner_count];
+            gather(&mut corners);
+            merge_positions(&corners)
+        });
+        let positions = recorder.upload("positions", &positions)?;
+        Ok(Geometry { positions, indices: Some(recorder.upload("indices", &indices)?), portions })
+    };
+    mesh.triangles.chunks(most).map(upload_run).collect()
 }

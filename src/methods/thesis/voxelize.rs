@@ -3,11 +3,14 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::Flavour;
-use super::chunk::TriangleSetup;
+use super::buffers::Buffers;
+use super::chunk::Chunk;
 use super::window::Window;
 use crate::base::error::Result;
-use crate::shaders::methods::thesis::{ROUND_PAIRS, VOXELIZE_BRANCHLESS, VOXELIZE_NAIVE};
-use crate::vulkan::{Buffer, Launch, Recorder, Shader};
+use crate::shaders::methods::thesis::{
+    ROUND_PAIRS, TILE_COLUMNS, TILES_PER_GROUP, VOXELIZE_BRANCHLESS, VOXELIZE_NAIVE,
+};
+use crate::vulkan::{Buffer, Count, Recorder, Shader};
 
 /// Testing a column against a triangle costs about as much as a few turns of a plain loop.
 const STEPS_PER_PAIR: usize = 4;
@@ -19,40 +22,54 @@ struct Push {
     tiles_per_row: u32,
     depth: u32,
     column_words: u32,
-    pairs_done: u32,
+    round: u32,
 }
 
 pub(super) fn shader(flavour: Flavour) -> &'static Shader {
     if flavour.branchless { &VOXELIZE_BRANCHLESS } else { &VOXELIZE_NAIVE }
 }
 
-/// `starts` bounds the pairs of at least one tile. A crowded tile takes several rounds.
+/// A crowded tile takes several rounds, each of which calls for the next if that is needed.
 pub(super) fn voxelize_tiles(
     recorder: &mut Recorder,
     flavour: Flavour,
-    triangles: &Buffer<TriangleSetup>,
-    pairs: &Buffer<u32>,
-    starts: &mut Buffer<u32>,
+    chunk: &Chunk,
     window: &Window,
+    buffers: &Buffers,
     grid: &Buffer<u32>,
 ) -> Result<()> {
-    let tiles = starts.len() - 1;
-    let most_pairs = (recorder.download(starts, 0..tiles + 1)?.windows(2))
-        .fold(0, |most, bounds| most.max(bounds[1] - bounds[0]));
-
-    let shader = shader(flavour);
-    let mean_pairs = pairs.len().div_ceil(tiles).min(ROUND_PAIRS as usize);
-    let steps = mean_pairs * STEPS_PER_PAIR + window.column_words() as usize;
-    let launch = Launch::groups(shader, tiles).steps(steps);
-    for pairs_done in (0..most_pairs).step_by(ROUND_PAIRS as usize) {
+    let Buffers { triangles, pairs, starts, .. } = buffers;
+    let most_items = window.tile_count().min(chunk.most_pairs);
+    let mean_pairs = chunk.most_pairs.div_ceil(most_items).min(ROUND_PAIRS as usize);
+    for round in 0..chunk.triangles.len().div_ceil(ROUND_PAIRS as usize) as u32 {
+        // Few tiles are left after the first round, and they all have their turns side by side.
+        let steps = if round == 0 {
+            mean_pairs * STEPS_PER_PAIR + window.column_words() as usize
+        } else {
+            1
+        };
+        let steps_per_item = steps * TILE_COLUMNS as usize;
+        let count = Count {
+            counters: starts,
+            index: 1 + round,
+            most_items,
+            items_per_group: TILES_PER_GROUP,
+            steps_per_item,
+        };
         let push = Push {
             window_columns: window.columns,
             tiles_per_row: window.tiles()[0],
             depth: window.depth,
             column_words: window.column_words(),
-            pairs_done,
+            round,
         };
-        recorder.dispatch(shader, &[triangles, pairs, &*starts, grid], &push, launch)?;
+        let groups = recorder.groups_for(count)?;
+        recorder.dispatch_indirect(
+            shader(flavour),
+            &[triangles, pairs, starts, grid],
+            &push,
+            &groups,
+        )?;
     }
     Ok(())
 }

@@ -1,7 +1,6 @@
 //! The `fast` variant for solids: it finds crossings, for `exact::solid` to sweep.
 
 pub(crate) mod cpu;
-pub(crate) mod vulkan;
 
 use super::Binned;
 use crate::exact::solid::triangle::Triangle;

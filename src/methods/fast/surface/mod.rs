@@ -1,7 +1,6 @@
 //! The `fast` variant for surfaces: it tests boxes of voxels, and paints those that pass.
 
 pub(crate) mod cpu;
-pub(crate) mod vulkan;
 
 use super::Binned;
 use crate::exact::int::Int;

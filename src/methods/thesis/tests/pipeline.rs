@@ -3,15 +3,16 @@
 use fastrand::Rng;
 
 use super::FLAVOURS;
-use crate::base::error::ErrorKind;
+use crate::base::error::{ErrorKind, Result};
 use crate::base::profile::Profile;
-use crate::exact::solid::{Filler, Rule};
+use crate::exact::solid::{FarTriangles, Filler, Rule};
 use crate::grid::Grid;
 use crate::grid::lattice::{NEAR_LIMIT, SnappedMesh, VOXEL};
+use crate::grid::tower::TowerMap;
 use crate::mesh::Mesh;
 use crate::methods::fast::solid::cpu;
 use crate::methods::thesis::{Flavour, STAGES, voxelize};
-use crate::octree::Octree;
+use crate::octree::{Octree, Watch};
 use crate::vulkan::testing::{cramped, open};
 use crate::vulkan::{Gpu, VulkanSettings};
 
@@ -32,20 +33,28 @@ fn snap(mesh: &Mesh, dims: [u32; 3]) -> SnappedMesh<'_> {
     SnappedMesh::new(mesh, &Grid::new(dims, [0.0; 3], 1.0).unwrap()).unwrap()
 }
 
+fn run(
+    gpu: &mut Gpu,
+    flavour: Flavour,
+    mesh: &SnappedMesh,
+    profile: &mut Profile,
+) -> Result<Octree> {
+    let (far, watch) = (FarTriangles::new(mesh), Watch::default());
+    let windows = gpu.run(profile, |recorder| {
+        voxelize(recorder, mesh, &far, flavour, &watch, &mut |_| Ok(()))
+    })?;
+    Ok(Octree::from_parts(mesh.dims, &[], &windows))
+}
+
 /// Returns the number of voxels and the last flavour's profile.
 fn check(gpu: &mut Gpu, flavours: &[Flavour], mesh: &Mesh, dims: [u32; 3]) -> (u64, Profile) {
     let (mesh, mut profile) = (snap(mesh, dims), Profile::default());
-    let expected = Octree::from_towers(
-        dims,
-        &cpu::voxelize(&mesh, &Filler::new(&mesh, Rule::Parity), &mut profile),
-    );
+    let (filler, towers) =
+        (Filler::new(&mesh, Rule::Parity), TowerMap::covering(mesh.reach).towers());
+    let expected = Octree::from_towers(dims, &cpu::voxelize(&mesh, &filler, &towers, &mut profile));
     for &flavour in flavours {
         profile = Profile::default();
-        let actual = Octree::from_towers(
-            dims,
-            &voxelize(gpu, &mesh, flavour, &Filler::new(&mesh, Rule::Parity), &mut profile)
-                .unwrap(),
-        );
+        let actual = run(gpu, flavour, &mesh, &mut profile).unwrap();
         let counts = (actual.voxels(), expected.voxels());
         assert!(actual == expected, "{flavour:?} at {dims:?}: {counts:?} voxels");
     }
@@ -55,8 +64,10 @@ fn check(gpu: &mut Gpu, flavours: &[Flavour], mesh: &Mesh, dims: [u32; 3]) -> (u
 #[test]
 fn random_triangles_full_of_ties() {
     let mut rng = Rng::with_seed(1);
-    // One window of 64×64 columns at the greatest depth here, and 1,024 triangles per chunk.
-    for settings in [VulkanSettings::default(), cramped().max_buffer_bytes(64 * 64 * 3 * 4)] {
+    // The second has windows of 64×64 columns, and 3,000 triangles fill several chunks.
+    for settings in
+        [VulkanSettings::default(), cramped().max_buffer_bytes(1 << 16).minimum_limits(true)]
+    {
         let mut gpu = open(settings);
         for dims in [[1, 1, 1], [2, 3, 33], [5, 64, 32], [65, 7, 1], [131, 150, 96]] {
             for (count, radius, step) in [(3000, 2.0, 0.5), (300, 3.0, 0.01), (41, 90.0, 0.5)] {
@@ -120,7 +131,7 @@ fn a_hundred_thousand_triangles_in_one_tile() {
 
 #[test]
 fn twelve_huge_triangles() {
-    // A slightly sheared box, so that all six sides have area from above and it spans two windows.
+    // A slightly sheared box, so that all six sides have area from above, and some take several bands.
     let corner = |bits: usize| {
         let [x, y, z] = [0, 1, 2].map(|axis| (bits >> axis & 1) as f64);
         [1000.0 * x + 20.0 * z, 490.0 * y + 20.0 * z, 2040.0 * z + 5.0 * x]
@@ -136,9 +147,9 @@ fn twelve_huge_triangles() {
 }
 
 #[test]
-fn more_triangles_than_a_pair_can_number() {
+fn more_triangles_than_a_chunk_takes() {
     let (mut rng, dims) = (Rng::with_seed(5), [200, 200, 64]);
-    let mesh = soup((0..300_000).map(|_| random_triangle(&mut rng, dims, 1.0, 0.25)));
+    let mesh = soup((0..1_100_000).map(|_| random_triangle(&mut rng, dims, 0.5, 0.25)));
     let flavours = [FLAVOURS[1], FLAVOURS[2]];
     assert!(check(&mut open(VulkanSettings::default()), &flavours, &mesh, dims).0 > 0);
 }
@@ -165,13 +176,7 @@ fn what_cannot_fit_is_refused() {
     let mut gpu = open(cramped().max_buffer_bytes(1000));
     let mesh = soup([[[0.0, 0.0, 9.0], [40.0, 0.0, 9.0], [40.0, 40.0, 9.0]]]);
     for (dims, cause) in [([50; 3], "`grid`"), ([1, 1, 2049], "2048 per axis")] {
-        let result = voxelize(
-            &mut gpu,
-            &snap(&mesh, dims),
-            FLAVOURS[0],
-            &Filler::by_parity([1; 3]),
-            &mut Profile::default(),
-        );
+        let result = run(&mut gpu, FLAVOURS[0], &snap(&mesh, dims), &mut Profile::default());
         let error = result.unwrap_err();
         assert!(error.kind() == ErrorKind::Limit && error.to_string().contains(cause), "{error}");
     }

@@ -2,108 +2,86 @@
 
 use crate::base::error::Result;
 use crate::base::profile::Profile;
-use crate::methods::thesis::{compact, exclusive_scan, mark_unique_tiles, sort};
-use crate::shaders::methods::thesis::{GROUP_SIZE, PAIR_TRIANGLE_BITS, SCAN_RUN, SORT_RUN};
+use crate::methods::thesis::buffers::{Buffers, SCAN_GROUP};
+use crate::methods::thesis::chunk::Pair;
+use crate::methods::thesis::{GROUP_PAIRS, compact, mark_unique_tiles, scan_counts, sort};
+use crate::shaders::methods::thesis::{GROUP_SIZE, PAIR_COUNT, SCAN_RUN, STARTS_HEAD};
+use crate::vulkan::Recorder;
 use crate::vulkan::testing::roomy_and_cramped;
-use crate::vulkan::{Buffer, Recorder};
 
-/// Checks `on_device` against `on_host` on both test devices. Lengths lie around a thread's run, a
-/// workgroup's threads and a workgroup's runs, and go above a million.
-fn check(
-    element: fn(&mut fastrand::Rng) -> u32,
-    on_device: fn(&mut Recorder, &[u32]) -> Result<Vec<u32>>,
-    on_host: fn(&[u32]) -> Vec<u32>,
+/// Runs a check on both test devices, with buffers that have room to spare. Lengths lie around a
+/// thread's run, a workgroup's runs, and a workgroup of those, and go above half a million.
+fn for_lengths(
+    check: impl Fn(&mut Recorder, &mut Buffers, usize, &mut fastrand::Rng) -> Result<()>,
 ) {
-    let edges = [1, SCAN_RUN, 4 * SORT_RUN].into_iter().flat_map(|run| [run, run * GROUP_SIZE]);
-    let lengths = edges
-        .chain([SCAN_RUN * SCAN_RUN])
-        .flat_map(|edge| edge - 1..=edge + 1)
-        .chain([70_001, 1_048_583]);
+    let edges = [1, SCAN_RUN, 16, SCAN_GROUP, GROUP_PAIRS, SCAN_GROUP * GROUP_SIZE];
     let (mut rng, mut gpus) = (fastrand::Rng::with_seed(7), roomy_and_cramped());
-    for len in lengths {
-        let input: Vec<u32> = (0..len).map(|_| element(&mut rng)).collect();
-        let expected = on_host(&input);
-        for (index, gpu) in gpus.iter_mut().enumerate() {
-            let output =
-                gpu.run(&mut Profile::default(), |recorder| on_device(recorder, &input)).unwrap();
-            assert!(output == expected, "length {len} on device {index}");
+    for len in edges.into_iter().flat_map(|edge| edge - 1..=edge + 1).chain([70_001, 524_299]) {
+        for gpu in &mut gpus {
+            let run = |recorder: &mut Recorder| {
+                let room = 3 * len as usize;
+                let mut buffers = Buffers::new(recorder, len as usize, room, room)?;
+                recorder.fill(&buffers.counters, 0)?;
+                check(recorder, &mut buffers, len as usize, &mut rng)
+            };
+            gpu.run(&mut Profile::default(), run).unwrap();
         }
     }
 }
 
-fn with_spare(recorder: &mut Recorder, input: &[u32]) -> Result<Buffer<u32>> {
-    recorder.upload("input", &[input, &[0xdead_beef]].concat())
-}
-
-fn contents(recorder: &mut Recorder, mut buffer: Buffer<u32>) -> Result<Vec<u32>> {
-    let len = buffer.len();
-    Ok(recorder.download(&mut buffer, 0..len)?.to_vec())
+/// Puts pairs on the device as if so many triangles had one each.
+fn load_pairs(recorder: &mut Recorder, buffers: &Buffers, pairs: &[Pair]) -> Result<()> {
+    recorder.fill(&buffers.counts, 1)?;
+    scan_counts(recorder, buffers, pairs.len())?;
+    recorder.write(&buffers.pairs, pairs)
 }
 
 #[test]
 fn scan_gives_prefix_sums_and_the_total() {
-    check(
-        |rng| rng.u32(..4000),
-        |recorder, input| {
-            let mut values = with_spare(recorder, input)?;
-            assert_eq!(exclusive_scan(recorder, &mut values)?, input.iter().sum::<u32>() as usize);
-            contents(recorder, values)
-        },
-        |input| {
-            let mut sums = vec![0];
-            input.iter().for_each(|value| sums.push(sums[sums.len() - 1] + value));
-            sums
-        },
-    );
+    for_lengths(|recorder, buffers, len, rng| {
+        let counts: Vec<_> = (0..len).map(|_| rng.u32(..2000)).collect();
+        recorder.write(&buffers.counts, &counts)?;
+        scan_counts(recorder, buffers, len)?;
+        let mut sums = vec![0];
+        counts.iter().for_each(|count| sums.push(sums[sums.len() - 1] + count));
+        assert!(*recorder.download(&mut buffers.counts, 0..len + 1)? == sums, "length {len}");
+        assert_eq!(recorder.download_one(&mut buffers.counters, PAIR_COUNT as usize)?, sums[len]);
+        Ok(())
+    });
 }
 
 #[test]
-fn sort_orders_keys_that_repeat_or_equal_the_padding() {
-    check(
-        |rng| [0, u32::MAX, rng.u32(..50), rng.u32(..), rng.u32(..), rng.u32(..)][rng.usize(..6)],
-        |recorder, input| {
-            let keys = recorder.upload("input", input)?;
-            sort(recorder, &keys)?;
-            contents(recorder, keys)
-        },
-        |input| {
-            let mut sorted = input.to_vec();
-            sorted.sort_unstable();
-            sorted
-        },
-    );
+fn sort_orders_pairs_by_tile_and_loses_none() {
+    for_lengths(|recorder, buffers, len, rng| {
+        let mut tile = || [0, u32::MAX - 1, rng.u32(..50), rng.u32(..1 << 30)][rng.usize(..4)];
+        let mut pairs: Vec<_> = (0..len as u32).map(|triangle| [tile(), triangle]).collect();
+        load_pairs(recorder, buffers, &pairs)?;
+        sort(recorder, buffers, 3 * len)?;
+        let mut found = recorder.download(&mut buffers.pairs, 0..len)?.to_vec();
+        assert!(found.is_sorted_by_key(|pair| pair[0]), "length {len}");
+        found.sort_unstable();
+        pairs.sort_unstable();
+        assert!(found == pairs, "length {len}");
+        Ok(())
+    });
 }
 
 #[test]
-fn marks_show_where_the_tile_changes() {
-    check(
-        |rng| rng.u32(..2 << PAIR_TRIANGLE_BITS),
-        |recorder, input| {
-            let pairs = recorder.upload("input", input)?;
-            let mut marks = mark_unique_tiles(recorder, &pairs)?;
-            Ok(recorder.download(&mut marks, 0..input.len())?.to_vec())
-        },
-        |input| {
-            let tile = |index: usize| input[index] >> PAIR_TRIANGLE_BITS;
-            (0..input.len()).map(|i| u32::from(i == 0 || tile(i) != tile(i - 1))).collect()
-        },
-    );
-}
+fn marking_and_compaction_list_where_the_tile_changes() {
+    for_lengths(|recorder, buffers, len, rng| {
+        let tiles = [1, 2, u32::MAX][rng.usize(..3)];
+        let pairs: Vec<_> = (0..len).map(|_| [rng.u32(..tiles), rng.u32(..)]).collect();
+        load_pairs(recorder, buffers, &pairs)?;
+        let threads = buffers.groups_for_pairs(recorder, 3 * len, GROUP_SIZE)?;
+        mark_unique_tiles(recorder, buffers, &threads)?;
+        compact(recorder, buffers, 3 * len, &threads)?;
 
-#[test]
-fn compaction_lists_the_set_marks() {
-    for element in [|rng: &mut fastrand::Rng| rng.u32(..2), |_: &mut _| 0, |_: &mut _| 1] {
-        check(
-            element,
-            |recorder, input| {
-                let marks = with_spare(recorder, input)?;
-                let starts = compact(recorder, marks)?;
-                contents(recorder, starts)
-            },
-            |input| {
-                let len = input.len() as u32;
-                (0..len).filter(|&index| input[index as usize] == 1).chain([len]).collect()
-            },
-        );
-    }
+        let starts = (0..len).filter(|&index| index == 0 || pairs[index][0] != pairs[index - 1][0]);
+        let starts: Vec<_> = starts.chain([len]).map(|index| index as u32).collect();
+        let found =
+            recorder.download(&mut buffers.starts, 0..STARTS_HEAD as usize + starts.len())?;
+        assert_eq!(found[1] as usize, starts.len() - 1, "length {len}");
+        assert!(found[STARTS_HEAD as usize..] == starts, "length {len}");
+        Ok(())
+    });
 }

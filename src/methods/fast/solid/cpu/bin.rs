@@ -13,7 +13,9 @@ use crate::grid::tower::{Columns, TOWER_BITS};
 use crate::methods::fast::Binned;
 use crate::methods::fast::solid::defer;
 use crate::octree::block::set_bits;
-use crate::shaders::methods::fast::solid::TINY_SIDE;
+
+/// A small triangle whose box has at most this many columns along each side is rasterized on sight.
+const TINY_SIDE: u32 = 4;
 
 /// Crossings and their towers, gathered so that filing them is one tight loop.
 struct Found {

@@ -7,7 +7,10 @@ use crate::exact::solid::crossing::DOWNWARD_SHIFT;
 use crate::grid::lanes::Corners;
 use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, VOXEL};
 use crate::octree::address::addresses;
-use crate::shaders::methods::fast::solid::SMALL_EXTENT;
+
+/// The largest extent of a small triangle on any axis, in lattice steps. Its edge functions then stay
+/// below 2³⁰, and a 32-bit float finds its crossings to well within one step.
+const SMALL_EXTENT: i32 = 1 << 14;
 
 /// The columns in eight triangles' bounding boxes, within some rectangle.
 #[derive(Clone, Copy)]

@@ -8,13 +8,14 @@ use crate::base::profile::Profile;
 use crate::base::simd::dispatch;
 use crate::exact::solid::Filler;
 use crate::grid::lattice::SnappedMesh;
-use crate::grid::tower::TowerMap;
+use crate::grid::tower::Tower;
 use crate::methods::fast::bin_triangles;
 use crate::octree::{TowerBuilder, TowerTree};
 
 pub(crate) fn voxelize(
     mesh: &SnappedMesh,
     filler: &Filler,
+    towers: &[Tower],
     profile: &mut Profile,
 ) -> Vec<TowerTree> {
     let level = filler.level;
@@ -25,7 +26,7 @@ pub(crate) fn voxelize(
         )
     });
     profile.time("fill", move || {
-        filler.build(&TowerMap::covering(mesh.reach).towers(), |tower, crossings| {
+        filler.build(towers, |tower, crossings| {
             dispatch!(level, simd => rasterize::collect_tower(simd, mesh, &binned, tower, crossings));
         })
     })

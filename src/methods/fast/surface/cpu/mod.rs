@@ -17,7 +17,7 @@ use crate::exact::surface::{Painter, VoxelShape};
 use crate::grid::boxes::VoxelBox;
 use crate::grid::lanes::{Batch, Corners};
 use crate::grid::lattice::{LATTICE_BITS, SnappedMesh};
-use crate::grid::tower::{TOWER_BITS, TOWER_SIDE, Tower, TowerMap};
+use crate::grid::tower::{TOWER_BITS, TOWER_SIDE, Tower};
 use crate::methods::fast::{Binned, bin_triangles};
 use crate::octree::block::set_bits;
 use crate::octree::canvas::Canvas;
@@ -26,6 +26,7 @@ use crate::octree::{TowerBuilder, TowerTree};
 pub(crate) fn voxelize(
     mesh: &SnappedMesh,
     painter: &Painter,
+    towers: &[Tower],
     profile: &mut Profile,
 ) -> Vec<TowerTree> {
     let (level, shape) = (painter.level, painter.shape);
@@ -36,7 +37,7 @@ pub(crate) fn voxelize(
         )
     });
     profile.time("paint", move || {
-        painter.build(&TowerMap::covering(mesh.reach).towers(), |tower, canvas| {
+        painter.build(towers, |tower, canvas| {
             dispatch!(level, simd => paint_tower(simd, mesh, shape, &binned, tower, canvas));
         })
     })

@@ -1,0 +1,174 @@
+//! The octree as a device builds it: block by block, for a window of towers at a time.
+//!
+//! `shaders/octree/constants.glsl` gives the layout. The host only puts the blocks in order, under the
+//! few nodes that are larger than a block.
+
+use super::block::{BLOCK_SIDE, BlockTree, Cell, Stack, set_bits};
+use super::node::Masks;
+use crate::base::error::Result;
+use crate::base::pages;
+use crate::grid::tower::{Tower, Towers};
+use crate::shaders::octree::{
+    BRICKS_SHIFT, CROWDED_TOWER, FULL_BLOCKS, HEADER_COUNT, HEADER_KIND_SHIFT, HEADER_Z_SHIFT,
+    MIXED_BLOCK, SIXTEENS_SHIFT, WORD_COUNT,
+};
+use crate::vulkan::{Buffer, Readback, Recorder};
+
+const HEADER_WORDS: usize = 4;
+/// The most 64-bit words of one block: 585 masks and 4096 leaves.
+pub(crate) const MOST_BLOCK_WORDS: usize = 147 + 4096;
+/// A thread's work in `block.glsl`.
+pub(crate) const STEPS_PER_BLOCK_THREAD: usize = 64;
+
+/// The buffer that the device writes a window's blocks to.
+pub(crate) struct Output {
+    pub buffer: Buffer<u32>,
+    /// Where the blocks' words start, after the headers.
+    pub words_at: u32,
+}
+
+impl Output {
+    /// The buffer's length.
+    pub fn len(most_headers: usize, most_words: usize) -> usize {
+        HEADER_WORDS * most_headers + 2 * most_words
+    }
+
+    pub fn new(recorder: &mut Recorder, most_headers: usize, most_words: usize) -> Result<Self> {
+        let buffer = recorder.buffer("octree", Self::len(most_headers, most_words))?;
+        Ok(Self { buffer, words_at: (HEADER_WORDS * most_headers) as u32 })
+    }
+
+    /// Sends for as much as the window's counters say there is.
+    pub fn start_download(
+        self,
+        recorder: &mut Recorder,
+        towers: Towers,
+        counters: &[u32],
+    ) -> Result<Shipment> {
+        let [headers, words] =
+            [HEADER_COUNT, WORD_COUNT].map(|index| counters[index as usize] as usize);
+        let start = self.words_at as usize;
+        Ok(Shipment {
+            towers,
+            headers: recorder.start_download(&self.buffer, 0..HEADER_WORDS * headers)?,
+            words: recorder.start_download(&self.buffer, start..start + 2 * words)?,
+        })
+    }
+}
+
+/// A window's blocks on their way to the host.
+pub(crate) struct Shipment {
+    towers: Towers,
+    headers: Readback<u32>,
+    words: Readback<u32>,
+}
+
+impl Shipment {
+    pub fn towers(&self) -> usize {
+        self.towers.len()
+    }
+
+    pub fn receive(self, recorder: &mut Recorder) -> Result<WindowTree> {
+        let (words, headers) =
+            (recorder.finish_download(self.words)?, recorder.finish_download(self.headers)?);
+        Ok(recorder.profile.time("download", || WindowTree {
+            towers: self.towers,
+            headers: headers.as_chunks().0.iter().map(|&words| Header(words)).collect(),
+            words: pages::collect(bytemuck::cast_slice(&words).iter().copied()),
+        }))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Header([u32; HEADER_WORDS]);
+
+impl Header {
+    fn tower(self) -> u32 {
+        self.0[0] % (1 << HEADER_Z_SHIFT)
+    }
+
+    fn z(self) -> u32 {
+        (self.0[0] % (1 << HEADER_KIND_SHIFT)) >> HEADER_Z_SHIFT
+    }
+
+    fn kind(self) -> u32 {
+        self.0[0] >> HEADER_KIND_SHIFT
+    }
+}
+
+/// The finished blocks of one window.
+pub(crate) struct WindowTree {
+    towers: Towers,
+    headers: Vec<Header>,
+    words: Vec<u64>,
+}
+
+impl WindowTree {
+    pub fn words(&self) -> usize {
+        self.words.len()
+    }
+
+    /// Takes out the towers that the device found too crowded, and those that `is_unwanted`.
+    /// Returns them all, row by row.
+    pub fn give_up(&mut self, is_unwanted: impl Fn(Tower) -> bool) -> Vec<Tower> {
+        let mut is_gone: Vec<_> = self.towers.iter().map(is_unwanted).collect();
+        for header in self.headers.iter().filter(|header| header.kind() == CROWDED_TOWER) {
+            is_gone[header.tower() as usize] = true;
+        }
+        self.headers.retain(|header| !is_gone[header.tower() as usize]);
+        self.towers.iter().zip(is_gone).filter(|tower| tower.1).map(|tower| tower.0).collect()
+    }
+
+    /// Appends the mixed blocks, hands over each tower's stack, which points to them, and returns the
+    /// number of voxels.
+    pub(super) fn list<'a>(
+        &'a self,
+        blocks: &mut Vec<BlockTree<'a>>,
+        mut add: impl FnMut(Tower, Stack),
+    ) -> u64 {
+        let (mut headers, mut voxels, mut cells) = (self.headers.clone(), 0, Vec::new());
+        headers.sort_unstable_by_key(|header| header.tower());
+        for of_tower in headers.chunk_by(|a, b| a.tower() == b.tower()) {
+            for &header @ Header([_, first, counts, block_voxels]) in of_tower {
+                if header.kind() == MIXED_BLOCK {
+                    cells.push((header.z(), Cell::Mixed(blocks.len() as u32)));
+                    blocks.push(self.block(first as usize, counts));
+                    voxels += u64::from(block_voxels);
+                } else if header.kind() == FULL_BLOCKS {
+                    cells.extend(
+                        set_bits(first.into()).map(|bit| (header.z() + bit as u32, Cell::Full)),
+                    );
+                    voxels += u64::from(first.count_ones()) * u64::from(BLOCK_SIDE).pow(3);
+                }
+            }
+            add(self.towers.at(of_tower[0].tower()), stack_of(&mut cells));
+        }
+        voxels
+    }
+
+    fn block(&self, first_word: usize, counts: u32) -> BlockTree<'_> {
+        let words = &self.words[first_word..];
+        let masks: &[Masks] = bytemuck::cast_slice(words);
+        let counts = [
+            1,
+            masks[0].mixed.count_ones(),
+            counts >> SIXTEENS_SHIFT,
+            (counts % (1 << SIXTEENS_SHIFT)) >> BRICKS_SHIFT,
+            counts % (1 << BRICKS_SHIFT),
+        ];
+        let mask_words = counts[..4].iter().sum::<u32>().div_ceil(4) as usize;
+        BlockTree { masks, leaves: &words[mask_words..], counts: counts.map(|count| count as u16) }
+    }
+}
+
+/// Empties a list of single blocks, in any order, into a stack.
+fn stack_of(cells: &mut Vec<(u32, Cell)>) -> Stack {
+    cells.sort_unstable_by_key(|cell| cell.0);
+    let mut stack = Stack::new();
+    for (z, cell) in cells.drain(..) {
+        stack.pop_if(|end| end.0 == z);
+        stack.extend(stack.last().is_none_or(|below| below.1 != cell).then_some((z, cell)));
+        stack.push((z + 1, Cell::Empty));
+    }
+    stack
+}
