@@ -76,8 +76,10 @@ Wide shift_right(Wide a, uint bits) {
 
 // Off by less than one part in 2²².
 float to_float(Wide a) {
-    // The low word is taken as signed, so that a small negative value does not cancel.
-    return float(high_word(a) - (low_word(a) >> 31)) * 4294967296.0 + float(low_word(a));
+    // The low word is taken as signed, so that a small negative value does not cancel. The high
+    // word makes up for that, and must have room to.
+    int high = min(high_word(a), 0x7ffffffe) - (low_word(a) >> 31);
+    return float(high) * 4294967296.0 + float(low_word(a));
 }
 
 // The value, or the nearer of ±`limit` if it lies beyond.

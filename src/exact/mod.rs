@@ -4,3 +4,5 @@
 pub(crate) mod int;
 pub(crate) mod solid;
 pub(crate) mod surface;
+#[cfg(test)]
+mod tests;
