@@ -135,7 +135,8 @@ uvec2 look(uint column, uint row) {
             facts += to_sun ? 1 << 8 : 1 << 9;
         }
     }
-    return uvec2(ray.cell.x | ray.cell.y << 16, ray.cell.z | facts << 16);
+    uvec3 voxel = uvec3(ray.cell);
+    return uvec2(voxel.x | voxel.y << 16, voxel.z | facts << 16);
 }
 
 void main() {

@@ -9,16 +9,23 @@ use crate::support::shapes::{self, mesh};
 const PIPELINES: [Variant; 3] = [Variant::Triangle, Variant::Fragment, Variant::Hybrid];
 const MODES: [Mode; 2] = [Mode::Conservative, Mode::Thin];
 
+/// A device as users get it, and one with only what Vulkan promises.
+fn rigs() -> [Rig; 2] {
+    [Rig::new(), Rig(validated(VulkanSettings::default().minimum_limits(true)))]
+}
+
 #[test]
 fn a_wide_sloped_triangle_across_a_2048_grid_is_whole() {
     let wide = mesh(&[[[0.0, 0.3, 2048.0], [2048.0, 700.6, 900.1], [500.2, 2048.0, 0.0]]]);
     let options = unit_grid([2048; 3]).mode(Mode::Conservative);
-    assert!(Rig::new().agree(&wide, &options, &PIPELINES).count() > 4_000_000);
+    for mut rig in rigs() {
+        assert!(rig.agree(&wide, &options, &PIPELINES).count() > 4_000_000);
+    }
 }
 
 #[test]
 fn slivers_are_covered_at_any_angle_and_from_any_distance() {
-    let (mut rig, mut rng, dims) = (Rig::new(), Rng::with_seed(1), [90, 80, 70]);
+    let (mut rigs, mut rng, dims) = (rigs(), Rng::with_seed(1), [90, 80, 70]);
     for length in [3.0, 60.0, 2000.0, 7000.0, 16_000.0, 130_000.0] {
         for width in [0.0, 0.01, 0.6, 1.5] {
             let sliver = |_| {
@@ -31,9 +38,24 @@ fn slivers_are_covered_at_any_angle_and_from_any_distance() {
             };
             let soup = mesh(&(0..12).map(sliver).collect::<Vec<_>>());
             for mode in MODES {
-                let voxels = rig.agree(&soup, &unit_grid(dims).mode(mode), &PIPELINES);
-                assert!(mode == Mode::Thin || voxels.count() > 30);
+                for rig in &mut rigs {
+                    let voxels = rig.agree(&soup, &unit_grid(dims).mode(mode), &PIPELINES);
+                    assert!(mode == Mode::Thin || voxels.count() > 30);
+                }
             }
+        }
+    }
+}
+
+#[test]
+fn soups_full_of_ties_need_only_the_minimum_limits() {
+    let mut rig = Rig(validated(VulkanSettings::default().minimum_limits(true)));
+    for seed in 0..20 {
+        let mut rng = Rng::with_seed(seed);
+        let dims = [0; 3].map(|_| rng.u32(20..90));
+        let soup = mesh(&shapes::awkward_soup(&mut rng, dims, 20));
+        for mode in MODES {
+            assert!(rig.agree(&soup, &unit_grid(dims).mode(mode), &PIPELINES).count() > 0);
         }
     }
 }
@@ -51,13 +73,19 @@ fn the_framebuffer_limit_changes_no_voxel() {
 fn the_cutoff_changes_no_voxel() {
     let mut soup = shapes::corners(&shapes::torus(150, 60));
     soup.extend(shapes::octahedron([0.0; 3], 1.0));
-    let (soup, mut voxelizer) = (mesh(&soup), validated(VulkanSettings::default()));
+    let (soup, mut rigs) = (mesh(&soup), rigs());
     for mode in MODES {
         let options = Options::new().grid(200).mode(mode);
         let expected = on_cpu(&soup, &options);
         for cutoff in [0.0, 4.0, Options::DEFAULT_CUTOFF, f64::MAX] {
             let options = options.clone().variant(Variant::Hybrid).cutoff(cutoff);
-            assert_eq!(voxelizer.voxelize(&soup, &options).unwrap().voxels, expected, "{cutoff}");
+            for Rig(voxelizer) in &mut rigs {
+                assert_eq!(
+                    voxelizer.voxelize(&soup, &options).unwrap().voxels,
+                    expected,
+                    "{cutoff}"
+                );
+            }
         }
     }
 }

@@ -4,16 +4,22 @@
 use std::collections::HashSet;
 
 use fastrand::Rng;
-use voxvk::{Mesh, Mode, Options, Variant, Voxels};
+use voxvk::{Mesh, Mode, Options, Variant, Voxels, VulkanSettings};
 
 use crate::methods::surface_known::flood;
-use crate::support::rig::{Rig, all_where, on_cpu, sorted, unit_grid};
+use crate::support::rig::{Rig, all_where, on_cpu, sorted, unit_grid, validated};
 use crate::support::shapes::{self, Point, Soup, mesh};
 use crate::support::solid_reference::{Vector, snapped};
 use crate::support::surface_reference::touches;
 
 const INTEGER: [Variant; 2] = [Variant::ScanlineIlv, Variant::ScanlineBresenham];
 const INEXACT: [Variant; 3] = [Variant::ScanlineRlv, INTEGER[0], INTEGER[1]];
+const ALL: [Variant; 4] = [Variant::ScanlineSlv, INEXACT[0], INEXACT[1], INEXACT[2]];
+
+/// A device with only what Vulkan promises.
+fn minimal_rig() -> Rig {
+    Rig(validated(VulkanSettings::default().minimum_limits(true)))
+}
 
 fn native(mesh: &Mesh, options: &Options, variant: Variant) -> Voxels {
     on_cpu(mesh, &options.clone().mode(Mode::Conservative).variant(variant))
@@ -108,13 +114,14 @@ fn integer_lines_take_the_known_steps() {
 
 #[test]
 fn the_devices_agree_on_soups_full_of_ties() {
-    for (mut rig, seeds) in [(Rig::new(), 0..40), (Rig::cramped(), 40..55)] {
+    for (mut rig, seeds) in [(Rig::new(), 0..40), (Rig::cramped(), 40..55), (minimal_rig(), 55..85)]
+    {
         let mut set = 0;
         for seed in seeds {
             let mut rng = Rng::with_seed(seed);
             let dims = [0; 3].map(|_| rng.u32(20..90));
             let soup = mesh(&shapes::awkward_soup(&mut rng, dims, 20));
-            for variant in INEXACT {
+            for variant in ALL {
                 set += on_both(&mut rig, &soup, &unit_grid(dims), variant).count();
             }
         }
@@ -133,23 +140,28 @@ fn the_devices_agree_on_the_longest_triangles() {
             [2040.0 - shift, 2048.0, 2045.0],
         ]
     };
-    let (slivers, mut rig) = (mesh(&(0..8).map(sliver).collect::<Soup>()), Rig::new());
-    for variant in INEXACT {
-        // The whole of each triangle is walked, however little of it the grid holds.
-        let options = Options::new().dims([200; 3]).bounds([1848.0; 3], [2048.0; 3]);
-        assert!(on_both(&mut rig, &slivers, &options, variant).count() > 1000);
+    let slivers = mesh(&(0..8).map(sliver).collect::<Soup>());
+    // The whole of each triangle is walked, however little of it the grid holds.
+    let options = Options::new().dims([200; 3]).bounds([1848.0; 3], [2048.0; 3]);
+    for mut rig in [Rig::new(), minimal_rig()] {
+        for variant in ALL {
+            assert!(on_both(&mut rig, &slivers, &options, variant).count() > 1000);
+        }
     }
 }
 
 #[test]
 fn a_triangle_with_more_lines_than_a_list_holds_is_whole() {
     let wide = mesh(&[[[-900.0, -900.0, -500.0], [900.0, -800.0, 300.0], [30.0, 900.0, 150.0]]]);
-    let (mut rig, options) = (Rig::cramped(), Options::new().dims([64, 64, 200]));
+    let options = Options::new().dims([64, 64, 200]);
     let options = options.bounds([0.0, 0.0, -100.0], [64.0, 64.0, 100.0]);
-    for variant in [Variant::ScanlineSlv, Variant::ScanlineIlv] {
-        let voxels = on_both(&mut rig, &wide, &options, variant);
-        let columns: HashSet<_> = voxels.iter().map(|[x, y, _]| [x, y]).collect();
-        assert_eq!(columns.len(), 64 * 64, "{variant}");
+    // The second has room for all its lines, but must work out their levels in pairs of words.
+    for mut rig in [Rig::cramped(), minimal_rig()] {
+        for variant in [Variant::ScanlineSlv, Variant::ScanlineIlv] {
+            let voxels = on_both(&mut rig, &wide, &options, variant);
+            let columns: HashSet<_> = voxels.iter().map(|[x, y, _]| [x, y]).collect();
+            assert_eq!(columns.len(), 64 * 64, "{variant}");
+        }
     }
 }
 

@@ -1,8 +1,10 @@
 //! Pictures.
 
-use voxvk::{Device, Direction, Mode, Options, Picture, UpAxis, View, Voxelizer, Voxels};
+use voxvk::{
+    Device, Direction, Mode, Options, Picture, UpAxis, View, Voxelizer, Voxels, VulkanSettings,
+};
 
-use crate::support::rig::{Rig, on_cpu, unit_grid};
+use crate::support::rig::{Rig, on_cpu, unit_grid, validated};
 use crate::support::shapes::{self, cuboid, mesh};
 
 const SIDE: usize = 60;
@@ -62,7 +64,10 @@ fn the_voxels_fill_the_frame_wherever_they_lie() {
 #[test]
 fn the_shader_and_the_cpu_draw_the_same() {
     let ring = shapes::torus(30, 12);
-    for (mut rig, grid) in [(Rig::new(), 20), (Rig::cramped(), 100), (Rig::new(), 1500)] {
+    let minimal = Rig(validated(VulkanSettings::default().minimum_limits(true)));
+    for (mut rig, grid) in
+        [(Rig::new(), 20), (Rig::cramped(), 100), (minimal, 300), (Rig::new(), 1500)]
+    {
         let voxels = on_cpu(&ring, &Options::new().grid(grid).normals(grid == 20));
         for view in [small("corner"), small("front"), small("200,-35").cut(0, 0.4)] {
             let (shader, native) = (rig.0.render(&voxels, &view).unwrap(), draw(&voxels, &view));

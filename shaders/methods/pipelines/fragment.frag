@@ -2,8 +2,7 @@
 // variant conservative THIN=0
 // variant thin THIN=1
 #version 450
-#define WIDE 1
-#include "exact/width.glsl"
+#include "exact/wide.glsl"
 #include "methods/pipelines/view.glsl"
 #include "methods/pipelines/column.glsl"
 

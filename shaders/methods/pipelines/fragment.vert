@@ -3,8 +3,7 @@
 // variant all LISTED=0
 // variant listed LISTED=1
 #version 450
-#define WIDE 1
-#include "exact/width.glsl"
+#include "exact/wide.glsl"
 #include "methods/pipelines/constants.glsl"
 #include "methods/pipelines/view.glsl"
 #include "methods/pipelines/dilate.glsl"

@@ -2,7 +2,8 @@
 #ifndef SURFACE_SWIZZLE_GLSL
 #define SURFACE_SWIZZLE_GLSL
 
-#include "exact/surface/overlap_int64.glsl"
+#include "exact/surface/overlap.glsl"
+#include "exact/wide3.glsl"
 #include "methods/dense/window.glsl"
 
 struct Swizzled {
@@ -20,15 +21,14 @@ ivec3 unswizzle(ivec3 v, int axis) {
     return axis == 0 ? v.zxy : axis == 1 ? v.yzx : v;
 }
 
-Int3 normal_of(ivec3 a, ivec3 b, ivec3 c) {
-    Int3 ab = Int3(b - a), ac = Int3(c - a);
-    return ab.yzx * ac.zxy - ab.zxy * ac.yzx;
+Wide3 normal_of(ivec3 a, ivec3 b, ivec3 c) {
+    return cross3(b - a, c - a);
 }
 
 // Of equals the last, so that z is chosen for a point.
-int largest_axis(Int3 v) {
-    Int3 size = abs(v);
-    return size.z >= max(size.x, size.y) ? 2 : size.y >= size.x ? 1 : 0;
+int largest_axis(Wide3 v) {
+    Wide3 size = magnitude(v);
+    return !is_less(size.z, larger(size.x, size.y)) ? 2 : is_less(size.y, size.x) ? 0 : 1;
 }
 
 // The direction of a triangle that has no area; zero for a point.
@@ -38,15 +38,16 @@ ivec3 direction_of(ivec3 a, ivec3 b, ivec3 c) {
 
 // A triangle with no area is turned so that it is longest along x.
 Swizzled swizzle_triangle(ivec3 a, ivec3 b, ivec3 c) {
-    Int3 normal = normal_of(a, b, c);
-    int axis = normal != Int3(0) ? largest_axis(normal)
-                                 : (largest_axis(Int3(direction_of(a, b, c))) + 2) % 3;
+    Wide3 normal = normal_of(a, b, c);
+    bool has_no_area = all(is_zero(normal));
+    int longest = largest_axis(choose(bvec3(has_no_area), widen(direction_of(a, b, c)), normal));
+    int axis = has_no_area ? (longest + 2) % 3 : longest;
     return Swizzled(swizzle(a, axis), swizzle(b, axis), swizzle(c, axis), axis);
 }
 
 // The area seen along z, in square voxels.
 float projected_area(Swizzled t) {
-    return float(abs(normal_of(t.a, t.b, t.c).z)) / float(2 * VOXEL * VOXEL);
+    return to_float(magnitude(normal_of(t.a, t.b, t.c).z)) / float(2 * VOXEL * VOXEL);
 }
 
 // The first and the last voxel of the window that touch the bounding box, swizzled.

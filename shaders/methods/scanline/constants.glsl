@@ -4,5 +4,5 @@ const int MAX_EXTENT = 2048 * 256;
 // Up to here, 16 voxels, one thread draws all the lines of a triangle.
 const int SMALL_EXTENT = 16 * 256;
 // The sizes of `Line` in real.glsl and integer.glsl.
-const uint REAL_LINE_WORDS = 32;
+const uint REAL_LINE_WORDS = 24;
 const uint INTEGER_LINE_WORDS = 8;

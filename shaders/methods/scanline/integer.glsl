@@ -52,37 +52,38 @@ bool stays_in_slice(Side side, ivec3 w) {
 
 // The strip that must hold the old scanline and all voxels passed on the way to the next.
 struct Strip {
-    i64vec3 across;
-    int64_t interval, low, high;
+    Wide3 across;
+    Wide interval, low, high;
     // The levels of the two sides' voxels.
-    int64_t a, b;
+    Wide a, b;
 };
 
-Strip strip_from(Side a, Side b, ivec3 w, i64vec3 gradient) {
+Strip strip_from(Side a, Side b, ivec3 w, Wide3 gradient) {
     ivec3 u = next_axis(w), v = next_axis(u), delta = b.cell - a.cell;
     ivec3 square = u * along(delta, v) - v * along(delta, u);
     bool is_point = a.cell == b.cell;
     bool diverge = stays_in_slice(a, w) && stays_in_slice(b, w)
         && along(square, a.step) * along(square, b.step) <= 0;
-    bool takes_gradient = (diverge || is_point) && gradient != i64vec3(0);
-    i64vec3 across = takes_gradient ? gradient : i64vec3(is_point ? u : square);
-    int64_t interval = along(abs(across), ivec3(1)), level = along(across, delta), zero = 0;
-    return Strip(across, interval, min(level, zero), max(level, zero), zero, level);
+    bool takes_gradient = (diverge || is_point) && !all(is_zero(gradient));
+    Wide3 across = choose(bvec3(takes_gradient), gradient, widen(is_point ? u : square));
+    Wide level = dot3(across, delta), zero = widen(0);
+    Wide low = choose(is_negative(level), level, zero), high = subtract(level, low);
+    return Strip(across, sum(magnitude(across)), low, high, zero, level);
 }
 
 // Takes a level into the strip, if the strip can hold it.
-bool widen(inout Strip strip, int64_t level) {
-    int64_t low = min(strip.low, level), high = max(strip.high, level);
-    bool fits = high - low <= strip.interval;
-    strip.low = fits ? low : strip.low;
-    strip.high = fits ? high : strip.high;
+bool take_level(inout Strip strip, Wide level) {
+    Wide low = choose(is_less(level, strip.low), level, strip.low), high = larger(strip.high, level);
+    bool fits = !is_less(strip.interval, subtract(high, low));
+    strip.low = choose(fits, low, strip.low);
+    strip.high = choose(fits, high, strip.high);
     return fits;
 }
 
 void for_each_line(ivec3 first, ivec3 second, ivec3 third) {
-    i64vec3 normal = normal_of(first, second, third), size = abs(normal);
-    ivec3 w = dominant_axis(size);
-    i64vec3 gradient = mix(normal, i64vec3(0), bvec3(w));
+    Wide3 normal = normal_of(first, second, third);
+    ivec3 w = dominant_axis(magnitude(normal));
+    Wide3 gradient = without_axis(normal, w);
     ivec3 bottom = voxel_of(first), middle = voxel_of(second), top = voxel_of(third);
     sort_along(bottom, middle, top, w);
     for (int edge = 0; edge < 3; edge++) {
@@ -105,10 +106,10 @@ void for_each_line(ivec3 first, ivec3 second, ivec3 third) {
             break;
         }
         bool a_stays = stays_in_slice(a, w), b_stays = stays_in_slice(b, w);
-        int64_t next_a = strip.a + along(strip.across, a.step);
-        int64_t next_b = strip.b + along(strip.across, b.step);
-        bool a_goes = a_stays && widen(strip, next_a);
-        bool b_goes = !a_goes && b_stays && widen(strip, next_b);
+        Wide next_a = add(strip.a, dot3(strip.across, a.step));
+        Wide next_b = add(strip.b, dot3(strip.across, b.step));
+        bool a_goes = a_stays && take_level(strip, next_a);
+        bool b_goes = !a_goes && b_stays && take_level(strip, next_b);
         is_at_scanline = !a_goes && !b_goes;
         if (is_at_scanline && !moved) {
             // One step within the slice, or if neither side has one, both go up.

@@ -1,16 +1,13 @@
 // What the three passes share. METHOD picks the definitions of `Line`, `draw_line`, `line_box` and
 // `for_each_line`, which calls the includer's `take_line`.
-#extension GL_EXT_shader_explicit_arithmetic_types_int64 : require
 
 #define SLV 0
 #define RLV 1
 #define ILV 2
 #define BRESENHAM 3
 #define INTEGER (METHOD >= ILV)
-// Only real scanlines have errors beyond 32 bits.
-#define WIDE (METHOD <= RLV)
 
-#include "exact/width.glsl"
+#include "exact/wide3.glsl"
 #include "grid/constants.glsl"
 #include "vulkan/dispatch.glsl"
 #include "methods/scanline/constants.glsl"

@@ -13,10 +13,11 @@ struct Task {
     uint steps;
 };
 
+// This pass draws nothing, so the tasks take the grid's place among the four buffers it may bind.
+layout(binding = 0) readonly buffer Tasks { Task tasks[]; };
 // The host makes room for the lines of all tasks.
 layout(binding = 2) writeonly buffer Lines { Line lines[]; };
 layout(binding = 3) buffer Count { uint line_count; };
-layout(binding = 4) readonly buffer Tasks { Task tasks[]; };
 
 Task task;
 uint line_number = 0;

@@ -1,14 +1,19 @@
 // The twin of src/methods/scanline/triangle.rs.
 
-i64vec3 normal_of(ivec3 a, ivec3 b, ivec3 c) {
-    i64vec3 first = i64vec3(b - a), second = i64vec3(c - a);
-    return first.yzx * second.zxy - first.zxy * second.yzx;
+Wide3 normal_of(ivec3 a, ivec3 b, ivec3 c) {
+    return cross3(b - a, c - a);
 }
 
 // As a unit vector: the first of the axes along which a vector of sizes is longest.
-#define dominant_axis(size) \
-    (size.x >= size.y && size.x >= size.z ? ivec3(1, 0, 0) \
-        : size.y >= size.z ? ivec3(0, 1, 0) : ivec3(0, 0, 1))
+ivec3 dominant_axis(ivec3 size) {
+    return size.x >= max(size.y, size.z) ? ivec3(1, 0, 0)
+        : size.y >= size.z ? ivec3(0, 1, 0) : ivec3(0, 0, 1);
+}
+
+ivec3 dominant_axis(Wide3 size) {
+    return !is_less(size.x, larger(size.y, size.z)) ? ivec3(1, 0, 0)
+        : !is_less(size.y, size.z) ? ivec3(0, 1, 0) : ivec3(0, 0, 1);
+}
 
 // The unit vector of the axis after this one.
 ivec3 next_axis(ivec3 axis) {
@@ -19,8 +24,17 @@ int along(ivec3 vector, ivec3 axis) {
     return vector.x * axis.x + vector.y * axis.y + vector.z * axis.z;
 }
 
-int64_t along(i64vec3 vector, ivec3 offset) {
-    return vector.x * offset.x + vector.y * offset.y + vector.z * offset.z;
+Wide along(Wide3 vector, ivec3 axis) {
+    return choose(axis.x != 0, vector.x, choose(axis.y != 0, vector.y, vector.z));
+}
+
+// The vector that is `value` along an axis, and 0 along the others.
+Wide3 on_axis(Wide value, ivec3 axis) {
+    return choose(bvec3(axis), Wide3(value, value, value), widen(ivec3(0)));
+}
+
+Wide3 without_axis(Wide3 vector, ivec3 axis) {
+    return choose(bvec3(axis), widen(ivec3(0)), vector);
 }
 
 void order(inout ivec3 a, inout ivec3 b, ivec3 axis) {

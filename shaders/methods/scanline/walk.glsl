@@ -1,8 +1,17 @@
 // The twin of src/methods/scanline/walk.rs, which explains the members.
 
+// Only real scanlines have errors beyond 32 bits.
+#if INTEGER
+#define Errors ivec3
+#define to_errors(values) (values)
+#else
+#define Errors Wide3
+#define to_errors(values) widen(values)
+#endif
+
 struct Walk {
-    Int3 run;
-    Int3 error;
+    Errors run;
+    Errors error;
     ivec3 cell;
     ivec3 step;
     ivec3 left;
@@ -17,13 +26,14 @@ ivec3 from_mask(int mask) {
     return ivec3(mask) >> ivec3(0, 1, 2) & 1;
 }
 
-// The direction comes as signs and sizes, because Mesa 22.3 takes a negative int that was just
-// widened to 64 bits for a positive one when comparing it with zero.
-Walk walk_across(ivec3 low, ivec3 high, ivec3 signs, Int3 size) {
+// What one voxel adds to an error, for each unit of the direction.
+const int RUN_SCALE = 2 * VOXEL;
+
+Walk walk_across(ivec3 low, ivec3 high, ivec3 signs, Errors run) {
     ivec3 moves = abs(signs);
     Walk walk;
-    walk.run = size * (2 * VOXEL);
-    walk.error = Int3(0);
+    walk.run = run;
+    walk.error = to_errors(ivec3(0));
     walk.cell = mix(high, low, greaterThan(signs, ivec3(0)));
     walk.step = signs | 1;
     walk.left = (high - low) * moves;
@@ -38,22 +48,42 @@ ivec3 next_planes(Walk walk) {
 Walk walk_between(ivec3 from, ivec3 to) {
     ivec3 low = min(from, to) - 1 >> LATTICE_BITS, high = max(from, to) >> LATTICE_BITS;
     ivec3 size = abs(to - from);
-    Walk walk = walk_across(low, high, sign(to - from), Int3(size));
+    Walk walk = walk_across(low, high, sign(to - from), to_errors(size * RUN_SCALE));
     ivec3 gap = abs(next_planes(walk) - from);
     ivec3 nudge = METHOD == SLV ? ivec3(0) : ivec3(-walk.step.xy, walk.step.x);
-    walk.error = Int3(2 * (gap * size.yzx - gap.yzx * size) + nudge);
+    walk.error = to_errors(2 * (gap * size.yzx - gap.yzx * size) + nudge);
     return walk;
 }
+
+#if INTEGER
+
+bvec3 is_negative(ivec3 errors) { return lessThan(errors, ivec3(0)); }
+bvec3 is_positive(ivec3 errors) { return greaterThan(errors, ivec3(0)); }
+
+ivec3 errors_after(Walk walk, ivec3 axes) {
+    ivec3 none = ivec3(0);
+    return walk.error + mix(none, walk.run.yzx, bvec3(axes)) - mix(none, walk.run, bvec3(axes.yzx));
+}
+
+#else
+
+Wide3 errors_after(Walk walk, ivec3 axes) {
+    Wide3 none = widen(ivec3(0)), next_run = Wide3(walk.run.y, walk.run.z, walk.run.x);
+    Wide3 gained = choose(bvec3(axes), next_run, none), lost = choose(bvec3(axes.yzx), walk.run, none);
+    return add(walk.error, subtract(gained, lost));
+}
+
+#endif
 
 // Crosses the nearest planes. Returns 1 for each of their axes, or zero at the end.
 ivec3 cross_next(inout Walk walk) {
     ivec3 done = ivec3(equal(walk.left, ivec3(0)));
     ivec3 axes = (1 - done)
-        & (done.yzx | ivec3(lessThanEqual(walk.error, Int3(0))))
-        & (done.zxy | ivec3(greaterThanEqual(walk.error.zxy, Int3(0))));
+        & (done.yzx | ivec3(not(is_positive(walk.error))))
+        & (done.zxy | ivec3(not(is_negative(walk.error).zxy)));
     walk.cell += walk.step * axes;
     walk.left -= axes;
-    walk.error += mix(Int3(0), walk.run.yzx, bvec3(axes)) - mix(Int3(0), walk.run, bvec3(axes.yzx));
+    walk.error = errors_after(walk, axes);
     return axes;
 }
 

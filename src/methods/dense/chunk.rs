@@ -2,17 +2,15 @@
 
 use rayon::prelude::*;
 
-use super::Window;
+use super::{Corners, Window};
 use crate::exact::int::Int;
 use crate::exact::surface::overlap::voxels_touching;
 use crate::grid::boxes::VoxelBox;
 use crate::grid::lattice::SnappedMesh;
 use crate::vulkan::Limits;
 
-/// Their corners take 12 MiB.
+/// Their corners take 9 MiB.
 const MAX_TRIANGLES: usize = 1 << 18;
-/// A quad for each corner.
-const TRIANGLE_WORDS: usize = 12;
 
 pub(crate) struct Chunk {
     /// Indices into the mesh's triangles; at least one.
@@ -47,7 +45,7 @@ impl TriangleBoxes {
         limits: Limits,
         steps: impl Fn(&VoxelBox) -> u64,
     ) -> impl Iterator<Item = Chunk> {
-        let max_triangles = (limits.buffer_words() / TRIANGLE_WORDS).min(MAX_TRIANGLES);
+        let max_triangles = limits.buffer_len::<Corners>().min(MAX_TRIANGLES);
         let voxels = window.voxels();
         let mut inside = (0..)
             .zip(self.0.iter().map(move |bounds| bounds.intersect(&voxels)))

@@ -22,6 +22,9 @@ use crate::vulkan::{Buffer, Recorder};
 /// The most voxels along an axis. Clearing and reading the grid costs its volume: here 8 GiB.
 pub(crate) const MAX_DIM: u32 = 4096;
 
+/// A triangle as `corners.glsl` reads it.
+type Corners = [[i32; 3]; 3];
+
 /// A chunk of triangles on the device, and the window to draw them in.
 pub(crate) struct LoadedChunk<'a> {
     pub window: Window,
@@ -29,7 +32,7 @@ pub(crate) struct LoadedChunk<'a> {
     /// Binding 0.
     pub grid: &'a Buffer<u32>,
     /// Binding 1.
-    pub corners: &'a Buffer<[[i32; 4]; 3]>,
+    pub corners: &'a Buffer<Corners>,
 }
 
 /// Calls `draw` for each chunk of each window, and turns what it sets into tower trees.
@@ -73,16 +76,10 @@ pub(crate) fn voxelize(
     Ok(trees)
 }
 
-fn upload(
-    recorder: &mut Recorder,
-    mesh: &SnappedMesh,
-    chunk: &Chunk,
-) -> Result<Buffer<[[i32; 4]; 3]>> {
+fn upload(recorder: &mut Recorder, mesh: &SnappedMesh, chunk: &Chunk) -> Result<Buffer<Corners>> {
     recorder.stage("upload");
     recorder.upload_with("corners", chunk.triangles.len(), |corners| {
         let pairs = corners.par_iter_mut().zip(&chunk.triangles).with_min_len(1 << 14);
-        pairs.for_each(|(target, &triangle)| {
-            *target = mesh.corners_of(triangle).map(|[x, y, z]| [x, y, z, 0]);
-        });
+        pairs.for_each(|(target, &triangle)| *target = mesh.corners_of(triangle));
     })
 }

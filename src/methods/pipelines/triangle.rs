@@ -26,6 +26,7 @@ struct Push {
     window: Window,
     count: u32,
     round: u32,
+    listing_round: u32,
     cutoff: f32,
 }
 
@@ -42,34 +43,37 @@ pub(super) fn voxelize(
     shape: VoxelShape,
     large: Option<&Large>,
 ) -> Result<()> {
-    let shader = match (large, shape) {
-        (None, VoxelShape::Cube) => &TRIANGLE_CONSERVATIVE,
-        (None, VoxelShape::Octahedron) => &TRIANGLE_THIN,
-        (Some(_), VoxelShape::Cube) => &TRIANGLE_HYBRID_CONSERVATIVE,
-        (Some(_), VoxelShape::Octahedron) => &TRIANGLE_HYBRID_THIN,
+    let (shader, hybrid_shader) = match shape {
+        VoxelShape::Cube => (&TRIANGLE_CONSERVATIVE, &TRIANGLE_HYBRID_CONSERVATIVE),
+        VoxelShape::Octahedron => (&TRIANGLE_THIN, &TRIANGLE_HYBRID_THIN),
     };
     recorder.stage(STAGE);
     let count = loaded.corners.len();
     let mut progress = recorder.upload("progress", &[[0_u32; 2]])?;
     let unfinished = recorder.buffer::<u32>("unfinished", count)?;
-    let run_round =
-        |recorder: &mut Recorder, progress: &dyn Bindable, round, count: usize, steps: u64| {
-            let mut buffers: Vec<&dyn Bindable> =
-                vec![loaded.grid, loaded.corners, progress, &unfinished];
-            if let Some(large) = large {
-                buffers.extend([&large.triangles as &dyn Bindable, &large.draw]);
-            }
-            let cutoff = large.map_or(0.0, |large| large.cutoff);
-            let push = Push { window: loaded.window, count: count as u32, round, cutoff };
-            recorder.dispatch(shader, &buffers, &push, Launch::threads(count).steps(steps as usize))
+    // `hybrid`'s first round has no bindings to spare for the unfinished.
+    let (cutoff, listing_round) = large.map_or((f32::MAX, 0), |large| (large.cutoff, 1));
+    let mean_steps = (loaded.chunk.steps_per_triangle() as u64).min(ROUND_STEPS);
+    let run_round = |recorder: &mut Recorder, progress: &dyn Bindable, round, count: usize| {
+        let (shader, lists): (_, [&dyn Bindable; 2]) = match large {
+            Some(large) if round == 0 => (hybrid_shader, [&large.triangles, &large.draw]),
+            _ => (shader, [progress, &unfinished]),
         };
+        let push =
+            Push { window: loaded.window, count: count as u32, round, listing_round, cutoff };
+        let steps = if round <= listing_round { mean_steps } else { ROUND_STEPS };
+        let launch = Launch::threads(count).steps(steps as usize);
+        recorder.dispatch(shader, &[loaded.grid, loaded.corners, lists[0], lists[1]], &push, launch)
+    };
 
-    let mean_steps = loaded.chunk.steps_per_triangle() as u64;
-    run_round(recorder, &progress, 0, count, mean_steps.min(ROUND_STEPS))?;
+    run_round(recorder, &progress, 0, count)?;
     if loaded.chunk.most_steps > ROUND_STEPS {
+        if listing_round > 0 {
+            run_round(recorder, &progress, listing_round, count)?;
+        }
         let [count, columns] = recorder.download_one(&mut progress, 0)?;
-        for round in 1..columns.div_ceil(ROUND_COLUMNS) {
-            run_round(recorder, &progress, round, count as usize, ROUND_STEPS)?;
+        for round in listing_round + 1..columns.div_ceil(ROUND_COLUMNS) {
+            run_round(recorder, &progress, round, count as usize)?;
         }
     }
     Ok(())

@@ -16,7 +16,7 @@ use crate::octree::TowerTree;
 use crate::shaders::methods::scanline as shaders;
 use crate::vulkan::{Launch, Recorder, Shader};
 
-/// The longest list. Of real lines it takes 32 MiB.
+/// The longest list. Of real lines it takes 24 MiB.
 const MAX_LINES: usize = 1 << 18;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -137,7 +137,7 @@ impl Passes<'_> {
         let mut line_count = recorder.upload("line count", &[0u32])?;
         recorder.dispatch(
             self.plan,
-            &[loaded.grid, loaded.corners, &lines, &line_count, &task_buffer],
+            &[&task_buffer, loaded.corners, &lines, &line_count],
             &self.push(loaded, tasks.len()),
             Launch::threads(tasks.len()).steps(2 * steps),
         )?;
