@@ -62,6 +62,7 @@ def voxelize(
             `render`. By default z for an STL or 3MF file, else y.
         variant: The method, as on the command line.
         cutoff: For the variant hybrid, the area in square voxels from which a triangle is drawn.
+            By default 3, or 2048 on a software device.
         device: auto, cpu, vulkan, or the index or part of the name of a Vulkan device.
         attributes: "color", "normal" or both, for each surface voxel.
         vertex_colors: A row of sRGB for each vertex, as integers to 255 or floats to 1. Implies

@@ -170,7 +170,7 @@ pub struct MethodArgs {
     pub variant: Variant,
     #[arg(long, value_name = "AREA", allow_negative_numbers = true, help = format!(
         "For hybrid: the area, in square voxels, from which a triangle goes to the graphics \
-         pipeline [default: {}]",
+         pipeline [default: 3, or {} on a software device]",
         Options::DEFAULT_CUTOFF
     ))]
     cutoff: Option<f64>,

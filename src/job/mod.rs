@@ -253,11 +253,10 @@ fn shape_of(mode: Mode) -> Option<VoxelShape> {
 }
 
 fn parallelism_of(options: &Options) -> Option<Parallelism> {
-    let cutoff = options.cutoff.unwrap_or(Options::DEFAULT_CUTOFF);
     match options.variant {
         Variant::Triangle => Some(Parallelism::Triangle),
         Variant::Fragment => Some(Parallelism::Fragment),
-        Variant::Hybrid => Some(Parallelism::Hybrid { cutoff }),
+        Variant::Hybrid => Some(Parallelism::Hybrid { cutoff: options.cutoff }),
         _ => None,
     }
 }

@@ -171,8 +171,9 @@ impl Default for Options {
 }
 
 impl Options {
-    /// The [`cutoff`](Self::cutoff) if none is given. On lavapipe both paths are equally fast here.
-    pub const DEFAULT_CUTOFF: f64 = 2048.0;
+    /// The [`cutoff`](Self::cutoff) on a software device if none is given. On lavapipe both paths
+    /// are equally fast here.
+    pub const DEFAULT_CUTOFF: f64 = crate::methods::pipelines::SOFTWARE_CUTOFF;
 
     /// The default options.
     pub fn new() -> Self {
@@ -241,6 +242,9 @@ impl Options {
 
     /// For [`Variant::Hybrid`] only: the area from which a triangle is drawn, in square voxels and
     /// seen along its dominant axis. It changes the time taken, never the voxels.
+    ///
+    /// By default it is [`DEFAULT_CUTOFF`](Self::DEFAULT_CUTOFF) on a software device, and on any
+    /// other 3, after Rauwendaal and Bailey (2013).
     pub fn cutoff(mut self, area: f64) -> Self {
         self.cutoff = Some(area);
         self

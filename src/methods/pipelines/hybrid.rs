@@ -5,7 +5,18 @@ use super::{Large, fragment, triangle};
 use crate::base::error::Result;
 use crate::exact::surface::VoxelShape;
 use crate::methods::dense::LoadedChunk;
-use crate::vulkan::{DrawCommand, Recorder};
+use crate::vulkan::{DeviceKind, DrawCommand, Recorder};
+
+/// In square voxels. On lavapipe both paths are equally fast here.
+pub(crate) const SOFTWARE_CUTOFF: f64 = 2048.0;
+/// The paper advises starting from a few square voxels. The best cutoffs in its Table 1 run from
+/// 0.5 to 13.7, and this is their geometric mean.
+const PAPER_CUTOFF: f64 = 3.0;
+
+/// The given cutoff, or else the one that suits the device.
+pub(super) fn cutoff_on(device: DeviceKind, given: Option<f64>) -> f64 {
+    given.unwrap_or(if device == DeviceKind::Software { SOFTWARE_CUTOFF } else { PAPER_CUTOFF })
+}
 
 pub(super) fn voxelize(
     recorder: &mut Recorder,

@@ -7,6 +7,7 @@ mod hybrid;
 mod tests;
 mod triangle;
 
+pub(crate) use self::hybrid::SOFTWARE_CUTOFF;
 use crate::base::error::Result;
 use crate::base::profile::Profile;
 use crate::exact::surface::Painter;
@@ -20,9 +21,9 @@ use crate::vulkan::{Buffer, DrawCommand, Gpu};
 pub(crate) enum Parallelism {
     Triangle,
     Fragment,
-    /// Triangles of at least `cutoff` square voxels are drawn.
+    /// Triangles of at least `cutoff` square voxels are drawn. With none, the device decides.
     Hybrid {
-        cutoff: f64,
+        cutoff: Option<f64>,
     },
 }
 
@@ -53,7 +54,7 @@ pub(crate) fn voxelize(
             crate::Error::device(format!("{error}, or variant triangle or fast"))
         })?;
     }
-    let shape = painter.shape;
+    let (shape, device) = (painter.shape, gpu.info().kind());
     gpu.run(profile, |recorder| {
         dense::voxelize(
             recorder,
@@ -64,7 +65,9 @@ pub(crate) fn voxelize(
             |recorder, loaded| match parallelism {
                 Parallelism::Triangle => triangle::voxelize(recorder, loaded, shape, None),
                 Parallelism::Fragment => fragment::voxelize(recorder, loaded, shape, None),
-                Parallelism::Hybrid { cutoff } => hybrid::voxelize(recorder, loaded, shape, cutoff),
+                Parallelism::Hybrid { cutoff } => {
+                    hybrid::voxelize(recorder, loaded, shape, hybrid::cutoff_on(device, cutoff))
+                }
             },
         )
     })

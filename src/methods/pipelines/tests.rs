@@ -7,7 +7,7 @@ use crate::grid::lattice::SnappedMesh;
 use crate::methods::dense;
 use crate::octree::Octree;
 use crate::vulkan::testing::roomy_and_cramped;
-use crate::{Mesh, Options};
+use crate::{DeviceKind, Mesh, Options};
 
 /// Those of right triangles that lie apart from each other, each within one layer of voxels.
 const LEGS: [u32; 5] = [0, 1, 2, 4, 70];
@@ -15,6 +15,20 @@ const LEGS: [u32; 5] = [0, 1, 2, 4, 70];
 fn voxels_of(leg: u32) -> u64 {
     // From a voxel's centre, the triangle touches the columns with x + y ≤ leg + 1, up to `leg`.
     (0..=leg).map(|x| u64::from(leg.min(leg + 1 - x)) + 1).sum()
+}
+
+#[test]
+fn the_cutoff_is_the_papers_off_software_devices_unless_one_is_given() {
+    use DeviceKind::{Discrete, Integrated, Other, Software, Virtual};
+    assert_eq!([hybrid::cutoff_on(Software, None), Options::DEFAULT_CUTOFF], [2048.0; 2]);
+    for device in [Discrete, Integrated, Virtual, Other] {
+        assert_eq!(hybrid::cutoff_on(device, None), 3.0, "{device:?}");
+    }
+    for device in [Software, Discrete] {
+        for given in [0.0, 7.5, Options::DEFAULT_CUTOFF] {
+            assert_eq!(hybrid::cutoff_on(device, Some(given)), given, "{device:?}");
+        }
+    }
 }
 
 #[test]
