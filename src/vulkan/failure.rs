@@ -3,10 +3,10 @@
 use ash::prelude::VkResult;
 use ash::vk;
 
+use super::system::System;
 use crate::base::error::{Error, Result};
 
-pub(super) const INSTALL_DRIVER: &str = "install your GPU's Vulkan driver or the software driver \
-     lavapipe (Debian: mesa-vulkan-drivers), or use the CPU device";
+pub(super) const INSTALL_DRIVER: &str = System::HOST.driver_advice();
 pub(super) const FREE_MEMORY: &str =
     "close other programs, choose a smaller grid, or use another device";
 

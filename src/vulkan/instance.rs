@@ -1,12 +1,14 @@
 //! The loader and the instance.
 
 use std::ffi::CStr;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use ash::{ext, khr, vk};
 
 use super::failure::{INSTALL_DRIVER, OrFail};
+use super::system::System;
 use super::validation::{self, Messages};
 use crate::base::error::{Error, Result};
 
@@ -34,8 +36,14 @@ fn loader() -> Result<&'static ash::Entry> {
     if !matches!(LOADER.get(), Some(Err(_))) {
         refuse_after_fork()?;
     }
-    // SAFETY: the system's Vulkan loader is trusted to initialize soundly, and is never unloaded.
-    LOADER.get_or_init(|| unsafe { ash::Entry::load() }).as_ref().map_err(|cause| {
+    let load = || {
+        let sdk = std::env::var_os("VULKAN_SDK").map(PathBuf::from);
+        System::HOST.find_loader(sdk.as_deref(), Path::exists, |path| {
+            // SAFETY: an installed loader is trusted to initialize soundly, and is never unloaded.
+            unsafe { path.map_or_else(|| ash::Entry::load(), |path| ash::Entry::load_from(path)) }
+        })
+    };
+    LOADER.get_or_init(load).as_ref().map_err(|cause| {
         Error::device(format!("cannot load the Vulkan library: {cause}; {INSTALL_DRIVER}"))
     })
 }
@@ -106,10 +114,13 @@ fn create(loader: &ash::Entry, validation: Option<&Messages>) -> Result<ash::Ins
     // SAFETY: all that `info` points to is alive, and the caller keeps the messages with the
     // instance.
     match unsafe { loader.create_instance(&info, None) } {
-        Err(vk::Result::ERROR_LAYER_NOT_PRESENT) if validation.is_some() => Err(Error::device(
-            "validation was asked for, but the Khronos validation layer is missing; \
-             install it (Debian: vulkan-validationlayers) or turn validation off",
-        )),
+        Err(vk::Result::ERROR_LAYER_NOT_PRESENT) if validation.is_some() => {
+            Err(Error::device(format!(
+                "validation was asked for, but the Khronos validation layer is missing; \
+             install it ({}) or turn validation off",
+                System::HOST.layer_source()
+            )))
+        }
         result => result.or_fail("start Vulkan"),
     }
 }

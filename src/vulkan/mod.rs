@@ -34,6 +34,7 @@ mod recorder;
 mod settings;
 mod shader;
 mod submission;
+mod system;
 #[cfg(test)]
 pub(crate) mod testing;
 #[cfg(test)]
