@@ -50,7 +50,8 @@ fn describe<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let timings = PyDict::new(py);
     let stages = [("load", load_time)].into_iter().chain(report.stages());
-    for (name, time) in stages.chain([("build", report.build_time())]) {
+    for (name, time) in stages.chain([("build", report.build_time()), ("host", report.host_time())])
+    {
         timings.set_item(name, 1000.0 * time.as_secs_f64())?;
     }
     let facts = PyDict::new(py);

@@ -67,7 +67,10 @@ class Voxels:
 
     @property
     def timings(self) -> dict[str, float]:
-        """Milliseconds for `load`, for each stage, and for the whole `build`. Empty if loaded."""
+        """Milliseconds for `load`, for each stage, and for the whole `build`. Empty if loaded.
+
+        `host` is the part of `build` that was not spent waiting for a Vulkan device.
+        """
         return dict(self._facts["timings"])
 
     @property

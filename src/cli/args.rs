@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Parser, Subcommand};
-use voxvk::{Device, Direction, Fill, Mode, Options, UpAxis, Variant, View};
+use voxvk::{Device, Direction, Fill, Mode, Options, UpAxis, Variant, View, VulkanSettings};
 
 use super::values::{self, one_of};
 
@@ -120,7 +120,7 @@ pub struct VoxelizeArgs {
     /// The most memory to use, as in 512M or 2G [default: what the machine or container can spare]
     #[arg(long, value_name = "SIZE", value_parser = values::bytes, help_heading = "Resources")]
     pub memory_limit: Option<u64>,
-    /// Append stage times and buffer sizes to a CSV file
+    /// Append stage times, buffer sizes and transfers to a CSV file
     #[arg(long, value_name = "FILE.csv", help_heading = "Reporting")]
     pub timings: Option<PathBuf>,
 }
@@ -177,6 +177,15 @@ pub struct MethodArgs {
     /// auto, cpu, vulkan, or an index or part of a name from `voxvk devices`
     #[arg(long, default_value_t)]
     pub device: Device,
+    #[command(flatten)]
+    pub vulkan: VulkanArgs,
+}
+
+#[derive(Args)]
+pub struct VulkanArgs {
+    /// On Vulkan, copy through staging buffers as for a discrete GPU, even where memory is unified
+    #[arg(long)]
+    staging: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -227,19 +236,28 @@ pub struct BenchArgs {
     #[arg(long = "variant", alias = "variants", value_name = "NAME,...", value_delimiter = ',')]
     #[arg(ignore_case = true, value_parser = one_of(Variant::ALL, Variant::name))]
     pub variants: Vec<Variant>,
-    /// Solids are filled by parity with no repair, as in the thesis [default: solid, or
-    /// conservative for variants that have no solid]
-    #[arg(long, ignore_case = true, value_parser = one_of(Mode::ALL, Mode::name))]
-    pub mode: Option<Mode>,
+    /// Each variant runs in those of these modes that it has. Solids are filled by parity with no
+    /// repair, as in the thesis [default: solid, or conservative for variants that have no solid]
+    #[arg(long = "mode", value_name = "MODE,...", value_delimiter = ',')]
+    #[arg(ignore_case = true, value_parser = one_of(Mode::ALL, Mode::name))]
+    pub modes: Vec<Mode>,
     /// Timed runs of each job, after one to warm up
     #[arg(long, default_value_t = 16, value_parser = clap::value_parser!(u32).range(1..))]
     pub runs: u32,
     /// vulkan, cpu, or an index or part of a name. Native `fast` is always run too, as the reference
     #[arg(long, default_value = "vulkan")]
     pub device: Device,
+    #[command(flatten)]
+    pub vulkan: VulkanArgs,
     /// The folder for runs.csv and the plots
     #[arg(long, value_name = "DIR", default_value = "voxvk-bench")]
     pub out_dir: PathBuf,
+}
+
+impl VulkanArgs {
+    pub fn settings(&self) -> VulkanSettings {
+        VulkanSettings::default().force_staging(self.staging)
+    }
 }
 
 impl ViewArgs {

@@ -13,7 +13,9 @@ use super::failure::Failure;
 use super::outputs;
 use super::paths::check_outputs;
 use super::plan::Task;
-use super::summary::{extend, field, milliseconds, repair_json, voxels_json, voxels_lines};
+use super::summary::{
+    counts_json, extend, field, milliseconds, repair_json, traffic_json, voxels_json, voxels_lines,
+};
 
 pub struct Runner<'a> {
     pub args: &'a VoxelizeArgs,
@@ -159,8 +161,6 @@ impl Run<'_> {
             .stages()
             .map(|(name, time)| (name.to_owned(), milliseconds(time).into()))
             .collect();
-        let buffers: Map<_, _> =
-            report.buffers().map(|(name, bytes)| (name.to_owned(), bytes.into())).collect();
         let mut json = json!({
             "input": self.input.to_string_lossy(),
             "outputs": outputs,
@@ -175,13 +175,15 @@ impl Run<'_> {
             "repair": report.repair().map(repair_json),
             "stages": stages,
             "build_ms": milliseconds(report.build_time()),
+            "host_ms": milliseconds(report.host_time()),
             "total_ms": milliseconds(self.total),
             "pairs": report.pairs(),
-            "buffers": buffers,
+            "buffers": counts_json(report.buffers()),
             "peak_device_bytes": report.peak_device_bytes(),
             "warnings": report.warnings().collect::<Vec<_>>(),
         });
         extend(&mut json, method);
+        extend(&mut json, traffic_json(report));
         json
     }
 

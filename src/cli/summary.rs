@@ -3,8 +3,8 @@
 use std::fmt::Display;
 use std::time::Duration;
 
-use serde_json::{Value, json};
-use voxvk::{Repair, Voxels};
+use serde_json::{Map, Value, json};
+use voxvk::{Repair, Report, Voxels};
 
 use super::console::grouped;
 
@@ -37,6 +37,26 @@ pub fn repair_json(repair: &Repair) -> Value {
         "added_triangles": repair.added_triangles,
         "loose_faces": repair.loose_faces,
     })
+}
+
+/// What passed between the host and the device: each count with its key in JSON and `runs.csv`.
+pub fn traffic(report: &Report) -> [(&'static str, u64); 4] {
+    [
+        ("submissions", report.submissions()),
+        ("waits", report.waits()),
+        ("uploaded_bytes", report.uploaded_bytes()),
+        ("downloaded_bytes", report.downloaded_bytes()),
+    ]
+}
+
+pub fn traffic_json(report: &Report) -> Value {
+    let mut json = counts_json(traffic(report));
+    json["workgroups"] = counts_json(report.workgroups());
+    json
+}
+
+pub fn counts_json<'a>(counts: impl IntoIterator<Item = (&'a str, u64)>) -> Value {
+    Map::from_iter(counts.into_iter().map(|(name, count)| (name.to_owned(), count.into()))).into()
 }
 
 pub fn voxels_lines(voxels: &Voxels) -> Vec<String> {
@@ -73,6 +93,10 @@ pub fn point(coordinates: [f64; 3]) -> String {
 fn number(value: f64) -> String {
     let rounded: f64 = format!("{value:.9e}").parse().unwrap_or(value);
     format!("{rounded:?}").trim_end_matches(".0").to_owned()
+}
+
+pub fn mebibytes(bytes: u64) -> f64 {
+    bytes as f64 / f64::from(1 << 20)
 }
 
 /// To the microsecond.

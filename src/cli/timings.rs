@@ -72,12 +72,25 @@ fn rows(run: &Run, lead: Vec<u8>) -> io::Result<Vec<u8>> {
         as_text(report.device_name()),
     ];
     let time = |kind, (name, time)| (kind, name, milliseconds(time).to_string(), "ms");
-    let totals = [("build", report.build_time()), ("total", run.total)];
+    let totals =
+        [("build", report.build_time()), ("host", report.host_time()), ("total", run.total)];
+    let counts = [
+        ("submissions", report.submissions(), "count"),
+        ("waits", report.waits(), "count"),
+        ("uploaded", report.uploaded_bytes(), "bytes"),
+        ("downloaded", report.downloaded_bytes(), "bytes"),
+    ];
     let measures = (run.stages().map(|stage| time("stage", stage)))
         .chain(totals.map(|total| time("total", total)))
         .chain(report.buffers().map(|(name, bytes)| ("buffer", name, bytes.to_string(), "bytes")))
         .chain([("total", "peak_device", report.peak_device_bytes().to_string(), "bytes")])
-        .chain(report.pairs().map(|pairs| ("total", "pairs", pairs.to_string(), "count")));
+        .chain(report.pairs().map(|pairs| ("total", "pairs", pairs.to_string(), "count")))
+        .chain(counts.map(|(name, count, unit)| ("total", name, count.to_string(), unit)))
+        .chain(
+            report
+                .workgroups()
+                .map(|(stage, count)| ("workgroups", stage, count.to_string(), "count")),
+        );
 
     let mut table = csv::Writer::from_writer(lead);
     for (kind, name, value, unit) in measures {

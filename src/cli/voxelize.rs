@@ -18,7 +18,9 @@ use super::run::Runner;
 use super::timings::TimingsFile;
 
 pub fn run(args: &VoxelizeArgs, console: &mut Console) -> Result<(), Failure> {
-    let voxelizer = Voxelizer::new(args.method.device.clone()).progress(console.progress.clone());
+    let voxelizer = Voxelizer::new(args.method.device.clone())
+        .vulkan_settings(args.method.vulkan.settings())
+        .progress(console.progress.clone());
     voxelizer.check(&args.options())?;
     let view = args.view.view()?;
     let plan = plan(args)?;

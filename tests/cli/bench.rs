@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use serde_json::Value;
+
 use crate::support::folder::Folder;
 use crate::support::shapes;
 
@@ -40,6 +42,54 @@ fn the_thesis_experiment_gives_a_table_and_plots() {
             "{plot}"
         );
     }
+
+    let svg = String::from_utf8(folder.read("voxvk-bench/stages.svg")).unwrap();
+    let place = |stage| svg.lines().position(|line| line == stage).expect(stage);
+    assert!(["snap", "merge", "count", "sort", "voxelize", "octree"].map(place).is_sorted());
+}
+
+#[test]
+fn one_command_checks_and_measures_a_device_in_every_mode() {
+    let folder = Folder::new();
+    let modes = ["solid", "conservative", "thin", "filled"];
+    let arguments =
+        format!("bench box.obj --variant fast --mode {} --grid 70 --runs 1", modes.join(","));
+    let printed = folder.succeed(&format!("{arguments} --staging --json"));
+    let jobs: Vec<Value> = printed.lines().map(|line| line.parse().unwrap()).collect();
+    let rows = rows(&folder);
+    assert_eq!((jobs.len(), rows.len()), (8, 8));
+    for (place, (job, row)) in jobs.iter().zip(&rows).enumerate() {
+        let is_native = place % 2 == 1;
+        assert_eq!((&job["mode"], &job["agrees"]), (&modes[place / 2].into(), &true.into()));
+        assert_eq!(job["device"] == "cpu", is_native);
+        assert_eq!(job["host_ms"] == job["build_ms"], is_native);
+        assert_eq!(row["host_ms"].parse().ok(), job["host_ms"].as_f64());
+        for key in ["submissions", "waits", "uploaded_bytes", "downloaded_bytes"] {
+            assert_eq!((job[key] == 0, &job[key].to_string()), (is_native, &row[key]), "{key}");
+        }
+        let workgroups = job["workgroups"].as_object().unwrap();
+        assert_eq!(workgroups.is_empty(), is_native);
+        for (stage, count) in workgroups {
+            assert_eq!(row[&format!("{stage}_workgroups")], count.to_string());
+        }
+    }
+    let (text, svg) = (folder.succeed(&arguments), folder.read("voxvk-bench/time.svg"));
+    assert!(
+        text.contains(jobs[0]["device"].as_str().unwrap()) && text.contains("host ms"),
+        "{text}"
+    );
+    assert!(modes.iter().all(|mode| String::from_utf8_lossy(&svg).contains(mode)));
+}
+
+#[test]
+fn a_variant_runs_in_those_of_the_modes_that_it_has() {
+    let folder = Folder::new();
+    folder
+        .succeed("bench box.obj --variant naive,triangle --mode thin,solid,thin --grid 8 --runs 1");
+    let jobs: Vec<_> =
+        rows(&folder).iter().map(|row| format!("{} {}", row["mode"], row["variant"])).collect();
+    assert_eq!(jobs, ["thin triangle", "thin fast", "solid naive", "solid fast"]);
+    folder.refuse("bench box.obj --variant fast,naive --mode thin,filled", 2, "has no mode thin");
 }
 
 #[test]

@@ -40,6 +40,35 @@ fn json_has_the_promised_keys() {
 }
 
 #[test]
+fn json_and_timings_tell_what_passed_between_host_and_device() {
+    let folder = Folder::new();
+    let native = folder.json("box.obj --grid 70 --device cpu --staging -o native.svo");
+    let run = folder.json("box.obj --grid 70 --device vulkan --staging --timings times.csv");
+    assert_eq!(folder.read("box.svo"), folder.read("native.svo"));
+    assert!(run["buffers"].get("upload staging").is_some(), "{run}");
+    assert_eq!((&native["host_ms"], &native["workgroups"]), (&native["build_ms"], &json!({})));
+    assert!(run["host_ms"].as_f64().unwrap() < run["build_ms"].as_f64().unwrap());
+
+    let table = String::from_utf8(folder.read("times.csv")).unwrap();
+    let assert_row = |row: String| assert!(table.contains(&row), "{row} is not in {table}");
+    assert_row(format!(",total,host,{},ms", run["host_ms"].as_f64().unwrap()));
+    for (key, name, unit) in [
+        ("submissions", "submissions", "count"),
+        ("waits", "waits", "count"),
+        ("uploaded_bytes", "uploaded", "bytes"),
+        ("downloaded_bytes", "downloaded", "bytes"),
+    ] {
+        assert!(native[key] == 0 && run[key].as_u64() > Some(0), "{key}");
+        assert_row(format!(",total,{name},{},{unit}", run[key]));
+    }
+    let workgroups = run["workgroups"].as_object().unwrap();
+    assert!(!workgroups.is_empty());
+    for (stage, count) in workgroups {
+        assert_row(format!(",workgroups,{stage},{count},count"));
+    }
+}
+
+#[test]
 fn info_counts_a_meshs_open_edges() {
     let folder = Folder::new();
     folder.write_mesh("open.obj", &cuboid([0.0; 3], [1.0, 2.0, 3.0])[2..].to_vec());

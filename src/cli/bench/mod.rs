@@ -1,15 +1,15 @@
 //! `voxvk bench MESH...`: the experiment of chapter 5 of the thesis, for any mode and device.
 
+mod account;
 mod plots;
 mod table;
 
 use std::path::{Path, PathBuf};
 
-use serde_json::json;
 use voxvk::{Device, Fill, Mesh, Mode, Options, Report, Variant, Voxelizer};
 
 use super::args::BenchArgs;
-use super::console::{Console, Outcome};
+use super::console::Console;
 use super::failure::Failure;
 use super::files::write_whole;
 use super::paths::check_outputs;
@@ -20,6 +20,7 @@ pub struct Series {
     /// The mesh's place among the arguments, and its file's name.
     model: (usize, String),
     triangles: usize,
+    mode: Mode,
     grid: u32,
     /// The variant, marked if it is the native reference.
     label: String,
@@ -46,27 +47,14 @@ fn stage_ms(run: &Report, stage: &str) -> Option<f64> {
 }
 
 pub fn run(args: &BenchArgs, console: &mut Console) -> Result<(), Failure> {
-    let has_solid = args.variants.iter().all(|variant| variant.modes().contains(&Mode::Solid));
-    let mode = args.mode.unwrap_or(if has_solid { Mode::Solid } else { Mode::Conservative });
-    let exists = |variant: &Variant| {
-        variant.modes().contains(&mode) && (args.device != Device::Cpu || variant.runs_on_cpu())
-    };
-    let mut variants = args.variants.clone();
-    if variants.is_empty() {
-        variants.extend(Variant::ALL.iter().copied().filter(exists));
-    }
-    variants.retain(|&variant| (variant, &args.device) != (Variant::Fast, &Device::Cpu));
-
     let device = if args.device == Device::Auto { Device::Vulkan } else { args.device.clone() };
-    let [native, chosen] = [Device::Cpu, device]
-        .map(|device| Voxelizer::new(device).progress(console.progress.clone()));
-    let mut bench = Bench {
-        args,
-        options: Options::new().mode(mode).fill(Fill::Parity),
-        variants,
-        native,
-        chosen,
-    };
+    let [native, chosen] = [Device::Cpu, device].map(|device| {
+        Voxelizer::new(device)
+            .vulkan_settings(args.vulkan.settings())
+            .progress(console.progress.clone())
+    });
+    let rounds = &rounds(args);
+    let mut bench = Bench { args, rounds, native, chosen };
     bench.check()?;
     let files: Vec<_> =
         ["runs.csv"].into_iter().chain(plots::FILES).map(|name| args.out_dir.join(name)).collect();
@@ -97,20 +85,57 @@ pub fn run(args: &BenchArgs, console: &mut Console) -> Result<(), Failure> {
     Ok(())
 }
 
+fn rounds(args: &BenchArgs) -> Vec<Round> {
+    let has = |variant: Variant, mode: Mode| variant.modes().contains(&mode);
+    let mut modes = table::distinct(args.modes.iter().copied());
+    if modes.is_empty() {
+        let has_solid = args.variants.iter().all(|&variant| has(variant, Mode::Solid));
+        modes.push(if has_solid { Mode::Solid } else { Mode::Conservative });
+    }
+    let is_native = args.device == Device::Cpu;
+    let rounds_of = |&mode: &Mode| {
+        let mut variants = args.variants.clone();
+        // One that has none of the modes stays, for the check to refuse it.
+        variants
+            .retain(|&variant| has(variant, mode) || !modes.iter().any(|&mode| has(variant, mode)));
+        if args.variants.is_empty() {
+            let exists =
+                |&variant: &Variant| has(variant, mode) && (!is_native || variant.runs_on_cpu());
+            variants.extend(Variant::ALL.iter().copied().filter(exists));
+        }
+        variants.retain(|&variant| !(is_native && variant == Variant::Fast));
+        args.grids.iter().map(move |&grid| Round { mode, grid, variants: variants.clone() })
+    };
+    modes.iter().flat_map(rounds_of).collect()
+}
+
+/// A mode and a grid, and the variants that take turns on them.
+struct Round {
+    mode: Mode,
+    grid: u32,
+    variants: Vec<Variant>,
+}
+
+impl Round {
+    fn options(&self) -> Options {
+        Options::new().mode(self.mode).fill(Fill::Parity).grid(self.grid)
+    }
+}
+
 struct Bench<'a> {
     args: &'a BenchArgs,
-    options: Options,
-    variants: Vec<Variant>,
+    rounds: &'a [Round],
     native: Voxelizer,
     chosen: Voxelizer,
 }
 
 impl Bench<'_> {
     fn check(&self) -> voxvk::Result<()> {
-        self.args.grids.iter().try_for_each(|&grid| {
-            let options = self.options.clone().grid(grid);
+        self.rounds.iter().try_for_each(|round| {
+            let options = round.options();
             options.check()?;
-            self.variants
+            round
+                .variants
                 .iter()
                 .try_for_each(|&variant| self.chosen.check(&options.clone().variant(variant)))
         })
@@ -129,15 +154,18 @@ impl Bench<'_> {
                 == 1;
         let name = path.file_name().filter(|_| is_unique).unwrap_or(path.as_os_str());
         let model = (place, name.to_string_lossy().into_owned());
-        for &grid in &self.args.grids {
+        for round in self.rounds {
             for series in
-                self.measure(&mesh, &model, grid).map_err(|error| Failure::about(path, error))?
+                self.measure(&mesh, &model, round).map_err(|error| Failure::about(path, error))?
             {
-                console.summarize(path, Ok(describe(path, &series)));
+                if all.is_empty() {
+                    account::heading(&series).iter().for_each(|line| console.note(line));
+                }
+                console.summarize(path, Ok(account::describe(path, &series)));
                 if series.agrees == Some(false) {
                     let cause = format!(
-                        "{} differs from the reference at grid {grid}; please report this",
-                        series.label
+                        "{} differs from the reference in mode {} at grid {}; please report this",
+                        series.label, round.mode, round.grid
                     );
                     console.fail(&Failure::in_file(path, cause));
                 }
@@ -152,15 +180,16 @@ impl Bench<'_> {
         &mut self,
         mesh: &Mesh,
         model: &(usize, String),
-        grid: u32,
+        round: &Round,
     ) -> voxvk::Result<Vec<Series>> {
-        let options = self.options.clone().grid(grid);
+        let options = round.options();
         let reference = self.native.voxelize(mesh, &options)?.voxels;
-        let jobs: Vec<_> = self.variants.iter().copied().map(Some).chain([None]).collect();
+        let jobs: Vec<_> = round.variants.iter().copied().map(Some).chain([None]).collect();
         let start = |job: &Option<Variant>| Series {
             model: model.clone(),
             triangles: mesh.triangles().len(),
-            grid,
+            mode: round.mode,
+            grid: round.grid,
             label: job.map_or("fast (native)".to_owned(), |variant| variant.to_string()),
             voxels: 0,
             agrees: job.is_none_or(Variant::is_exact).then_some(true),
@@ -181,30 +210,5 @@ impl Bench<'_> {
             }
         }
         Ok(all)
-    }
-}
-
-fn describe(path: &Path, series: &Series) -> Outcome {
-    let Series { model: (_, model), grid, label, voxels, agrees, runs, .. } = series;
-    let verdict = match agrees {
-        Some(true) => "agrees",
-        Some(false) => "DIFFERS",
-        None => "approximate",
-    };
-    Outcome {
-        json: json!({
-            "input": path.to_string_lossy(),
-            "grid": grid,
-            "mode": runs[0].mode().name(),
-            "variant": runs[0].variant().name(),
-            "device": runs[0].device_name(),
-            "voxels": voxels,
-            "agrees": agrees,
-            "build_ms": series.build_ms(),
-        }),
-        lines: vec![format!(
-            "{model:<20} {grid:>5}  {label:<19} {:>10.2} ms  {verdict}",
-            series.build_ms()
-        )],
     }
 }

@@ -1,24 +1,28 @@
-//! The experiment's plots, as SVG: a panel for each model, and one legend. All values are medians.
+//! The experiment's plots, as SVG: a panel for each model and mode, and one legend. All values are medians.
 
 use std::io;
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
+use voxvk::Mode;
 
-use super::table::distinct;
+use super::table::{distinct, stages};
 use super::{Series, stage_ms};
 use crate::console::printable;
-use crate::summary::milliseconds;
+use crate::summary::{mebibytes, milliseconds};
 
 pub const FILES: [&str; 4] = ["time.svg", "gain.svg", "stages.svg", "memory.svg"];
 
 const PANEL: (u32, u32) = (390, 340);
 const PANELS_PER_ROW: usize = 3;
 const LEGEND_WIDTH: u32 = 230;
+const LEGEND_TOP: u32 = 35;
+const LEGEND_ROW: u32 = 19;
 const FONT: &str = "sans-serif";
-const COLORS: [u32; 16] = [
+const COLORS: [u32; 20] = [
     0x1f77b4, 0xff7f0e, 0x2ca02c, 0xd62728, 0x9467bd, 0x8c564b, 0xe377c2, 0x17becf, 0xbcbd22,
-    0x7f7f7f, 0xaec7e8, 0xffbb78, 0x98df8a, 0xff9896, 0xc5b0d5, 0x202020,
+    0x7f7f7f, 0xaec7e8, 0xffbb78, 0x98df8a, 0xff9896, 0xc5b0d5, 0x202020, 0xc49c94, 0xf7b6d2,
+    0x9edae5, 0x393b79,
 ];
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -69,28 +73,24 @@ pub fn draw(all: &[Series]) -> [io::Result<Vec<u8>>; 4] {
     };
     // `fast` would flatten the few percent that lie between a paper's variants.
     let is_published = |series: &Series| series.runs[0].variant() != voxvk::Variant::Fast;
-    let baseline = all
-        .iter()
-        .find(|series| series.label == "naive")
-        .or(all.iter().find(|s| is_published(s)))
-        .unwrap_or(&all[0]);
+    let baseline = |mode: Mode| {
+        let rank = |series: &&Series| (series.label != "naive", !is_published(series));
+        all.iter().filter(|series| series.mode == mode).min_by_key(rank).unwrap_or(&all[0])
+    };
+    let baselines = distinct(all.iter().map(|series| baseline(series.mode).label.as_str()));
     let gain = |key: &Key, series: &Series| {
         let same_job = |other: &&Series| {
-            (&other.model, other.grid, &other.label)
-                == (&series.model, series.grid, &baseline.label)
+            (&other.model, other.mode, other.grid, &other.label)
+                == (&series.model, series.mode, series.grid, &baseline(series.mode).label)
         };
         all.iter()
             .find(same_job)
             .map_or(0.0, |base| 100.0 * (1.0 - key.time(series) / base.build_ms()))
     };
-    let megabytes = |_: &Key, series: &Series| {
-        series.median(|run| run.peak_device_bytes() as f64) / f64::from(1 << 20)
-    };
-    let stages = distinct(
-        all.iter()
-            .flat_map(|series| series.runs[0].stages().map(|stage| stage.0))
-            .filter(|name| *name != "setup"),
-    );
+    let megabytes =
+        |_: &Key, series: &Series| series.median(|run| mebibytes(run.peak_device_bytes()));
+    let mut stages = stages(all);
+    stages.retain(|&name| name != "setup");
     let stage_key = |(color, name): (usize, &&str)| Key {
         name: (*name).into(),
         color,
@@ -107,7 +107,7 @@ pub fn draw(all: &[Series]) -> [io::Result<Vec<u8>>; 4] {
             lines(area, model, &timed, true, Key::time)
         }),
         figure(
-            &format!("Time saved over {}, %", baseline.label),
+            &format!("Time saved over {}, %", baselines.join(" or ")),
             all,
             &published,
             |area, model| lines(area, model, &published, false, gain),
@@ -127,26 +127,23 @@ fn figure(
     keys: &[Key],
     panel: impl Fn(&Area, &[Series]) -> Drawn,
 ) -> io::Result<Vec<u8>> {
-    let models: Vec<_> = all.chunk_by(|a, b| a.model == b.model).collect();
+    let models: Vec<_> = all.chunk_by(|a, b| (&a.model, a.mode) == (&b.model, b.mode)).collect();
     let (columns, rows) = (models.len().min(PANELS_PER_ROW), models.len().div_ceil(PANELS_PER_ROW));
-    let size = (columns as u32 * PANEL.0 + LEGEND_WIDTH, rows as u32 * PANEL.1 + 40);
+    let height = (rows as u32 * PANEL.1).max(LEGEND_TOP + keys.len() as u32 * LEGEND_ROW);
+    let size = (columns as u32 * PANEL.0 + LEGEND_WIDTH, height + 40);
     let mut svg = String::new();
     let drawn = (|| {
         let root = SVGBackend::with_string(&mut svg, size).into_drawing_area();
         root.fill(&WHITE)?;
-        let heading = printable(&format!(
-            "{title}: {}, on {}",
-            all[0].runs[0].mode(),
-            all[0].runs[0].device_name()
-        ));
+        let heading = printable(&format!("{title}, on {}", all[0].runs[0].device_name()));
         let (panels, legend) =
             root.titled(&heading, (FONT, 19))?.split_horizontally(size.0 - LEGEND_WIDTH);
         for (area, model) in panels.split_evenly((rows, columns)).iter().zip(models) {
-            let name =
-                format!("{}, {} triangles", printable(&model[0].model.1), model[0].triangles);
+            let Series { model: (_, name), triangles, mode, .. } = &model[0];
+            let name = format!("{}, {triangles} triangles, {mode}", printable(name));
             panel(&area.margin(8, 4, 4, 12).titled(&name, (FONT, 16))?, model)?;
         }
-        for (y, key) in (35..).step_by(19).zip(keys) {
+        for (y, key) in (LEGEND_TOP as i32..).step_by(LEGEND_ROW as usize).zip(keys) {
             let dashes: &[_] = if key.without_merge { &[(6, 14), (20, 28)] } else { &[(6, 28)] };
             for &(from, to) in dashes {
                 legend.draw(&PathElement::new(
@@ -217,7 +214,7 @@ fn lines(
     Ok(())
 }
 
-/// A bar for each variant, with a part for each key.
+/// A bar for each variant, with a part for each of its stages, in its own order.
 fn bars(area: &Area, model: &[Series], keys: &[Key]) -> Drawn {
     let largest = model.iter().map(|series| series.grid).max();
     let shown: Vec<_> = model.iter().filter(|series| Some(series.grid) == largest).rev().collect();
@@ -252,7 +249,8 @@ fn bars(area: &Area, model: &[Series], keys: &[Key]) -> Drawn {
     .draw()?;
     for (place, series) in shown.iter().enumerate() {
         let (y, mut end) = (place as f64, 0.0);
-        chart.draw_series(keys.iter().map(|key| {
+        let key_of = |(stage, _)| keys.iter().find(|key| key.label == stage);
+        chart.draw_series(series.runs[0].stages().filter_map(key_of).map(|key| {
             let start = end;
             end += part(series, key);
             Rectangle::new([(start, y - 0.35), (end, y + 0.35)], key.style().filled())

@@ -1,12 +1,13 @@
 //! `runs.csv`: a row for each timed run, and a column for each stage and buffer that any run has.
 
+use std::cmp::Reverse;
 use std::io;
 
 use super::{Series, stage_ms};
 use crate::files::as_text;
-use crate::summary::milliseconds;
+use crate::summary::{milliseconds, traffic};
 
-const FIXED: &str = "model,triangles,grid,mode,variant,device,driver,run,voxels,agrees,pairs,peak_device_bytes,build_ms";
+const FIXED: &str = "model,triangles,grid,mode,variant,device,driver,run,voxels,agrees,pairs,peak_device_bytes,build_ms,host_ms";
 
 /// Each name once, in the order in which it first comes.
 pub fn distinct<T: PartialEq>(names: impl IntoIterator<Item = T>) -> Vec<T> {
@@ -19,17 +20,44 @@ pub fn distinct<T: PartialEq>(names: impl IntoIterator<Item = T>) -> Vec<T> {
     seen
 }
 
+/// The stages of all runs, each once, in the pipeline's order.
+pub fn stages(all: &[Series]) -> Vec<&str> {
+    let runs = all.iter().flat_map(|series| &series.runs);
+    merge_orders(runs.map(|run| run.stages().map(|stage| stage.0).collect()).collect())
+}
+
+/// Variants share only some stages, and not always in one order. The longest list keeps its order,
+/// and a name that it lacks goes before the name that follows it in its own list.
+fn merge_orders(mut lists: Vec<Vec<&str>>) -> Vec<&str> {
+    lists.sort_by_key(|list| Reverse(list.len()));
+    let mut merged = Vec::new();
+    for list in lists {
+        let mut next = merged.len();
+        for name in list.into_iter().rev() {
+            match merged.iter().position(|&known| known == name) {
+                Some(place) => next = place,
+                None => merged.insert(next, name),
+            }
+        }
+    }
+    merged
+}
+
 pub fn csv(all: &[Series]) -> io::Result<Vec<u8>> {
     let runs = || all.iter().flat_map(|series| &series.runs);
-    let stages = distinct(runs().flat_map(|run| run.stages().map(|stage| stage.0)));
+    let stages = stages(all);
     let buffers = distinct(runs().flat_map(|run| run.buffers().map(|buffer| buffer.0)));
+    let mut dispatching = stages.clone();
+    dispatching.retain(|&stage| runs().any(|run| named(run.workgroups(), stage).is_some()));
     let column = |name: &str, unit: &str| format!("{}_{unit}", name.replace(' ', "_"));
 
     let mut table = csv::Writer::from_writer(Vec::new());
     table.write_record(
         (FIXED.split(',').map(str::to_owned))
+            .chain(traffic(&all[0].runs[0]).map(|(key, _)| key.to_owned()))
             .chain(stages.iter().map(|stage| column(stage, "ms")))
-            .chain(buffers.iter().map(|buffer| column(buffer, "bytes"))),
+            .chain(buffers.iter().map(|buffer| column(buffer, "bytes")))
+            .chain(dispatching.iter().map(|stage| column(stage, "workgroups"))),
     )?;
     for series in all {
         for (number, run) in (1..).zip(&series.runs) {
@@ -47,17 +75,37 @@ pub fn csv(all: &[Series]) -> io::Result<Vec<u8>> {
                 cell(run.pairs()),
                 run.peak_device_bytes().to_string(),
                 milliseconds(run.build_time()).to_string(),
+                milliseconds(run.host_time()).to_string(),
             ];
             let times = stages.iter().map(|stage| cell(stage_ms(run, stage)));
-            let size = |name: &&str| {
-                cell(run.buffers().find(|buffer| buffer.0 == *name).map(|buffer| buffer.1))
-            };
-            table.write_record(fixed.into_iter().chain(times).chain(buffers.iter().map(size)))?;
+            let counts = traffic(run).map(|(_, count)| count.to_string());
+            let sizes = buffers.iter().map(|buffer| cell(named(run.buffers(), buffer)));
+            let groups = dispatching.iter().map(|stage| cell(named(run.workgroups(), stage)));
+            table.write_record(
+                fixed.into_iter().chain(counts).chain(times).chain(sizes).chain(groups),
+            )?;
         }
     }
     table.into_inner().map_err(|error| error.into_error())
 }
 
+fn named<'a>(mut counts: impl Iterator<Item = (&'a str, u64)>, name: &str) -> Option<u64> {
+    counts.find(|count| count.0 == name).map(|count| count.1)
+}
+
 fn cell(value: Option<impl ToString>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::merge_orders;
+
+    #[test]
+    fn stages_keep_their_pipelines_order_whichever_variant_ran_first() {
+        let lists =
+            ["snap bin fill octree", "snap sort octree save", "snap merge sort mark octree"];
+        let merged = merge_orders(lists.map(|list| list.split(' ').collect()).into());
+        assert_eq!(merged.join(" "), "snap merge sort mark bin fill octree save");
+    }
 }

@@ -19,7 +19,7 @@ def voxels():
 def test_facts(voxels):
     assert (voxels.dims, voxels.origin, voxels.voxel_size) == ((64,) * 3, (10, -20, 30), 1 / 16)
     assert voxels.count == wedge_array(64).sum()
-    assert 0 < voxels.timings["snap"] < voxels.timings["build"]
+    assert 0 < voxels.timings["snap"] < voxels.timings["build"] == voxels.timings["host"]
     assert f"count={voxels.count}" in repr(voxels)
     with pytest.raises(TypeError, match=r"voxvk\.voxelize"):
         Voxels()
