@@ -1,6 +1,7 @@
 //! `voxvk bench MESH...`: the experiment of chapter 5 of the thesis, for any mode and device.
 
 mod account;
+mod order;
 mod plots;
 mod table;
 

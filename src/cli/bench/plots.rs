@@ -6,7 +6,8 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use voxvk::Mode;
 
-use super::table::{distinct, stages};
+use super::order::stages;
+use super::table::distinct;
 use super::{Series, stage_ms};
 use crate::console::printable;
 use crate::summary::{mebibytes, milliseconds};

@@ -1,6 +1,5 @@
 //! `runs.csv`: a row for each timed run, and a column for each stage and buffer that any run has.
 
-use std::cmp::Reverse;
 use std::io;
 
 use super::{Series, stage_ms};
@@ -20,35 +19,12 @@ pub fn distinct<T: PartialEq>(names: impl IntoIterator<Item = T>) -> Vec<T> {
     seen
 }
 
-/// The stages of all runs, each once, in the pipeline's order.
-pub fn stages(all: &[Series]) -> Vec<&str> {
-    let runs = all.iter().flat_map(|series| &series.runs);
-    merge_orders(runs.map(|run| run.stages().map(|stage| stage.0).collect()).collect())
-}
-
-/// Variants share only some stages, and not always in one order. The longest list keeps its order,
-/// and a name that it lacks goes before the name that follows it in its own list.
-fn merge_orders(mut lists: Vec<Vec<&str>>) -> Vec<&str> {
-    lists.sort_by_key(|list| Reverse(list.len()));
-    let mut merged = Vec::new();
-    for list in lists {
-        let mut next = merged.len();
-        for name in list.into_iter().rev() {
-            match merged.iter().position(|&known| known == name) {
-                Some(place) => next = place,
-                None => merged.insert(next, name),
-            }
-        }
-    }
-    merged
-}
-
 pub fn csv(all: &[Series]) -> io::Result<Vec<u8>> {
     let runs = || all.iter().flat_map(|series| &series.runs);
-    let stages = stages(all);
+    // Not in the pipeline's order, as in the plots: released columns keep theirs.
+    let stages = distinct(runs().flat_map(|run| run.stages().map(|stage| stage.0)));
     let buffers = distinct(runs().flat_map(|run| run.buffers().map(|buffer| buffer.0)));
-    let mut dispatching = stages.clone();
-    dispatching.retain(|&stage| runs().any(|run| named(run.workgroups(), stage).is_some()));
+    let dispatching = distinct(runs().flat_map(|run| run.workgroups().map(|stage| stage.0)));
     let column = |name: &str, unit: &str| format!("{}_{unit}", name.replace(' ', "_"));
 
     let mut table = csv::Writer::from_writer(Vec::new());
@@ -95,17 +71,4 @@ fn named<'a>(mut counts: impl Iterator<Item = (&'a str, u64)>, name: &str) -> Op
 
 fn cell(value: Option<impl ToString>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::merge_orders;
-
-    #[test]
-    fn stages_keep_their_pipelines_order_whichever_variant_ran_first() {
-        let lists =
-            ["snap bin fill octree", "snap sort octree save", "snap merge sort mark octree"];
-        let merged = merge_orders(lists.map(|list| list.split(' ').collect()).into());
-        assert_eq!(merged.join(" "), "snap merge sort mark bin fill octree save");
-    }
 }
