@@ -29,6 +29,11 @@ def row(*cells: object) -> str:
     return "| " + " | ".join(str(cell).replace("|", "\\|") for cell in cells) + " |"
 
 
+def table(header: list[str], rows: list[list[str]]) -> list[str]:
+    rule = ["---", *["--:"] * (len(header) - 1)]
+    return [row(*cells) for cells in [header, rule, *rows]]
+
+
 def write_page(path: Path, lines: list[str]) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text("\n".join(lines) + "\n", "utf-8")

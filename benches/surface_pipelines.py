@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from harness import processor, row, run_voxvk, write_page
+from harness import processor, run_voxvk, table, write_page
 
 VARIANTS = ["triangle", "fragment", "hybrid"]
 CUTOFFS = ["0", "1", "4", "16", "64", "256", "2048", "16384", "1e12"]
@@ -56,11 +56,6 @@ class Case:
         stages = [run["stages"] for run in runs]
         passes = [stage.get("triangles", 0) + stage.get("fragments", 0) for stage in stages]
         return Timing(statistics.median(passes), statistics.median(run["build_ms"] for run in runs))
-
-
-def table(header: list[str], rows: list[list[str]]) -> list[str]:
-    rule = ["---", *["--:"] * (len(header) - 1)]
-    return [row(*cells) for cells in [header, rule, *rows]]
 
 
 def ranking(times: list[float]) -> str:
