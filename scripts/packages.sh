@@ -1,6 +1,10 @@
 # Sourced by the other scripts: installs Debian packages that are missing.
 # shellcheck shell=sh
 
+as_root() {
+    if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
 need_packages() {
     missing=
     for package in "$@"; do
@@ -12,12 +16,31 @@ need_packages() {
         echo "note: not a Debian system; going on as if it has the likes of:$missing" >&2
         return 0
     fi
-    as_root=
-    [ "$(id -u)" = 0 ] || as_root=sudo
     echo "installing:$missing" >&2
-    $as_root apt-get update -qq
+    as_root apt-get update -qq
     # shellcheck disable=SC2086
-    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
+}
+
+# Unpacks packages into target/NAME, and sets `unpacked` to that folder. This is for those whose
+# installation would pull in a desktop or push out the system's Rust. The packages are what the
+# command after NAME prints, which runs once apt's lists are fresh.
+need_unpacked() {
+    unpacked=$PWD/target/$1
+    shift
+    [ ! -d "$unpacked" ] || return 0
+    as_root apt-get update -qq
+    wanted=$("$@")
+    echo "unpacking: $wanted" >&2
+    rm -rf "$unpacked.part"
+    mkdir -p "$unpacked.part/root"
+    # shellcheck disable=SC2086
+    (cd "$unpacked.part" && apt-get download -qq $wanted)
+    for archive in "$unpacked.part"/*.deb; do
+        dpkg-deb --extract "$archive" "$unpacked.part/root"
+    done
+    mv "$unpacked.part/root" "$unpacked"
+    rm -r "$unpacked.part"
 }
 
 # A linker and the Vulkan loader, and lavapipe where no driver is registered.

@@ -1,3 +1,5 @@
+mod pipelines;
+
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
