@@ -49,7 +49,7 @@ pub fn generate(sources: &Sources, modules: &[Module], interfaces: &[Interface])
         root.parent_of(&module.path).items += &shader(&identifier, module, int64, interface);
         all += &format!("&{}::{identifier}, ", folders.replace('.', "::"));
     }
-    root.items += &format!("pub(crate) static ALL: &[&crate::vulkan::Shader] = &[{all}];\n");
+    root.items += &format!("pub(crate) static ALL: &[&Shader] = &[{all}];\n");
     Ok(root.into_code())
 }
 
@@ -71,7 +71,7 @@ fn shader(
     int64: Option<&Module>,
     interface: &Interface,
 ) -> String {
-    let Interface { bindings, push_bytes, shared_bytes, group_size } = interface;
+    let Interface { buffers, push_bytes, shared_bytes, group_size } = interface;
     let name = &module.name;
     let bytes = |module: &Module| {
         format!("include_bytes!(concat!(env!(\"OUT_DIR\"), \"/{}\"))", module.file_name("spv"))
@@ -79,11 +79,11 @@ fn shader(
     let spirv = bytes(module);
     let spirv_int64 = int64.map_or("None".to_owned(), |module| format!("Some({})", bytes(module)));
     format!(
-        "pub(crate) static {identifier}: crate::vulkan::Shader = crate::vulkan::Shader {{
+        "pub(crate) static {identifier}: Shader = Shader {{
     name: {name:?},
     spirv: {spirv},
     spirv_int64: {spirv_int64},
-    bindings: {{ use crate::vulkan::Binding::*; &{bindings:?} }},
+    buffers: {buffers},
     push_bytes: {push_bytes},
     shared_bytes: {shared_bytes},
     group_size: {group_size:?},

@@ -12,7 +12,6 @@ const OP_TYPE_BOOL: u32 = 20;
 const OP_TYPE_INT: u32 = 21;
 const OP_TYPE_FLOAT: u32 = 22;
 const OP_TYPE_VECTOR: u32 = 23;
-const OP_TYPE_IMAGE: u32 = 25;
 const OP_TYPE_ARRAY: u32 = 28;
 const OP_TYPE_STRUCT: u32 = 30;
 const OP_TYPE_POINTER: u32 = 32;
@@ -26,30 +25,18 @@ const DECORATION_ARRAY_STRIDE: u32 = 6;
 const DECORATION_BINDING: u32 = 33;
 const DECORATION_DESCRIPTOR_SET: u32 = 34;
 const DECORATION_OFFSET: u32 = 35;
-const DIM_BUFFER: u32 = 5;
-const FORMAT_RGBA32UI: u32 = 30;
-const FORMAT_R32UI: u32 = 33;
 const CLASS_UNIFORM_CONSTANT: u32 = 0;
 const CLASS_UNIFORM: u32 = 2;
 const CLASS_WORKGROUP: u32 = 4;
 const CLASS_PUSH_CONSTANT: u32 = 9;
 const CLASS_STORAGE_BUFFER: u32 = 12;
 
-const UNSUPPORTED: &str =
-    "the host binds only buffer blocks and r32ui or rgba32ui uimageBuffers, in set 0";
-
-/// Mirrors `vulkan::Binding`.
-#[derive(Clone, Copy, Debug)]
-pub enum Binding {
-    Block,
-    Words,
-    Quads,
-}
+const UNSUPPORTED: &str = "the host binds only buffer blocks, in set 0";
 
 #[derive(Default)]
 pub struct Interface {
-    /// Up to the highest in use.
-    pub bindings: Vec<Binding>,
+    /// Up to the highest binding in use.
+    pub buffers: usize,
     pub push_bytes: u32,
     pub shared_bytes: u32,
     /// Zeros for a stage other than compute.
@@ -80,8 +67,7 @@ struct Reader {
     constants: HashMap<u32, u32>,
     strides: HashMap<u32, u32>,
     binding_numbers: HashMap<u32, u32>,
-    /// Texel buffer types, and pointers to them.
-    texel_types: HashMap<u32, Binding>,
+
     member_offsets: HashMap<(u32, u32), u32>,
 }
 
@@ -95,23 +81,12 @@ impl Reader {
             (OP_DECORATE, &[id, DECORATION_BINDING, number]) => {
                 self.binding_numbers.insert(id, number);
             }
-            (OP_TYPE_IMAGE, &[id, _, DIM_BUFFER, _, _, _, _, FORMAT_R32UI]) => {
-                self.texel_types.insert(id, Binding::Words);
-            }
-            (OP_TYPE_IMAGE, &[id, _, DIM_BUFFER, _, _, _, _, FORMAT_RGBA32UI]) => {
-                self.texel_types.insert(id, Binding::Quads);
-            }
-            (OP_TYPE_POINTER, &[id, CLASS_UNIFORM_CONSTANT, target]) => {
-                self.texel_types.insert(id, *self.texel_types.get(&target).ok_or(UNSUPPORTED)?);
-            }
-            (OP_VARIABLE, &[pointer, id, CLASS_UNIFORM_CONSTANT | CLASS_STORAGE_BUFFER]) => {
+            (OP_VARIABLE, &[_, id, CLASS_STORAGE_BUFFER]) => {
                 let number = *self.binding_numbers.get(&id).ok_or(UNSUPPORTED)? as usize;
-                let bindings = &mut self.interface.bindings;
-                bindings.resize(bindings.len().max(number + 1), Binding::Block);
-                bindings[number] = *self.texel_types.get(&pointer).unwrap_or(&Binding::Block);
+                self.interface.buffers = self.interface.buffers.max(number + 1);
             }
             (OP_DECORATE, &[_, DECORATION_DESCRIPTOR_SET, 1..=u32::MAX])
-            | (OP_VARIABLE, &[_, _, CLASS_UNIFORM, ..]) => {
+            | (OP_VARIABLE, &[_, _, CLASS_UNIFORM | CLASS_UNIFORM_CONSTANT, ..]) => {
                 return Err(UNSUPPORTED.into());
             }
             (OP_DECORATE, &[id, DECORATION_ARRAY_STRIDE, stride]) => {

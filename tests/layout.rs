@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 /// The library's folders. Each may import only from those after it.
 const LAYERS: [&str; 15] = [
     "api", "render", "formats", "job", "voxels", "fields", "inside", "methods", "exact", "octree",
-    "grid", "mesh", "shaders", "vulkan", "base",
+    "grid", "mesh", "vulkan", "shaders", "base",
 ];
 
 type ItemPath = Vec<String>;

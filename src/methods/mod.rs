@@ -9,4 +9,3 @@ pub(crate) mod pipelines;
 pub(crate) mod relay;
 pub(crate) mod scanline;
 pub(crate) mod thesis;
-mod window;

@@ -2,60 +2,22 @@
 
 use std::marker::PhantomData;
 use std::ptr::NonNull;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use ash::vk;
 use bytemuck::Pod;
 
-use super::device::LogicalDevice;
 use super::failure::OrFail;
 use super::limits::ALIGNMENT_BYTES;
 use super::memory::{Memory, Purpose, Storage};
 use super::owned::Owned;
-use super::shader::Binding;
+
 use crate::base::error::{Error, Result};
 
 /// A buffer with its memory. Recorded commands share it until they have run.
 pub(crate) struct RawBuffer {
-    word_view: OnceLock<Owned<vk::BufferView>>,
-    quad_view: OnceLock<Owned<vk::BufferView>>,
     pub(super) handle: Owned<vk::Buffer>,
-    bytes: u64,
     storage: Storage,
-}
-
-impl RawBuffer {
-    /// The texel view that a binding needs, if it needs one. It is made on first use.
-    pub(super) fn view(
-        &self,
-        device: &Arc<LogicalDevice>,
-        kind: Binding,
-    ) -> Result<Option<&vk::BufferView>> {
-        let (slot, format, texel_bytes) = match kind {
-            Binding::Block => return Ok(None),
-            Binding::Words => (&self.word_view, vk::Format::R32_UINT, 4),
-            Binding::Quads => (&self.quad_view, vk::Format::R32G32B32A32_UINT, 16),
-        };
-        if let Some(view) = slot.get() {
-            return Ok(Some(view));
-        }
-        let (texels, most) = (self.bytes / texel_bytes, device.limits.texels);
-        if texels > most as u64 {
-            return Err(Error::limit(format!(
-                "a buffer has {texels} texels, but the limit on {} is {most}; \
-                 choose a smaller grid or another device",
-                device.physical.info.name()
-            )));
-        }
-        let info = vk::BufferViewCreateInfo::default()
-            .buffer(*self.handle)
-            .format(format)
-            .range(texels * texel_bytes);
-        // SAFETY: every device supports these formats, the range is whole texels within the limit,
-        // and the view drops with its buffer.
-        let view = unsafe { Owned::new(device, device.raw.create_buffer_view(&info, None)) }?;
-        Ok(Some(slot.get_or_init(|| view)))
-    }
 }
 
 /// An array on the device. It may be dropped as soon as its last use is recorded.
@@ -104,7 +66,6 @@ impl<T: Pod> Buffer<T> {
             .usage(match purpose {
                 Purpose::Storage => {
                     Usage::STORAGE_BUFFER
-                        | Usage::STORAGE_TEXEL_BUFFER
                         | Usage::INDIRECT_BUFFER
                         | Usage::TRANSFER_SRC
                         | Usage::TRANSFER_DST
@@ -123,8 +84,8 @@ impl<T: Pod> Buffer<T> {
         // SAFETY: the storage meets the buffer's requirements and lives as long as it does.
         unsafe { device.raw.bind_buffer_memory(*handle, allocation.memory(), allocation.offset()) }
             .or_fail("bind a buffer's memory")?;
-        let (word_view, quad_view) = Default::default();
-        let raw = RawBuffer { word_view, quad_view, handle, bytes: info.size, storage };
+
+        let raw = RawBuffer { handle, storage };
         Ok(Self { raw: Arc::new(raw), name, len, element: PhantomData })
     }
 

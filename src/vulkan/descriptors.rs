@@ -8,7 +8,7 @@ use super::buffer::Bindable;
 use super::device::LogicalDevice;
 use super::failure::OrFail;
 use super::owned::Owned;
-use super::shader::Binding;
+
 use crate::base::error::Result;
 
 /// Enough for a few hundred dispatches; a full pool only brings the submission forward.
@@ -22,10 +22,10 @@ pub(super) struct Descriptors {
 
 impl Descriptors {
     pub fn new(device: &Arc<LogicalDevice>) -> Result<Self> {
-        let sizes = [Binding::Block, Binding::Words].map(|kind| vk::DescriptorPoolSize {
-            ty: kind.descriptor_type(),
+        let sizes = [vk::DescriptorPoolSize {
+            ty: vk::DescriptorType::STORAGE_BUFFER,
             descriptor_count: CAPACITY as u32,
-        });
+        }];
         let info =
             vk::DescriptorPoolCreateInfo::default().max_sets(CAPACITY as u32).pool_sizes(&sizes);
         // SAFETY: the info is complete, and submissions end before the pool can be dropped.
@@ -40,11 +40,11 @@ impl Descriptors {
     /// A set with each buffer, whole, at the binding of its index.
     ///
     /// # Safety
-    /// The layout was made from `kinds`, there is a buffer for each, and all belongs to this device.
+    /// The layout has a binding for each buffer, and all belongs to this device.
     pub unsafe fn bind(
         &mut self,
         layout: vk::DescriptorSetLayout,
-        kinds: &[Binding],
+
         buffers: &[&dyn Bindable],
     ) -> Result<vk::DescriptorSet> {
         let layouts = [layout];
@@ -55,19 +55,15 @@ impl Descriptors {
         let set = unsafe { self.device.raw.allocate_descriptor_sets(&info) }
             .or_fail("allocate a descriptor set")?[0];
         self.used += buffers.len().max(1);
-        for ((binding, &kind), buffer) in (0..).zip(kinds).zip(buffers) {
-            let view = buffer.raw().view(&self.device, kind)?;
+        for (binding, buffer) in (0..).zip(buffers) {
             let whole = [vk::DescriptorBufferInfo::default()
                 .buffer(*buffer.raw().handle)
                 .range(vk::WHOLE_SIZE)];
             let write = vk::WriteDescriptorSet::default()
                 .dst_set(set)
                 .dst_binding(binding)
-                .descriptor_type(kind.descriptor_type());
-            let write = match view {
-                Some(view) => write.texel_buffer_view(std::slice::from_ref(view)),
-                None => write.buffer_info(&whole),
-            };
+                .descriptor_type(vk::DescriptorType::STORAGE_BUFFER)
+                .buffer_info(&whole);
             // SAFETY: the set is new, and no buffer is larger than a binding's range.
             unsafe { self.device.raw.update_descriptor_sets(&[write], &[]) };
         }

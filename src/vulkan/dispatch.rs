@@ -10,9 +10,9 @@ use super::failure::misuse;
 use super::physical::DeviceKind;
 use super::pipeline::Pipeline;
 use super::recorder::Recorder;
-use super::shader::Shader;
 use crate::base::error::Result;
 use crate::base::profile::Profile;
+use crate::shaders::Shader;
 
 /// How many threads a dispatch has, and about how much each one does.
 #[derive(Clone, Copy)]
@@ -103,7 +103,7 @@ impl Recorder<'_> {
     /// lavapipe compiles at a pipeline's first dispatch, even an empty one.
     fn warm_up(&mut self, shader: &Shader) -> Result<()> {
         let blank = self.buffer::<u32>("blank", 4)?;
-        let buffers = vec![&blank as &dyn Bindable; shader.bindings.len()];
+        let buffers = vec![&blank as &dyn Bindable; shader.buffers];
         let push = vec![0; shader.push_bytes as usize - size_of::<u32>()];
         self.record(&Call { shader, buffers: &buffers, push: &push }, 0, Size::Groups(0), 0)?;
         self.submit()
@@ -134,7 +134,7 @@ impl Recorder<'_> {
         // constants were checked against the shader; the group count is within the limit.
         unsafe {
             let descriptors = &mut self.gpu.commands.current.descriptors;
-            let set = descriptors.bind(*pipeline.layout.set, call.shader.bindings, call.buffers)?;
+            let set = descriptors.bind(*pipeline.layout.set, call.buffers)?;
             raw.cmd_bind_pipeline(commands, point, *pipeline.handle);
             raw.cmd_bind_descriptor_sets(commands, point, layout, 0, &[set], &[]);
             raw.cmd_push_constants(commands, layout, vk::ShaderStageFlags::COMPUTE, 0, &push);
@@ -157,7 +157,7 @@ impl<'a> Call<'a> {
         push: &'a [u8],
     ) -> Result<Self> {
         let Shader { name, push_bytes, .. } = *shader;
-        let bindings = shader.bindings.len();
+        let bindings = shader.buffers;
         let given = (buffers.len(), push.len() + size_of::<u32>());
         if shader.group_threads() == 0 {
             Err(misuse(format!("{name} is not a compute shader")))

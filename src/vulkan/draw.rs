@@ -10,9 +10,9 @@ use super::failure::misuse;
 use super::graphics::{GraphicsPipeline, STAGES};
 use super::physical::DeviceKind;
 use super::recorder::Recorder;
-use super::shader::Shader;
 use crate::base::error::Result;
 use crate::base::profile::Profile;
+use crate::shaders::Shader;
 
 /// A `VkDrawIndirectCommand`.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -117,11 +117,7 @@ impl Recorder<'_> {
         // SAFETY: the command buffer is recording outside a render pass, on a queue that draws, and
         // holds the buffers; they, the push constants and the viewport were checked.
         unsafe {
-            let set = self.gpu.commands.current.descriptors.bind(
-                *layout.set,
-                &pipeline.bindings,
-                buffers,
-            )?;
+            let set = self.gpu.commands.current.descriptors.bind(*layout.set, buffers)?;
             raw.cmd_begin_render_pass(commands, &pass, vk::SubpassContents::INLINE);
             raw.cmd_bind_pipeline(commands, point, *pipeline.handle);
             raw.cmd_bind_descriptor_sets(commands, point, *layout.handle, 0, &[set], &[]);
@@ -148,7 +144,7 @@ impl Draw<'_> {
 
     fn check(&self, buffers: usize, push_bytes: usize, most_pixels: u32) -> Result<()> {
         let (shaders, names) = ([self.vertex, self.fragment], self.shader_names());
-        let bindings = self.vertex.bindings.len().max(self.fragment.bindings.len());
+        let bindings = self.vertex.buffers.max(self.fragment.buffers);
         let pushed = shaders.map(|shader| shader.push_bytes as usize);
         if shaders.iter().any(|shader| shader.group_threads() != 0) {
             Err(misuse(format!("one of {names:?} is a compute shader")))

@@ -8,8 +8,9 @@ use super::device::LogicalDevice;
 use super::framebuffer::Framebuffer;
 use super::layout::Layout;
 use super::owned::Owned;
-use super::shader::{Binding, Shader};
+
 use crate::base::error::Result;
+use crate::shaders::Shader;
 
 pub(super) const STAGES: Stages =
     Stages::from_raw(Stages::VERTEX.as_raw() | Stages::FRAGMENT.as_raw());
@@ -17,7 +18,7 @@ pub(super) const STAGES: Stages =
 pub(super) struct GraphicsPipeline {
     pub handle: Owned<vk::Pipeline>,
     pub layout: Layout,
-    pub bindings: Vec<Binding>,
+
     pub framebuffer: Framebuffer,
 }
 
@@ -26,8 +27,8 @@ impl GraphicsPipeline {
     /// pipeline must be kept until the commands that use it have run.
     pub fn new(device: &Arc<LogicalDevice>, vertex: &Shader, fragment: &Shader) -> Result<Self> {
         let modules = [vertex.module(device)?, fragment.module(device)?];
-        let bindings = joint_bindings(vertex.bindings, fragment.bindings);
-        let layout = Layout::new(device, STAGES, &bindings, vertex.push_bytes)?;
+        let bindings = vertex.buffers.max(fragment.buffers);
+        let layout = Layout::new(device, STAGES, bindings, vertex.push_bytes)?;
         let framebuffer = Framebuffer::new(device)?;
 
         let entry = vk::PipelineShaderStageCreateInfo::default().name(c"main");
@@ -65,15 +66,6 @@ impl GraphicsPipeline {
                 device.raw.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None);
             Owned::new(device, created.map(|pipelines| pipelines[0]).map_err(|(_, code)| code))
         }?;
-        Ok(Self { handle, layout, bindings, framebuffer })
+        Ok(Self { handle, layout, framebuffer })
     }
-}
-
-/// A shader lists a binding that it does not use as a block, so any other kind prevails.
-fn joint_bindings(a: &[Binding], b: &[Binding]) -> Vec<Binding> {
-    let joint = |index: usize| {
-        let mut kinds = [a.get(index), b.get(index)].into_iter().flatten().copied();
-        kinds.find(|&kind| kind != Binding::Block).unwrap_or(Binding::Block)
-    };
-    (0..a.len().max(b.len())).map(joint).collect()
 }

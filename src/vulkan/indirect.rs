@@ -5,8 +5,8 @@ use bytemuck::Pod;
 use super::buffer::{Bindable, Buffer};
 use super::dispatch::{Call, Launch, Size};
 use super::recorder::Recorder;
-use super::shader::Shader;
 use crate::base::error::Result;
+use crate::shaders::Shader;
 use crate::shaders::vulkan::GROUPS;
 
 /// A number of items that a shader leaves in a word of a buffer.

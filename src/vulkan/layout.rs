@@ -6,7 +6,7 @@ use ash::vk;
 
 use super::device::LogicalDevice;
 use super::owned::Owned;
-use super::shader::Binding;
+
 use crate::base::error::Result;
 
 pub(super) struct Layout {
@@ -19,17 +19,17 @@ impl Layout {
     pub fn new(
         device: &Arc<LogicalDevice>,
         stages: vk::ShaderStageFlags,
-        bindings: &[Binding],
+        buffers: usize,
         push_bytes: u32,
     ) -> Result<Self> {
-        let binding = |(index, kind): (u32, &Binding)| {
+        let binding = |index: u32| {
             vk::DescriptorSetLayoutBinding::default()
                 .binding(index)
-                .descriptor_type(kind.descriptor_type())
+                .descriptor_type(vk::DescriptorType::STORAGE_BUFFER)
                 .descriptor_count(1)
                 .stage_flags(stages)
         };
-        let bindings: Vec<_> = (0..).zip(bindings).map(binding).collect();
+        let bindings: Vec<_> = (0..buffers as u32).map(binding).collect();
         let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
         // SAFETY: the bindings are distinct and within the device's limit.
         let set =

@@ -5,7 +5,7 @@ use ash::vk;
 use super::physical::Physical;
 use super::settings::VulkanSettings;
 
-/// A quad. Buffers start at a multiple of it and are padded to one, so each element is in a texel.
+/// That of a `uvec4`. Buffers start at a multiple of it, and are padded to one.
 pub(super) const ALIGNMENT_BYTES: u64 = 16;
 /// Every device's `maxBufferSize` is at least this, and byte offsets below it fit an `int`.
 const LARGEST_BUFFER_BYTES: u64 = 1 << 30;
@@ -18,8 +18,7 @@ const LARGEST_FRAMEBUFFER_SIDE: u32 = 4096;
 pub(crate) struct Limits {
     /// The largest buffer that can be allocated and bound whole.
     pub buffer_bytes: u64,
-    /// The most texels in a buffer that is bound as a `uimageBuffer`.
-    pub texels: usize,
+
     /// The most workgroups in one dispatch. [`Recorder::dispatch`](super::Recorder::dispatch) obeys it.
     pub workgroups: u32,
     /// The most work in one submission, in the steps of [`Launch::steps`](super::Launch::steps).
@@ -32,11 +31,10 @@ pub(crate) struct Limits {
 pub(super) fn lower_to_minimum(physical: &mut Physical) {
     physical.has_int64 = false;
     physical.limits = vk::PhysicalDeviceLimits {
-        max_texel_buffer_elements: 1 << 16,
         max_storage_buffer_range: 1 << 27,
         max_push_constants_size: 128,
         max_per_stage_descriptor_storage_buffers: 4,
-        max_per_stage_descriptor_storage_images: 4,
+
         max_compute_shared_memory_size: 1 << 14,
         max_compute_work_group_count: [65_535; 3],
         max_compute_work_group_invocations: 128,
@@ -60,7 +58,7 @@ impl Limits {
                 .min(LARGEST_BUFFER_BYTES)
                 .min(largest_heap_bytes(physical) / BUFFERS_PER_HEAP)
                 & !(ALIGNMENT_BYTES - 1),
-            texels: physical.limits.max_texel_buffer_elements as usize,
+
             workgroups: physical.limits.max_compute_work_group_count[0]
                 .min(settings.max_workgroups),
             submission_steps: settings.work_per_submission,
@@ -76,10 +74,5 @@ impl Limits {
     /// The most elements of type `T` in one buffer.
     pub fn buffer_len<T>(&self) -> usize {
         self.buffer_bytes as usize / size_of::<T>()
-    }
-
-    /// The most words in one buffer that can be bound in every way.
-    pub fn buffer_words(&self) -> usize {
-        self.buffer_len::<u32>().min(self.texels & !3)
     }
 }

@@ -52,5 +52,5 @@ pub(crate) use limits::Limits;
 pub use physical::{DeviceInfo, DeviceKind, vulkan_devices};
 pub(crate) use recorder::Recorder;
 pub use settings::VulkanSettings;
-pub(crate) use shader::{Binding, Shader};
+
 pub(crate) use transfer::Readback;

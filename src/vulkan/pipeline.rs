@@ -7,8 +7,8 @@ use ash::vk;
 use super::device::LogicalDevice;
 use super::layout::Layout;
 use super::owned::Owned;
-use super::shader::Shader;
 use crate::base::error::Result;
+use crate::shaders::Shader;
 
 pub(super) struct Pipeline {
     pub handle: Owned<vk::Pipeline>,
@@ -20,7 +20,7 @@ impl Pipeline {
     pub fn new(device: &Arc<LogicalDevice>, shader: &Shader) -> Result<Self> {
         let (raw, stage) = (&device.raw, vk::ShaderStageFlags::COMPUTE);
         let module = shader.module(device)?;
-        let layout = Layout::new(device, stage, shader.bindings, shader.push_bytes)?;
+        let layout = Layout::new(device, stage, shader.buffers, shader.push_bytes)?;
         let entry = vk::PipelineShaderStageCreateInfo::default().stage(stage).name(c"main");
         let info = vk::ComputePipelineCreateInfo::default()
             .stage(entry.module(*module))

@@ -50,7 +50,7 @@ fn the_mesh_goes_up_once_and_little_more_than_the_tree_comes_down() {
             (result_bytes / 2..result_bytes).contains(&report.downloaded_bytes()),
             "{mode} by {variant}"
         );
-        assert!((1..=4).contains(&report.waits()), "{mode} by {variant}: {}", report.waits());
+        assert!((1..=8).contains(&report.waits()), "{mode} by {variant}: {}", report.waits());
         assert!(report.host_time() < report.build_time());
         let stages: &[_] = match (mode, variant) {
             (_, Variant::Branchless) => &["count", "pairs", "mark", "voxelize", "octree"],

@@ -1,11 +1,10 @@
 // Adds a number to every element: the payload of the Vulkan plumbing's tests.
 #version 450
 #include "vulkan/dispatch.glsl"
-#include "vulkan/texels.glsl"
 
 layout(local_size_x = 64) in;
 
-layout(binding = 0, r32ui) uniform readonly uimageBuffer terms;
+layout(binding = 0) readonly buffer Terms { uint terms[]; };
 layout(binding = 1) writeonly buffer Sums { uint sums[]; };
 
 layout(push_constant) uniform Push {
@@ -17,6 +16,6 @@ layout(push_constant) uniform Push {
 void main() {
     uint index = THREAD_INDEX;
     if (index < push.count) {
-        sums[index] = load_word(terms, index) + push.addend;
+        sums[index] = terms[index] + push.addend;
     }
 }

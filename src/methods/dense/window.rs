@@ -4,8 +4,8 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::exact::surface::Painter;
 use crate::grid::boxes::VoxelBox;
-use crate::grid::tower::{TOWER_SIDE, Tower};
-use crate::methods::window::{cover, towers_in};
+use crate::grid::tower::{TOWER_SIDE, Tower, Towers};
+
 use crate::octree::node::LEAF_SIDE;
 use crate::octree::{TowerBuilder, TowerTree};
 use crate::vulkan::Limits;
@@ -15,7 +15,7 @@ const WIDEST: u32 = 512;
 const ROW_LEAVES: u32 = TOWER_SIDE / LEAF_SIDE;
 const ROW_WORDS: usize = 2 * ROW_LEAVES as usize;
 
-/// Whole towers at full depth, cut off at the mesh's reach. The twin of `surface/window.glsl`.
+/// Whole towers at full depth, cut off at the mesh's reach. The twin of `dense/window.glsl`.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Window {
@@ -26,14 +26,20 @@ pub(crate) struct Window {
 }
 
 impl Window {
+    /// The widest squares that fit a buffer, or else single towers.
     pub(super) fn covering(reach: [u32; 3], limits: &Limits) -> Vec<Self> {
-        let window = |[x, y]: [u32; 2], [width, height]: [u32; 2]| Self {
+        let at = &|x: u32, y: u32, side: u32| Self {
             low: [x, y, 0],
-            towers_across: width.div_ceil(TOWER_SIDE),
-            high: [x + width, y + height, reach[2]],
+            towers_across: side.min(reach[0] - x).div_ceil(TOWER_SIDE),
+            high: [reach[0].min(x + side), reach[1].min(y + side), reach[2]],
             tower_words: reach[2].div_ceil(LEAF_SIDE) * ROW_LEAVES * ROW_WORDS as u32,
         };
-        cover(reach, WIDEST, window, |window| window.words() <= limits.buffer_len::<u32>())
+        let mut side = WIDEST;
+        while side > TOWER_SIDE && at(0, 0, side).words() > limits.buffer_len::<u32>() {
+            side /= 2;
+        }
+        let starts = |axis: usize| (0..reach[axis]).step_by(side as usize);
+        starts(1).flat_map(|y| starts(0).map(move |x| at(x, y, side))).collect()
     }
 
     pub fn voxels(&self) -> VoxelBox {
@@ -47,8 +53,9 @@ impl Window {
 
     /// Passes each tower through the painter. `words` is `None` if nothing was drawn.
     pub(super) fn tower_trees(&self, painter: &Painter, words: Option<&[u32]>) -> Vec<TowerTree> {
-        let ([x, y, _], [end_x, end_y, _]) = (self.low, self.high);
-        painter.build(&towers_in([x, y], [end_x - x, end_y - y]), |tower, canvas| {
+        let [x, y] =
+            [0, 1].map(|axis| self.low[axis] / TOWER_SIDE..self.high[axis].div_ceil(TOWER_SIDE));
+        painter.build(&Towers { x, y }.iter().collect::<Vec<_>>(), |tower, canvas| {
             let rows = words.map_or(&[][..], |words| self.rows_of(tower, words));
             for (index, row) in (0..).zip(rows) {
                 if row.iter().fold(0, |any, word| any | word) == 0 {

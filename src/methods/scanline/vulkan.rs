@@ -13,8 +13,9 @@ use crate::grid::boxes::VoxelBox;
 use crate::grid::lattice::{SnappedMesh, VOXEL};
 use crate::methods::dense::{self, LoadedChunk, Window};
 use crate::octree::TowerTree;
+use crate::shaders::Shader;
 use crate::shaders::methods::scanline as shaders;
-use crate::vulkan::{Launch, Recorder, Shader};
+use crate::vulkan::{Launch, Recorder};
 
 /// The longest list. Of real lines it takes 24 MiB.
 const MAX_LINES: usize = 1 << 18;

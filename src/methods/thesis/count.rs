@@ -8,10 +8,11 @@ use super::chunk::Chunk;
 use super::upload::Geometry;
 use super::window::Window;
 use crate::base::error::Result;
+use crate::shaders::Shader;
 use crate::shaders::methods::thesis::{
     COUNT_BRANCHLESS, COUNT_COMBINED, COUNT_INDEXED, COUNT_NAIVE,
 };
-use crate::vulkan::{Bindable, Launch, Recorder, Shader};
+use crate::vulkan::{Bindable, Launch, Recorder};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]

@@ -7,8 +7,9 @@ use super::buffers::Buffers;
 use super::chunk::Chunk;
 use super::window::Window;
 use crate::base::error::Result;
+use crate::shaders::Shader;
 use crate::shaders::methods::thesis::{PAIRS_BRANCHLESS, PAIRS_NAIVE};
-use crate::vulkan::{Launch, Recorder, Shader};
+use crate::vulkan::{Launch, Recorder};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]

@@ -2,11 +2,12 @@
 
 use super::buffers::Buffers;
 use crate::base::error::Result;
+use crate::shaders::Shader;
 use crate::shaders::methods::thesis::{
     GROUP_SIZE, PADDED_PAIR_COUNT, SORT_FINISH, SORT_GROUP_BITS, SORT_HALVE, SORT_MIRROR,
     SORT_RUN_BITS, SORT_RUNS,
 };
-use crate::vulkan::{Count, Recorder, Shader};
+use crate::vulkan::{Count, Recorder};
 
 pub(super) const GROUP_PAIRS: u32 = 1 << SORT_GROUP_BITS;
 const _: () = assert!(SORT_RUN_BITS == 4, "the shader spells out the steps for 16 pairs");

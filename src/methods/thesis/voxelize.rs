@@ -7,10 +7,11 @@ use super::buffers::Buffers;
 use super::chunk::Chunk;
 use super::window::Window;
 use crate::base::error::Result;
+use crate::shaders::Shader;
 use crate::shaders::methods::thesis::{
     ROUND_PAIRS, TILE_COLUMNS, TILES_PER_GROUP, VOXELIZE_BRANCHLESS, VOXELIZE_NAIVE,
 };
-use crate::vulkan::{Buffer, Count, Recorder, Shader};
+use crate::vulkan::{Buffer, Count, Recorder};
 
 /// Testing a column against a triangle costs about as much as a few turns of a plain loop.
 const STEPS_PER_PAIR: usize = 4;

@@ -4,10 +4,11 @@
 use std::sync::Arc;
 
 use crate::shaders::ALL;
+use crate::shaders::Shader;
 use crate::vulkan::device::LogicalDevice;
 use crate::vulkan::graphics::GraphicsPipeline;
 use crate::vulkan::pipeline::Pipeline;
-use crate::vulkan::{Shader, VulkanSettings, vulkan_devices};
+use crate::vulkan::{VulkanSettings, vulkan_devices};
 
 /// The part of a name that a vertex and a fragment shader from files of one stem share.
 fn stem(shader: &Shader, stage: &str) -> Option<&'static str> {

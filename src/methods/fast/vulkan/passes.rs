@@ -9,6 +9,7 @@ use crate::exact::solid::Rule;
 use crate::exact::surface::VoxelShape;
 use crate::grid::tower::Towers;
 use crate::octree::device::{Output, STEPS_PER_BLOCK_THREAD};
+use crate::shaders::Shader;
 use crate::shaders::methods::fast::solid::{BUSY_TILES, CROSSINGS_COUNT, CROSSINGS_SCATTER, SWEEP};
 use crate::shaders::methods::fast::surface::{MARK, NUMBER, PAINT_CONSERVATIVE, PAINT_THIN};
 use crate::shaders::methods::fast::{
@@ -19,7 +20,7 @@ use crate::shaders::methods::fast::{
 };
 use crate::shaders::octree::PILLARS;
 use crate::shaders::vulkan::GROUPS;
-use crate::vulkan::{Bindable, Count, Groups, Launch, Recorder, Shader};
+use crate::vulkan::{Bindable, Count, Groups, Launch, Recorder};
 
 /// About how many turns of inner loops a thread takes, with its set-up.
 const STEPS_TO_ENTER: usize = 24;

@@ -2,7 +2,7 @@
 
 use super::FLAVOURS;
 use crate::methods::thesis::{Flavour, count, pairs, voxelize};
-use crate::vulkan::Shader;
+use crate::shaders::Shader;
 
 const OP_BRANCH_CONDITIONAL: u32 = 250;
 
@@ -47,5 +47,5 @@ fn branchless_shaders_have_fewer_conditional_branches() {
 
 #[test]
 fn only_indexed_variants_read_indices() {
-    assert_eq!(FLAVOURS.map(|flavour| count::shader(flavour).bindings.len()), [3, 3, 4, 4]);
+    assert_eq!(FLAVOURS.map(|flavour| count::shader(flavour).buffers), [3, 3, 4, 4]);
 }

@@ -9,6 +9,7 @@ use super::testing::{cramped, open, roomy_and_cramped};
 use super::*;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::profile::{Profile, Traffic};
+use crate::shaders::Shader;
 use crate::shaders::vulkan::testing::ADD;
 
 /// Adds 3 and then 4 to `0..len`; the second dispatch reads what the first wrote.
@@ -200,7 +201,7 @@ fn validation_catches_a_leak() {
 #[test]
 fn a_call_that_does_not_match_its_shader_is_refused() {
     assert_eq!((ADD.push_bytes, ADD.group_size), (12, [64, 1, 1]));
-    assert_eq!(ADD.bindings, [Binding::Words, Binding::Block]);
+    assert_eq!(ADD.buffers, 2);
     let mut gpu = open(VulkanSettings::default());
     let launch = Launch::threads(1);
     let mut message = |work: &dyn Fn(&mut Recorder<'_>, &mut Buffer<u32>) -> Result<()>| {
