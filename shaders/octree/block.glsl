@@ -1,142 +1,129 @@
 // A workgroup builds one block's part of the octree: it classifies the bricks, finds the place of
 // each node and leaf by a scan, and writes out those that are partly set.
 //
-// A thread has four bricks, one above the other. The includer declares what output.glsl needs, push
-// constants with `words_at` and `most_words`, and these functions:
-//   void find_bricks(uint tower, uint tile, uint slab)   a tile is x + 8y; a slab is 32 voxels high
-//   uint masks_of_brick(uint layer)
-//   uvec2 leaf_of_brick(uint layer, uint slot)           only for a leaf that is partly set
+// A thread has four bricks, one above the other. Their leaves count 8 * brick + slot, which is also
+// 4 * height + pillar. The includer declares what output.glsl needs, push constants with `words_at`
+// and `most_words`, and these functions:
+//   uvec4 find_bricks(uint tower, uint tile, uint slab)   their masks; a tile is x + 8y
+//   uvec2 load_leaf(uint leaf)                            only for one that is partly set
 #include "octree/masks.glsl"
 #include "octree/output.glsl"
 #include "vulkan/group_scan.glsl"
 
 layout(local_size_x = 128) in;
 
-// Masks, in Morton order. A brick's entry later gets the place of its first leaf, in the high half.
-shared uint bricks[512], sixteens[64], thirty_twos[8];
-// Those that are partly set: the root and its children, then the next two levels.
-shared uint stored_top[9], stored_sixteens[64], stored_bricks[512];
-shared uint top_count, first_word, voxels;
+// Masks in Morton order. Those of the bricks are two to a word, the upper brick in the high half.
+shared uint bricks[256], sixteens[64], thirty_twos[8];
+// For each cube of side 16, what is stored before it, packed like a block's counts.
+shared uint counts_before[64];
+// The masks that are written, in their order, and padding.
+shared uint stored[588];
+shared uint first_word, voxels;
 
-uint morton(uvec3 brick) {
-    uvec3 bits = brick & 1 | (brick & 2) << 2 | (brick & 4) << 4;
-    return bits.x | bits.y << 1 | bits.z << 2;
-}
-
-#define PARENT_OF(children, parent, masks) \
-    for (uint slot = 0; slot < 8; slot++) { \
-        masks |= state_of_node(children[8 * (parent) + slot]) << slot; \
-    }
-
-// Classifies a cube of side 16, and returns what it stores, packed like a block's counts.
-uint count_cube(uint cube) {
-    uint masks = 0, leaves = 0;
-    for (uint slot = 0; slot < 8; slot++) {
-        uint brick = bricks[8 * cube + slot];
-        masks |= state_of_node(brick) << slot;
-        leaves += bitCount(brick & ALL_MIXED);
-    }
-    sixteens[cube] = masks;
-    return leaves | bitCount(masks & ALL_MIXED) << BRICKS_SHIFT | (state_of_node(masks) & MIXED) << SIXTEENS_SHIFT;
+// Those of a parent, given those of its lower and upper four children.
+uint masks_of_children(uvec4 lower, uvec4 upper) {
+    uvec4 states = (states_of_nodes(lower) | states_of_nodes(upper) << 4) << uvec4(0, 1, 2, 3);
+    return states.x | states.y | states.z | states.w;
 }
 
 uvec3 unpack_counts(uint counts) {
     return uvec3(counts % (1 << BRICKS_SHIFT), counts % (1 << SIXTEENS_SHIFT) >> BRICKS_SHIFT, counts >> SIXTEENS_SHIFT);
 }
 
-void place_cube(uint cube, uvec3 before) {
-    uint masks = sixteens[cube];
-    if (state_of_node(masks) == MIXED) {
-        stored_sixteens[before.z] = masks;
-    }
-    for (uint left = masks & ALL_MIXED; left != 0; left &= left - 1) {
-        uint index = 8 * cube + findLSB(left), brick = bricks[index];
-        stored_bricks[before.y++] = brick;
-        bricks[index] = brick | before.x << 16;
-        before.x += bitCount(brick & ALL_MIXED);
-    }
+// The leaves and the nodes that each of four bricks stores, packed like a block's counts.
+uvec4 counts_of_bricks(uvec4 masks) {
+    return uvec4(bitCount(masks & ALL_MIXED)) | (states_of_nodes(masks) & MIXED) << BRICKS_SHIFT;
 }
 
-// Finishes the top two levels, and finds room for the block. `top_count` is 0 if nothing is to be written.
-void place_block(uint tower, uint z, uvec3 counts) {
-    uint root = 0, count = 1;
-    PARENT_OF(thirty_twos, 0, root)
-    stored_top[0] = root;
-    for (uint left = root & ALL_MIXED; left != 0; left &= left - 1) {
-        stored_top[count++] = thirty_twos[findLSB(left)];
+// Stores the masks of a thread's two bricks in one cube, and returns the places of their first leaves.
+uvec2 place_bricks(uint cube, uint slot, uvec2 masks, uint first_node) {
+    uvec4 all = QUAD(bricks, 4 * cube), lower = counts_of_bricks(all & 0xffff);
+    uint before = counts_before[cube], upper_before = sum_of_first(lower, 4) + sum_of_first(counts_of_bricks(all >> 16), slot);
+    uvec3 low = unpack_counts(before + sum_of_first(lower, slot)), high = unpack_counts(before + upper_before);
+    if (state_of_node(masks.x) == MIXED) {
+        stored[first_node + low.y] = masks.x;
     }
-    top_count = 0;
-    if (root == ALL_FULL) {
-        add_header(FULL_BLOCKS, tower, z, uvec3(1, 0, 0));
-    } else if (root != 0) {
-        uint words = (count + counts.z + counts.y + 3) / 4 + counts.x;
-        first_word = atomicAdd(counters[WORD_COUNT], words);
-        if (first_word + words <= push.most_words) {
-            top_count = count;
-        } else {
-            counters[HALT] = 1;
-        }
+    if (state_of_node(masks.y) == MIXED) {
+        stored[first_node + high.y] = masks.y;
     }
+    return uvec2(low.x, high.x);
 }
 
-uint stored_node(uint index, uvec3 counts) {
-    if (index < top_count) {
-        return stored_top[index];
+// Returns how many voxels they have.
+uint write_leaves(uvec4 masks, uvec4 places) {
+    uvec4 mixed = (masks & ALL_MIXED) << uvec4(0, 8, 16, 24);
+    uint left = mixed.x | mixed.y | mixed.z | mixed.w, count = 0;
+    if (left != 0) {
+        do {
+            uint leaf = findLSB(left), before = component(masks, leaf / 8) & ((1u << (leaf % 8)) - 1);
+            uvec2 bits = load_leaf(leaf);
+            result[component(places, leaf / 8) + bitCount(before)] = bits;
+            count += bitCount(bits.x) + bitCount(bits.y);
+            left &= left - 1;
+        } while (left != 0);
     }
-    index -= top_count;
-    return index < counts.z ? stored_sixteens[index] : stored_bricks[min(index - counts.z, 511)] & 0xffff;
+    return count;
 }
 
 void build_block(uint tower, uint z) {
-    uint thread = gl_LocalInvocationIndex;
-    uvec3 lowest = uvec3(thread & 7, thread >> 3 & 7, 4 * (thread >> 6));
-    find_bricks(tower, thread & 63, 2 * z + (thread >> 6));
-    uint own_voxels = 0;
-    for (uint layer = 0; layer < 4; layer++) {
-        uint masks = masks_of_brick(layer);
-        bricks[morton(lowest + uvec3(0, 0, layer))] = masks;
-        own_voxels += 64 * bitCount(masks & ALL_FULL);
-    }
-    if (thread == 0) {
-        voxels = 0;
-    }
+    uint thread = gl_LocalInvocationIndex, x = thread & 7, y = thread >> 3 & 7;
+    uvec4 masks = find_bricks(tower, thread & 63, 2 * z + thread / 64);
+    // The lower of the two cubes that its bricks are in, and their slot there.
+    uint cube = (x >> 1 & 1) | (y & 2) | (x & 4) << 1 | (y & 4) << 2 | (thread & 64) >> 1, slot = (x & 1) | (y & 1) << 1;
+    bricks[4 * cube + slot] = masks.x | masks.y << 16;
+    bricks[4 * (cube + 4) + slot] = masks.z | masks.w << 16;
     barrier();
 
-    uint packed_counts, before = group_scan(thread < 64 ? count_cube(thread) : 0, packed_counts);
-    uvec3 counts = unpack_counts(packed_counts);
+    uvec4 children = QUAD(bricks, 4 * (thread % 64));
+    uint sixteen = thread < 64 ? masks_of_children(children & 0xffff, children >> 16) : 0, own = 0;
     if (thread < 64) {
-        place_cube(thread, unpack_counts(before));
-    } else if (thread < 72) {
-        uint masks = 0;
-        PARENT_OF(sixteens, thread - 64, masks)
-        thirty_twos[thread - 64] = masks;
+        sixteens[thread] = sixteen;
+        own = sum_of_first(counts_of_bricks(children & 0xffff) + counts_of_bricks(children >> 16), 4);
+    }
+    uint packed_counts, before = group_scan(own | (state_of_node(sixteen) & MIXED) << SIXTEENS_SHIFT, packed_counts);
+    uvec3 counts = unpack_counts(packed_counts);
+    uint thirty_two = masks_of_children(QUAD(sixteens, 8 * x), QUAD(sixteens, 8 * x + 4));
+    if (thread < 8) {
+        thirty_twos[thread] = thirty_two;
+    }
+    if (thread < 64) {
+        counts_before[thread] = before;
     }
     barrier();
-    if (thread == 0) {
-        place_block(tower, z, counts);
-    }
-    barrier();
-    if (top_count == 0) {
-        return;
-    }
 
-    uint start = push.words_at + 2 * first_word, nodes = top_count + counts.z + counts.y;
-    for (uint pair = thread; 2 * pair < nodes; pair += 128) {
-        result[start + pair] = stored_node(2 * pair, counts) | stored_node(2 * pair + 1, counts) << 16;
-    }
-    start += (nodes + 3) / 4 * 2;
-    for (uint layer = 0; layer < 4; layer++) {
-        uint brick = bricks[morton(lowest + uvec3(0, 0, layer))], at = start + 2 * (brick >> 16);
-        for (uint left = brick & ALL_MIXED; left != 0; left &= left - 1, at += 2) {
-            uvec2 leaf = leaf_of_brick(layer, findLSB(left));
-            result[at] = leaf.x;
-            result[at + 1] = leaf.y;
-            own_voxels += bitCount(leaf.x) + bitCount(leaf.y);
-        }
-    }
-    atomicAdd(voxels, own_voxels);
-    barrier();
+    uint root = masks_of_children(QUAD(thirty_twos, 0), QUAD(thirty_twos, 4));
+    uint top_nodes = 1 + bitCount(root & ALL_MIXED), mask_words = (top_nodes + counts.z + counts.y + 3) / 4;
     if (thread == 0) {
-        add_header(MIXED_BLOCK, tower, z, uvec3(first_word, packed_counts, voxels));
+        stored[0] = root;
+        voxels = 0;
+        first_word = atomicAdd(counters[WORD_COUNT], state_of_node(root) == MIXED ? mask_words + counts.x : 0);
+    }
+    if (thread < 8 && state_of_node(thirty_two) == MIXED) {
+        stored[1 + bitCount(root & ((1u << thread) - 1))] = thirty_two;
+    }
+    if (state_of_node(sixteen) == MIXED) {
+        stored[top_nodes + unpack_counts(before).z] = sixteen;
+    }
+    uvec4 places = uvec4(
+        place_bricks(cube, slot, masks.xy, top_nodes + counts.z),
+        place_bricks(cube + 4, slot, masks.zw, top_nodes + counts.z));
+    barrier();
+
+    uint first = first_word, start = push.words_at + first;
+    bool is_mixed = state_of_node(root) == MIXED, fits = first + mask_words + counts.x <= push.most_words;
+    if (is_mixed && fits) {
+        for (uint word = thread; word < mask_words; word += 128) {
+            uvec4 four = QUAD(stored, 4 * word) & 0xffff;
+            result[start + word] = four.xz | four.yw << 16;
+        }
+        uint full_leaves = sum_of_first(uvec4(bitCount(masks & ALL_FULL)), 4);
+        atomicAdd(voxels, 64 * full_leaves + write_leaves(masks, start + mask_words + places));
+    }
+    barrier();
+    if (thread == 0 && root != 0) {
+        add_header(is_mixed ? MIXED_BLOCK : FULL_BLOCKS, tower, z, uvec3(is_mixed ? first : 1, packed_counts, voxels));
+        if (is_mixed && !fits) {
+            counters[HALT] = 1;
+        }
     }
 }

@@ -9,6 +9,10 @@ uint state_of_node(uint masks) {
     return masks == ALL_FULL ? FULL : uint(masks != 0);
 }
 
+uvec4 states_of_nodes(uvec4 masks) {
+    return mix(uvec4(notEqual(masks, uvec4(0))), uvec4(FULL), equal(masks, uvec4(ALL_FULL)));
+}
+
 uint state_of_leaf(uvec2 leaf) {
     return (leaf.x & leaf.y) == ~0u ? FULL : uint((leaf.x | leaf.y) != 0);
 }
@@ -18,16 +22,21 @@ uint lowest_layer(uint summary) {
     return summary >> 16;
 }
 
-// The masks of the brick in one `layer` of the four pillars with these summaries.
-uint masks_of_pillars(uvec4 summaries, uint layer) {
-    uvec4 pairs = summaries >> (2 * layer);
-    uvec4 slots = (pairs & 0x101 | (pairs & 0x202) << 3) << uvec4(0, 1, 2, 3);
-    return slots.x | slots.y | slots.z | slots.w;
+uvec4 slots_of_pillar(uint summary) {
+    uvec4 pairs = uvec4(summary) >> uvec4(0, 2, 4, 6);
+    return pairs & 0x101 | (pairs & 0x202) << 3;
 }
 
-// Where leaf `slot` of that brick lies in its pillar, which is number `slot & 3`.
-uint word_in_pillar(uint layer, uint slot) {
-    return 4 * layer + 2 * (slot >> 2);
+// The masks of the four bricks, one above the other, that four pillars make up.
+uvec4 masks_of_pillars(uvec4 summaries) {
+    return slots_of_pillar(summaries.x) | slots_of_pillar(summaries.y) << 1
+        | slots_of_pillar(summaries.z) << 2 | slots_of_pillar(summaries.w) << 3;
+}
+
+// A component by its number. Indexing might move the vector out of its registers.
+uint component(uvec4 values, uint index) {
+    uvec2 pair = index < 2 ? values.xy : values.zw;
+    return index % 2 == 0 ? pair.x : pair.y;
 }
 
 #endif

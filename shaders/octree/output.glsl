@@ -6,11 +6,9 @@
 
 // There is room for every header that a window can have.
 void add_header(uint kind, uint tower, uint z, uvec3 rest) {
-    uint at = 4 * atomicAdd(counters[HEADER_COUNT], 1);
-    result[at] = tower | z << HEADER_Z_SHIFT | kind << HEADER_KIND_SHIFT;
-    result[at + 1] = rest.x;
-    result[at + 2] = rest.y;
-    result[at + 3] = rest.z;
+    uint at = 2 * atomicAdd(counters[HEADER_COUNT], 1);
+    result[at] = uvec2(tower | z << HEADER_Z_SHIFT | kind << HEADER_KIND_SHIFT, rest.x);
+    result[at + 1] = rest.yz;
 }
 
 #endif

@@ -54,8 +54,12 @@ void main() {
 
     // Two leaves at a time, which is what a brick takes from a pillar.
     uint mixed = filled & open;
-    for (uint pairs = (mixed | mixed >> 1) & 0x55; pairs != 0; pairs &= pairs - 1) {
-        uint z = 4 * findLSB(pairs);
-        pillars[4 * pillar + z / 8] = uvec4(two_layers(z), two_layers(z + 2), two_layers(z + 4), two_layers(z + 6));
+    uint pairs = (mixed | mixed >> 1) & 0x55;
+    if (pairs != 0) {
+        do {
+            uint z = 4 * findLSB(pairs);
+            pillars[4 * pillar + z / 8] = uvec4(two_layers(z), two_layers(z + 2), two_layers(z + 4), two_layers(z + 6));
+            pairs &= pairs - 1;
+        } while (pairs != 0);
     }
 }

@@ -2,40 +2,37 @@
 #ifndef GROUP_SCAN_GLSL
 #define GROUP_SCAN_GLSL
 
-const uint SCAN_THREADS = 128, SCAN_ROWS = 16, SCAN_ROW = SCAN_THREADS / SCAN_ROWS;
+// The threads' values, then the sums of four of those, and of sixteen.
+shared uint scan_ones[128], scan_fours[32], scan_sixteens[8];
 
-// A spare word after each row keeps the rows in different banks.
-shared uint scan_values[SCAN_ROWS * (SCAN_ROW + 1)];
-shared uint scan_rows[SCAN_ROWS + 1];
+#define QUAD(words, at) uvec4(words[at], words[(at) + 1], words[(at) + 2], words[(at) + 3])
+
+// The sum of the first `count` components; all four if there are fewer.
+uint sum_of_first(uvec4 values, uint count) {
+    uvec4 taken = mix(uvec4(0), values, lessThan(uvec4(0, 1, 2, 3), uvec4(count)));
+    return taken.x + taken.y + taken.z + taken.w;
+}
 
 // The sum of the values of the threads before this one. All threads must call it together, and it is
-// a barrier for their other shared memory too. Another barrier must come before the next call.
+// a barrier for their other shared memory too.
 uint group_scan(uint value, out uint total) {
-    uint thread = gl_LocalInvocationIndex, place = thread + thread / SCAN_ROW;
-    scan_values[place] = value;
+    uint thread = gl_LocalInvocationIndex;
+    scan_ones[thread] = value;
     barrier();
-    if (thread < SCAN_ROWS) {
-        uint sum = 0;
-        for (uint index = thread * (SCAN_ROW + 1), end = index + SCAN_ROW; index < end; index++) {
-            uint next = scan_values[index];
-            scan_values[index] = sum;
-            sum += next;
-        }
-        scan_rows[thread] = sum;
+    uvec4 ones = QUAD(scan_ones, thread & ~3);
+    if (thread % 4 == 0) {
+        scan_fours[thread / 4] = sum_of_first(ones, 4);
     }
     barrier();
-    if (thread == 0) {
-        uint sum = 0;
-        for (uint row = 0; row < SCAN_ROWS; row++) {
-            uint next = scan_rows[row];
-            scan_rows[row] = sum;
-            sum += next;
-        }
-        scan_rows[SCAN_ROWS] = sum;
+    uvec4 fours = QUAD(scan_fours, thread / 16 * 4);
+    if (thread % 16 == 0) {
+        scan_sixteens[thread / 16] = sum_of_first(fours, 4);
     }
     barrier();
-    total = scan_rows[SCAN_ROWS];
-    return scan_rows[thread / SCAN_ROW] + scan_values[place];
+    uvec4 low = QUAD(scan_sixteens, 0), high = QUAD(scan_sixteens, 4);
+    total = sum_of_first(low + high, 4);
+    return sum_of_first(ones, thread % 4) + sum_of_first(fours, thread / 4 % 4)
+        + sum_of_first(low, thread / 16) + sum_of_first(high, max(thread / 16, 4) - 4);
 }
 
 #endif

@@ -11,7 +11,7 @@ const HUGE_PAGE: usize = 2 << 20;
 /// For a buffer all of which will be written.
 pub(crate) fn zeroed<T: Zeroable>(len: usize) -> Vec<T> {
     let mut buffer = bytemuck::zeroed_vec(len);
-    advise(&mut buffer);
+    advise(buffer.as_mut_slice());
     buffer
 }
 
@@ -30,16 +30,16 @@ pub(crate) fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
 }
 
 #[cfg(target_os = "linux")]
-pub(crate) fn advise<T>(buffer: &mut [T]) {
-    let start = buffer.as_mut_ptr().cast::<u8>();
+pub(crate) fn advise<T>(buffer: *mut [T]) {
+    let start = buffer.cast::<u8>();
     let skipped = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
-    let length = size_of_val(buffer).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    let length = (buffer.len() * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
     if length > 0 {
-        // SAFETY: the range lies within the buffer, and the advice changes no content. If it is
+        // SAFETY: the advice changes no content, wherever it points. If it is
         // refused, the buffer keeps ordinary pages.
-        unsafe { libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+        unsafe { libc::madvise(start.wrapping_add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
     }
 }
 
 #[cfg(not(target_os = "linux"))]
-pub(crate) fn advise<T>(_buffer: &mut [T]) {}
+pub(crate) fn advise<T>(_buffer: *mut [T]) {}

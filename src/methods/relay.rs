@@ -50,6 +50,7 @@ pub(super) fn run(
     let (mut waiting, mut running) = (VecDeque::from(windows), VecDeque::new());
     let (mut meanwhile, mut shipments, mut trees) =
         (Some(meanwhile), VecDeque::<Shipment>::new(), Vec::new());
+    let (mut staged_bytes, most_staged_bytes) = (0, recorder.limits().buffer_bytes as usize);
     while !watch.halted() {
         if let Some(window) = waiting.pop_front() {
             running.push_back((method.start(recorder, &window)?, window));
@@ -77,8 +78,12 @@ pub(super) fn run(
             shipments.drain(..shipments.len().saturating_sub(if is_done { 0 } else { 2 }))
         {
             let towers = shipment.towers();
-            let tree = shipment.receive(recorder)?;
-            watch.count_towers(towers, tree.words());
+            let mut tree = shipment.receive(recorder)?;
+            staged_bytes += size_of_val(tree.words());
+            if staged_bytes > most_staged_bytes {
+                recorder.profile.time("download", || tree.leave_staging());
+            }
+            watch.count_towers(towers, tree.words().len());
             trees.push(tree);
         }
         if is_done {

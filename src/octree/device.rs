@@ -12,7 +12,7 @@ use crate::shaders::octree::{
     BRICKS_SHIFT, CROWDED_TOWER, FULL_BLOCKS, HEADER_COUNT, HEADER_KIND_SHIFT, HEADER_Z_SHIFT,
     MIXED_BLOCK, SIXTEENS_SHIFT, WORD_COUNT,
 };
-use crate::vulkan::{Buffer, Readback, Recorder};
+use crate::vulkan::{Buffer, Download, Readback, Recorder};
 
 const HEADER_WORDS: usize = 4;
 /// The most 64-bit words of one block: 585 masks and 4096 leaves.
@@ -23,7 +23,7 @@ pub(crate) const STEPS_PER_BLOCK_THREAD: usize = 64;
 /// The buffer that the device writes a window's blocks to.
 pub(crate) struct Output {
     pub buffer: Buffer<u32>,
-    /// Where the blocks' words start, after the headers.
+    /// Where the blocks' 64-bit words start, after the headers.
     pub words_at: u32,
 }
 
@@ -35,7 +35,7 @@ impl Output {
 
     pub fn new(recorder: &mut Recorder, most_headers: usize, most_words: usize) -> Result<Self> {
         let buffer = recorder.buffer("octree", Self::len(most_headers, most_words))?;
-        Ok(Self { buffer, words_at: (HEADER_WORDS * most_headers) as u32 })
+        Ok(Self { buffer, words_at: (HEADER_WORDS / 2 * most_headers) as u32 })
     }
 
     /// Sends for as much as the window's counters say there is.
@@ -47,7 +47,7 @@ impl Output {
     ) -> Result<Shipment> {
         let [headers, words] =
             [HEADER_COUNT, WORD_COUNT].map(|index| counters[index as usize] as usize);
-        let start = self.words_at as usize;
+        let start = 2 * self.words_at as usize;
         Ok(Shipment {
             towers,
             headers: recorder.start_download(&self.buffer, 0..HEADER_WORDS * headers)?,
@@ -69,14 +69,16 @@ impl Shipment {
     }
 
     pub fn receive(self, recorder: &mut Recorder) -> Result<WindowTree> {
-        let (words, headers) =
-            (recorder.finish_download(self.words)?, recorder.finish_download(self.headers)?);
-        Ok(recorder.profile.time("download", || WindowTree {
-            towers: self.towers,
-            headers: headers.as_chunks().0.iter().map(|&words| Header(words)).collect(),
-            words: pages::collect(bytemuck::cast_slice(&words).iter().copied()),
-        }))
+        let words = Words::Staged(recorder.finish_download(self.words)?);
+        let headers = recorder.finish_download(self.headers)?;
+        let headers = headers.as_chunks().0.iter().map(|&words| Header(words)).collect();
+        Ok(WindowTree { towers: self.towers, headers, words })
     }
+}
+
+enum Words {
+    Staged(Download<'static, u32>),
+    Copied(Vec<u64>),
 }
 
 #[derive(Clone, Copy)]
@@ -100,12 +102,20 @@ impl Header {
 pub(crate) struct WindowTree {
     towers: Towers,
     headers: Vec<Header>,
-    words: Vec<u64>,
+    words: Words,
 }
 
 impl WindowTree {
-    pub fn words(&self) -> usize {
-        self.words.len()
+    pub fn words(&self) -> &[u64] {
+        match &self.words {
+            Words::Staged(words) => bytemuck::cast_slice(words),
+            Words::Copied(words) => words,
+        }
+    }
+
+    /// Lets go of the driver's memory, of which there may be too little for a large tree.
+    pub fn leave_staging(&mut self) {
+        self.words = Words::Copied(pages::collect(self.words().iter().copied()));
     }
 
     /// Takes out the towers that the device found too crowded, and those that `is_unwanted`.
@@ -147,7 +157,7 @@ impl WindowTree {
     }
 
     fn block(&self, first_word: usize, counts: u32) -> BlockTree<'_> {
-        let words = &self.words[first_word..];
+        let words = &self.words()[first_word..];
         let masks: &[Masks] = bytemuck::cast_slice(words);
         let counts = [
             1,

@@ -135,15 +135,15 @@ impl Commands {
         // SAFETY: the fences are alive, and have been submitted.
         let mut result =
             self.or_lose(unsafe { self.device.raw.wait_for_fences(&fences, true, u64::MAX) });
+        // This is part of the wait, since lavapipe finishes all its work before it tells a timestamp.
+        let mut timers = self.pending.iter().take(count).flat_map(|done| &done.timer);
+        // SAFETY: their commands have run.
+        result = result.and_then(|()| timers.try_for_each(|timer| unsafe { timer.book(profile) }));
         profile.traffic.waits += 1;
         profile.traffic.waited += start.elapsed();
         for mut done in self.pending.drain(..count) {
             // SAFETY: it has run, or else the device is lost and nothing counts as pending.
-            unsafe {
-                result = result
-                    .and_then(|()| done.timer.iter().try_for_each(|timer| timer.book(profile)));
-                result = result.and(done.reset());
-            }
+            result = result.and(unsafe { done.reset() });
             self.spare.push(done);
         }
         result.and(self.device.instance.messages.check())

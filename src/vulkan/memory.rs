@@ -14,6 +14,7 @@ use super::device::LogicalDevice;
 use super::failure::FREE_MEMORY;
 use super::physical::DeviceKind;
 use crate::base::error::{Error, Result};
+use crate::base::pages;
 
 /// Small buffers share blocks of this size. One is kept between jobs, so it is modest.
 const BLOCK_BYTES: u64 = 64 << 20;
@@ -91,6 +92,16 @@ impl Memory {
             ))
         })?;
         self.used_bytes.fetch_add(allocation.size(), Ordering::Relaxed);
+        // A software driver's memory is the process's own, and would otherwise fault in page by page.
+        if let Some(start) = allocation
+            .mapped_ptr()
+            .filter(|_| self.device.physical.info.kind() == DeviceKind::Software)
+        {
+            pages::advise(
+                NonNull::slice_from_raw_parts(start.cast::<u8>(), allocation.size() as usize)
+                    .as_ptr(),
+            );
+        }
         let for_host = location != MemoryLocation::GpuOnly;
         Ok(Storage { allocation, for_host, memory: Arc::clone(self) })
     }

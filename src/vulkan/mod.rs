@@ -53,4 +53,4 @@ pub use physical::{DeviceInfo, DeviceKind, vulkan_devices};
 pub(crate) use recorder::Recorder;
 pub use settings::VulkanSettings;
 
-pub(crate) use transfer::Readback;
+pub(crate) use transfer::{Download, Readback};

@@ -34,7 +34,7 @@ fn around(rng: &mut Rng, centre: Point, radius: f64) -> [Point; 3] {
 #[test]
 fn the_mesh_goes_up_once_and_little_more_than_the_tree_comes_down() {
     let (ring, mut device) = (shapes::torus(600, 300), validated(staged()));
-    let mesh_bytes = 12 * (ring.vertices().len() + 1 + ring.triangles().len()) as u64;
+    let mesh_bytes = 16 * (ring.vertices().len() + 1 + ring.triangles().len()) as u64;
     let jobs = MODES.map(|mode| (mode, Variant::Fast, mesh_bytes));
     let corner_bytes = 36 * ring.triangles().len() as u64;
     for (mode, variant, up) in

@@ -7,7 +7,7 @@
 #include "methods/fast/surface/bricks.glsl"
 #include "octree/masks.glsl"
 
-layout(binding = 1) writeonly buffer Result { uint result[]; };
+layout(binding = 1) writeonly buffer Result { uvec2 result[]; };
 #if SOLID
 layout(binding = 2) readonly buffer Slabs { uvec2 slab_leaves[]; };
 #endif
@@ -22,63 +22,66 @@ uint own_slab = ~0u;
 // The surface here: a bit for each of the four bricks that has a piece, and the number of the first.
 uint marks = 0, first_brick = 0;
 
-void find_bricks(uint tower, uint tile, uint z) {
-#if SOLID
-    uint entry = tile_entry(64 * tower + tile), count = tables[entry], first = tables[entry + 1];
-    // Finds the first slab below z.
-    uint low = first, high = count == CROWDED ? first : first + count;
-    while (low < high) {
-        uint middle = (low + high) / 2;
-        bool is_below = tables[push.heights_at + middle] < z;
-        high = is_below ? middle : high;
-        low = is_below ? low : middle + 1;
+void find_solid(uint entry, uint z) {
+    uint count = tables[entry], first = tables[entry + 1];
+    if (count == 0 || count == CROWDED) {
+        return;
     }
+    // Finds the first slab below z, and the height of the one before it.
+    uint low = first, high = first + count, height = 0;
+    do {
+        uint middle = (low + high) / 2, here = tables[push.heights_at + middle];
+        high = here < z ? middle : high;
+        low = here < z ? low : middle + 1;
+        height = here < z ? height : here;
+    } while (low < high);
     if (low > first) {
         summaries = summaries_of(low - 1);
-        if (tables[push.heights_at + low - 1] == z) {
-            own_slab = low - 1;
-        } else {
-            uvec4 layers = summaries >> 16;
-            uvec4 masks = mix(uvec4(notEqual(layers, uvec4(0))) * ALL_MIXED, uvec4(ALL_FULL), equal(layers, uvec4(0xffff)));
-            summaries = layers << 16 | masks;
-        }
+        own_slab = height == z ? low - 1 : ~0u;
+        uvec4 layers = summaries >> 16;
+        uvec4 masks = mix(uvec4(notEqual(layers, uvec4(0))) * ALL_MIXED, uvec4(ALL_FULL), equal(layers, uvec4(0xffff)));
+        summaries = height == z ? summaries : layers << 16 | masks;
     }
-#endif
-#if SURFACE
-    uint brick = 8 * tile + 4 * (z & 1), table = brick_entry(GROUP_INDEX, brick), all_marks = tables[table];
-    marks = all_marks >> (brick % 32) & 15;
-    first_brick = tables[table + 1] + rank_in(all_marks, brick % 32);
-#endif
 }
 
-uvec2 leaf_of_brick(uint layer, uint slot) {
-    uvec2 leaf = uvec2(0);
+uvec2 load_leaf(uint leaf) {
+    uvec2 bits = uvec2(0);
 #if SOLID
-    uint pillar = slot & 3, height = word_in_pillar(layer, slot) / 2;
-    uvec2 pair = pillar < 2 ? summaries.xy : summaries.zw;
-    uint summary = pillar % 2 == 0 ? pair.x : pair.y;
-    if ((summary >> height & MIXED) == 0) {
-        leaf = uvec2((summary >> height & FULL) != 0 ? ~0u : 0);
-    } else if (own_slab == ~0u) {
-        leaf = uvec2(lowest_layer(summary) * 0x10001);
-    } else {
-        leaf = slab_leaves[(SLAB_WORDS * own_slab + PILLAR_WORDS * pillar) / 2 + height];
+    uint summary = component(summaries, leaf % 4), state = summary >> (leaf / 4);
+    bits = uvec2((state & FULL) != 0 ? ~0u : (state & MIXED) != 0 ? lowest_layer(summary) * 0x10001 : 0);
+    if ((state & MIXED) != 0 && own_slab != ~0u) {
+        bits = slab_leaves[(SLAB_WORDS * own_slab + PILLAR_WORDS * (leaf % 4)) / 2 + leaf / 4];
     }
 #endif
 #if SURFACE
-    if ((marks >> layer & 1) != 0) {
-        leaf |= brick_leaves[8 * (first_brick + rank_in(marks, layer)) + slot];
+    if ((marks >> (leaf / 8) & 1) != 0) {
+        bits |= brick_leaves[8 * (first_brick + rank_in(marks, leaf / 8)) + leaf % 8];
     }
 #endif
-    return leaf;
+    return bits;
 }
 
-uint masks_of_brick(uint layer) {
-    bool is_painted = (marks >> layer & 1) != 0;
-    uint masks = is_painted ? 0 : masks_of_pillars(summaries, layer);
-    for (uint slot = 0; is_painted && slot < 8; slot++) {
-        masks |= state_of_leaf(leaf_of_brick(layer, slot)) << slot;
+uvec4 find_bricks(uint tower, uint tile, uint z) {
+#if SOLID
+    find_solid(tile_entry(64 * tower + tile), z);
+#endif
+    uvec4 masks = masks_of_pillars(summaries);
+#if SURFACE
+    uint brick = 8 * tile + 4 * (z & 1), entry = brick_entry(GROUP_INDEX, brick), all_marks = tables[entry];
+    marks = all_marks >> (brick % 32) & 15;
+    first_brick = tables[entry + 1] + rank_in(all_marks, brick % 32);
+    if (marks != 0) {
+        uint left = marks;
+        do {
+            uint layer = findLSB(left), painted = 0;
+            for (uint slot = 0; slot < 8; slot++) {
+                painted |= state_of_leaf(load_leaf(8 * layer + slot)) << slot;
+            }
+            masks = mix(masks, uvec4(painted), equal(uvec4(layer), uvec4(0, 1, 2, 3)));
+            left &= left - 1;
+        } while (left != 0);
     }
+#endif
     return masks;
 }
 

@@ -8,8 +8,6 @@ const uint GROUP_SIZE = 128;
 // A piece is the part of a triangle in one cell: a tile of 8 x 8 columns, or a brick of 8³ voxels.
 // Across so few, any edge function changes by less than 2³⁰.
 const uint CELL_BITS = 3;
-// A cell's x and y have this many bits each, which limits a window to 4096 columns a side.
-const uint PLACE_BITS = 9;
 // Each level of cells is four times as wide as the one below, and the grid has at most this many.
 const uint MOST_LEVELS = 6;
 
@@ -21,16 +19,16 @@ const uint SLAB_COUNT = 6;
 const uint BLOCK_COUNT = 7;
 const uint BRICK_COUNT = 8;
 const uint BUSY_TILE_COUNT = 9;
+const uint RECOUNT_COUNT = 10;
 // One for each round of splitting.
-const uint DEFERRED_COUNTS = 10;
+const uint DEFERRED_COUNTS = 11;
 // The solid and the surface take turns with the triangles, pieces and deferred cells. This is how
 // far the surface's counters are from the solid's.
-const uint SURFACE_COUNTERS = 16;
-const uint COUNTERS = 36;
+const uint SURFACE_COUNTERS = 17;
+const uint COUNTERS = 34;
 
-// The sizes of the lists' entries, in words.
-const uint TRIANGLE_WORDS = 9;
-const uint PIECE_WORDS = 2;
+// The sizes of the lists' entries. A triangle has a quad of words for each corner, and a piece has one.
+const uint TRIANGLE_QUADS = 3;
 const uint SLAB_WORDS = 64;
 const uint BRICK_WORDS = 16;
 // For each block, a bit for each brick, and for each word of those the number of its first brick.

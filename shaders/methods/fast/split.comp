@@ -13,8 +13,8 @@
 #include "methods/fast/pieces.glsl"
 
 #if ENTER
-layout(binding = 2) readonly buffer Vertices { int vertices[]; };
-layout(binding = 3) readonly buffer Indices { uint indices[]; };
+layout(binding = 2) readonly buffer Vertices { ivec4 vertices[]; };
+layout(binding = 3) readonly buffer Indices { uvec4 indices[]; };
 #endif
 
 const uint LEVEL_SHIFT = 28;
@@ -74,66 +74,56 @@ void split(uint triangle, uint level, ivec3 start, uint next_round) {
     ivec3 end = min(start + 3, last >> bits);
     start = max(start, first >> bits);
     uvec2 chosen = uvec2(0);
-    for (ivec3 step = ivec3(0), steps = end - start; step.z <= steps.z;) {
+    ivec3 step = ivec3(0), steps = end - start;
+    do {
         uint mark = uint(may_reach(start + step, bits)) << (step.x + 4 * step.y + 16 * (step.z & 1));
         chosen |= step.z < 2 ? uvec2(mark, 0) : uvec2(0, mark);
         step = step.x < steps.x ? step + ivec3(1, 0, 0)
             : step.y < steps.y ? ivec3(0, step.y + 1, step.z) : ivec3(0, 0, step.z + 1);
-    }
+    } while (step.z <= steps.z);
 
-    uint count = bitCount(chosen.x) + bitCount(chosen.y), at;
-    if (level == 0) {
-        count *= uint(take(OWN_COUNTERS + PIECE_COUNT, count, push.most_pieces, at));
-        at = push.pieces_at + PIECE_WORDS * at;
-    } else {
-        count *= uint(take(OWN_COUNTERS + DEFERRED_COUNTS + next_round, count, push.most_deferred, at));
-        at = push.deferred_at + PIECE_WORDS * (next_round % 2 * push.most_deferred + at);
+    uint counter = OWN_COUNTERS + (level == 0 ? PIECE_COUNT : DEFERRED_COUNTS + next_round), at;
+    uint count = bitCount(chosen.x) + bitCount(chosen.y);
+    if (count == 0 || !take(counter, count, level == 0 ? push.most_pieces : push.most_deferred, at)) {
+        return;
     }
-    for (; count > 0; count--, at += PIECE_WORDS) {
+    at += level == 0 ? push.pieces_at : push.deferred_at + next_round % 2 * push.most_deferred;
+    ivec3 marked = ivec3(-1);
+    do {
         ivec3 cell = cell_at(start, chosen.x != 0 ? findLSB(chosen.x) : 32 + findLSB(chosen.y));
         chosen &= chosen - (chosen.x != 0 ? uvec2(1, 0) : uvec2(0, 1));
-        store_piece(at, Piece(triangle | level << LEVEL_SHIFT, cell));
+        lists[at++] = ivec4(cell, triangle | level << LEVEL_SHIFT);
 #if SURFACE
-        uint block_z = cell.z >> (TOWER_BITS - CELL_BITS), entry = stack_entry(tower_of(cell.xy), block_z);
-        uint mark = level == 0 ? 1u << (block_z % 32) : 0;
-        // Thousands of pieces share a block, and reading does not queue up as an atomic does.
-        if ((tables[entry] & mark) != mark) {
-            atomicOr(tables[entry], mark);
+        ivec3 block = cell >> (TOWER_BITS - CELL_BITS);
+        if (level == 0 && block != marked) {
+            atomicOr(tables[stack_entry(tower_of(cell.xy), block.z)], 1u << (block.z & 31));
         }
+        marked = block;
 #endif
-    }
+    } while (chosen != uvec2(0));
 }
 
 #if ENTER
 
 // The arguments are the number of triangles, and whether they have indices.
-ivec3 load_vertex(uint corner) {
-    uint at = 3 * (push.second_argument != 0 ? indices[corner] : corner);
-    return ivec3(vertices[at], vertices[at + 1], vertices[at + 2]) - ivec3(push.origin * VOXEL, 0);
-}
-
-void store_corner(uint at, ivec3 corner) {
-    lists[at] = corner.x;
-    lists[at + 1] = corner.y;
-    lists[at + 2] = corner.z;
-}
-
 void main() {
     if (THREAD_INDEX >= push.argument) {
         return;
     }
-    a = load_vertex(3 * THREAD_INDEX);
-    b = load_vertex(3 * THREAD_INDEX + 1);
-    c = load_vertex(3 * THREAD_INDEX + 2);
+    uvec3 corners = push.second_argument != 0 ? indices[THREAD_INDEX].xyz : 3 * THREAD_INDEX + uvec3(0, 1, 2);
+    ivec3 origin = ivec3(push.origin * VOXEL, 0);
+    a = vertices[corners.x].xyz - origin;
+    b = vertices[corners.y].xyz - origin;
+    c = vertices[corners.z].xyz - origin;
     normal = to_float(cross3(b - a, c - a));
     uint triangle;
     if (!find_bounds() || (SURFACE == 0 && normal.z == 0)
         || !take(OWN_COUNTERS + TRIANGLE_COUNT, 1, push.most_triangles, triangle)) {
         return;
     }
-    store_corner(TRIANGLE_WORDS * triangle, a);
-    store_corner(TRIANGLE_WORDS * triangle + 3, b);
-    store_corner(TRIANGLE_WORDS * triangle + 6, c);
+    lists[TRIANGLE_QUADS * triangle] = ivec4(a, 0);
+    lists[TRIANGLE_QUADS * triangle + 1] = ivec4(b, 0);
+    lists[TRIANGLE_QUADS * triangle + 2] = ivec4(c, 0);
 
     uint level = 0;
     for (uint bits = CELL_BITS; any(greaterThan((last >> bits) - (first >> bits), ivec3(3))); bits += 2) {
@@ -150,14 +140,14 @@ void main() {
         return;
     }
     uint index = push.argument % 2 * push.most_deferred + THREAD_INDEX;
-    Piece parent = load_piece(push.deferred_at + PIECE_WORDS * index);
-    uint triangle = parent.triangle % (1 << LEVEL_SHIFT);
+    ivec4 parent = lists[push.deferred_at + index];
+    int triangle = parent.w & ((1 << LEVEL_SHIFT) - 1);
     a = load_corner(triangle, 0);
     b = load_corner(triangle, 1);
     c = load_corner(triangle, 2);
     normal = to_float(cross3(b - a, c - a));
     find_bounds();
-    split(triangle, (parent.triangle >> LEVEL_SHIFT) - 1, 4 * parent.cell, push.argument + 1);
+    split(triangle, (parent.w >> LEVEL_SHIFT) - 1, 4 * parent.xyz, push.argument + 1);
 }
 
 #endif

@@ -7,7 +7,7 @@
 
 layout(local_size_x = 64) in;
 
-layout(binding = 1) writeonly buffer Result { uint result[]; };
+layout(binding = 1) writeonly buffer Result { uvec2 result[]; };
 #include "octree/output.glsl"
 
 // A bit for each block in which the solid may have a voxel, and may lack one.

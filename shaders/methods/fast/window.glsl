@@ -22,7 +22,7 @@ layout(push_constant) uniform Push {
     // In `lists`, after the triangles.
     uint deferred_at, pieces_at;
     // In `counters`, which is also the home of all tables.
-    uint stacks_at, tiles_at, busy_tiles_at, heights_at, summaries_at, blocks_at, brick_tables_at;
+    uint stacks_at, tiles_at, busy_tiles_at, recounts_at, heights_at, summaries_at, blocks_at, brick_tables_at;
     // In the result, after the headers.
     uint words_at;
 

@@ -37,7 +37,7 @@ const uint TILE_COUNT = 5;
 const uint ALL_PAIRS = 7;
 const uint COUNTERS = 9;
 
-// The stored size of a `Triangle`.
-const uint TRIANGLE_WORDS = 10;
+// The stored size of a `Triangle`, in fours of words.
+const uint TRIANGLE_QUADS = 3;
 
 #endif

@@ -54,7 +54,7 @@ void main() {
 #endif
     a.xy -= push.window_origin * VOXEL;
     Triangle t = Triangle(a.xy, ab.xy, ac.xy, ivec2(ab.z, ac.z), a.z, plane_tie(ab, ac));
-    triangles[index] = t;
+    store_triangle(index, t);
 
     Columns bounds = bounding_columns(t, push.band);
     ivec2 first = bounds.first >> TILE_BITS;

@@ -7,7 +7,7 @@
 #include "octree/masks.glsl"
 
 layout(binding = 0) buffer Counters { uint counters[]; };
-layout(binding = 1) writeonly buffer Result { uint result[]; };
+layout(binding = 1) writeonly buffer Result { uvec2 result[]; };
 layout(binding = 2) readonly buffer Grid { uvec2 leaves[]; };
 layout(binding = 3) readonly buffer Summaries { uint all_summaries[]; };
 
@@ -20,7 +20,6 @@ layout(push_constant) uniform Push {
     uint first_group;
 } push;
 
-uvec4 summaries;
 uint first_pillar;
 
 uint pillar_at(uint slot) {
@@ -32,18 +31,15 @@ uint summary_at(uvec2 tile, uint word, uint slot) {
     return exists ? all_summaries[pillar_at(slot)] : 0;
 }
 
-void find_bricks(uint tower, uint place, uint word) {
+uvec4 find_bricks(uint tower, uint place, uint word) {
     uvec2 tile = 16 * uvec2(tower % push.towers_across, tower / push.towers_across) + 2 * uvec2(place & 7, place >> 3);
     first_pillar = (tile.y * push.tiles.x + tile.x) * push.column_words + word;
-    summaries = uvec4(summary_at(tile, word, 0), summary_at(tile, word, 1), summary_at(tile, word, 2), summary_at(tile, word, 3));
+    return masks_of_pillars(uvec4(
+        summary_at(tile, word, 0), summary_at(tile, word, 1), summary_at(tile, word, 2), summary_at(tile, word, 3)));
 }
 
-uint masks_of_brick(uint layer) {
-    return masks_of_pillars(summaries, layer);
-}
-
-uvec2 leaf_of_brick(uint layer, uint slot) {
-    return leaves[(PILLAR_WORDS * pillar_at(slot) + word_in_pillar(layer, slot)) / 2];
+uvec2 load_leaf(uint leaf) {
+    return leaves[PILLAR_WORDS / 2 * pillar_at(leaf % 4) + leaf / 4];
 }
 
 #include "octree/block.glsl"

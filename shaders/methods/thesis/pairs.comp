@@ -25,7 +25,7 @@ void main() {
     }
     uint next = offsets[index];
     uint end = offsets[index + 1];
-    Triangle t = triangles[index];
+    Triangle t = load_triangle(index);
     Columns bounds = bounding_columns(t, push.band);
     ivec2 first = bounds.first >> TILE_BITS;
     ivec2 last = bounds.last >> TILE_BITS;

@@ -41,7 +41,6 @@ void main() {
             sums[index] = sum + before;
         }
         sum += total;
-        barrier();
     }
     if (gl_LocalInvocationIndex == 0) {
         counters[push.total_counter] = sum;

@@ -65,33 +65,32 @@ uint index_of(uint thread, uint slot, Round round) {
 }
 
 #if PASS == RUNS || PASS == FINISH
-shared uint keys[GROUP_PAIRS], triangles[GROUP_PAIRS];
+shared uvec2 held[GROUP_PAIRS];
 
 // Shuffled, so that the threads of a round use different banks.
 uint place_of(uint slot, Round round) {
     uint index = index_of(gl_LocalInvocationIndex, slot, round);
-    return index ^ (index >> SORT_RUN_BITS & 31);
+    return index ^ (index >> SORT_RUN_BITS & 15);
 }
 
 // A thread writes just the places that it read last, so one barrier is enough.
 void exchange(inout Round round, Round next) {
     [[unroll]] for (uint slot = 0; slot < RUN; slot++) {
-        keys[place_of(slot, round)] = run[slot].x;
-        triangles[place_of(slot, round)] = run[slot].y;
+        held[place_of(slot, round)] = run[slot];
     }
     barrier();
     round = next;
     [[unroll]] for (uint slot = 0; slot < RUN; slot++) {
-        run[slot] = uvec2(keys[place_of(slot, round)], triangles[place_of(slot, round)]);
+        run[slot] = held[place_of(slot, round)];
     }
 }
 
 // The rounds of a merge that follow this one.
 void finish(inout Round round) {
-    while (round.low_bit > 0) {
+    do {
         exchange(round, Round(max(round.low_bit, SORT_RUN_BITS) - SORT_RUN_BITS, false));
         order(8), order(4), order(2), order(1);
-    }
+    } while (round.low_bit > 0);
 }
 #endif
 
@@ -112,11 +111,12 @@ void main() {
     order(15), order(4), order(2), order(1);
     // Which pairs a thread happened to load does not matter.
     round.low_bit = 0;
-    for (uint low_bit = 1; low_bit + SORT_RUN_BITS <= SORT_GROUP_BITS; low_bit++) {
+    uint low_bit = 1;
+    do {
         exchange(round, Round(low_bit, true));
         order(15), order(4), order(2), order(1);
         finish(round);
-    }
+    } while (++low_bit + SORT_RUN_BITS <= SORT_GROUP_BITS);
 #else
     order(PASS == MIRROR ? 15 : 8), order(4), order(2), order(1);
 #endif

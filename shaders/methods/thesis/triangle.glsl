@@ -13,7 +13,19 @@ struct Triangle {
     int plane_tie;
 };
 
-layout(binding = 0) buffer Triangles { Triangle triangles[]; };
+layout(binding = 0) buffer Triangles { ivec4 triangles[]; };
+
+void store_triangle(uint index, Triangle t) {
+    triangles[TRIANGLE_QUADS * index] = ivec4(t.a, t.ab);
+    triangles[TRIANGLE_QUADS * index + 1] = ivec4(t.ac, t.rises);
+    triangles[TRIANGLE_QUADS * index + 2] = ivec4(t.base, t.plane_tie, 0, 0);
+}
+
+Triangle load_triangle(uint index) {
+    ivec4 first = triangles[TRIANGLE_QUADS * index], second = triangles[TRIANGLE_QUADS * index + 1];
+    ivec2 third = triangles[TRIANGLE_QUADS * index + 2].xy;
+    return Triangle(first.xy, first.zw, second.xy, second.zw, third.x, third.y);
+}
 
 // Inclusive at both ends.
 struct Columns {

@@ -60,7 +60,7 @@ void main() {
     // The word that holds a crossing is flipped at once. Those below it are only noted, a bit each.
     uvec2 whole_words = uvec2(0);
     for (uint pair = first; pair < end; pair++) {
-        int voxels = voxels_to_flip(triangles[pairs[pair].y], centre);
+        int voxels = voxels_to_flip(load_triangle(pairs[pair].y), centre);
 #if !BRANCHLESS
         if (voxels == 0) {
             continue;

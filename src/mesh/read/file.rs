@@ -50,7 +50,7 @@ fn read_start(file: &mut File, size_bytes: u64) -> io::Result<Vec<u8>> {
         return Ok(Vec::with_capacity(size));
     }
     let mut bytes = bytemuck::try_zeroed_vec(size).map_err(|()| io::ErrorKind::OutOfMemory)?;
-    crate::base::pages::advise(&mut bytes);
+    crate::base::pages::advise(bytes.as_mut_slice());
     bytes
         .par_chunks_mut(BLOCK_BYTES)
         .enumerate()

@@ -8,12 +8,12 @@ use std::ops::Range;
 use super::window::Window;
 use crate::grid::lattice::LATTICE_BITS;
 use crate::shaders::methods::thesis::{
-    MOST_ROUNDS, ROUND_PAIRS, TILE_BITS, TILE_SIDE, TRIANGLE_WORDS,
+    MOST_ROUNDS, ROUND_PAIRS, TILE_BITS, TILE_SIDE, TRIANGLE_QUADS,
 };
 use crate::vulkan::Limits;
 
 /// A triangle's constants, which only shaders read.
-pub(super) type TriangleSetup = [u32; TRIANGLE_WORDS as usize];
+pub(super) type TriangleSetup = [[u32; 4]; TRIANGLE_QUADS as usize];
 /// A tile and a triangle.
 pub(super) type Pair = [u32; 2];
 

@@ -13,7 +13,6 @@ void main() {
     if (records == 0) {
         return;
     }
-    barrier();
     uint busy_before = group_scan(uint(count != 0), busy);
     if (gl_LocalInvocationIndex == 0) {
         take(RECORD_COUNT, records, push.most_records, first_record);

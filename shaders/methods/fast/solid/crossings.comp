@@ -18,16 +18,17 @@ int margin(Wide value, ivec2 edge) {
 }
 
 void main() {
-    Piece piece;
-    if (!own_piece(piece)) {
+    ivec3 cell;
+    int triangle;
+    if (!own_piece(cell, triangle)) {
         return;
     }
-    ivec3 a = load_corner(piece.triangle, 0);
-    ivec3 to_b = load_corner(piece.triangle, 1) - a, to_c = load_corner(piece.triangle, 2) - a;
+    ivec3 a = load_corner(triangle, 0);
+    ivec3 to_b = load_corner(triangle, 1) - a, to_c = load_corner(triangle, 2) - a;
     bool is_downward = is_negative(cross2(to_b.xy, to_c.xy));
     ivec3 ab = is_downward ? to_c : to_b, ac = is_downward ? to_b : to_c;
 
-    ivec2 corner = piece.cell.xy << CELL_BITS, from_a = column_centre(corner) - a.xy, bc = ac.xy - ab.xy;
+    ivec2 corner = cell.xy << CELL_BITS, from_a = column_centre(corner) - a.xy, bc = ac.xy - ab.xy;
     Wide area = cross2(ab.xy, ac.xy), at_b = cross2(from_a, ac.xy), at_c = cross2(ab.xy, from_a);
     ivec3 margins = ivec3(margin(subtract(area, add(at_b, at_c)), bc), margin(at_b, -ac.xy), margin(at_c, ab.xy));
     ivec3 per_x = ivec3(-bc.y, ac.y, -ab.y), per_y = ivec3(bc.x, -ac.x, ab.x);
@@ -48,11 +49,11 @@ void main() {
     if (count == 0) {
         return;
     }
-    uint at = atomicAdd(tables[tile_entry(tile_of(piece.cell.xy)) + WRITE], count);
+    uint at = atomicAdd(tables[tile_entry(tile_of(cell.xy)) + WRITE], count);
 
 #if WRITE
     int tie = plane_tie(ab, ac);
-    for (; count > 0; count--, at++) {
+    do {
         int bit = covered.x != 0 ? findLSB(covered.x) : 32 + findLSB(covered.y);
         covered &= covered - (covered.x != 0 ? uvec2(1, 0) : uvec2(0, 1));
         int x = bit & 7, y = bit >> 3;
@@ -61,7 +62,7 @@ void main() {
             add(at_b, product(change.x, VOXEL)), add(at_c, product(change.y, VOXEL)),
             area, a.z, ivec2(ab.z, ac.z), tie, push.size.z);
         int column = (x & 3) | (y & 3) << 2 | (x & 4) << 2 | (y & 4) << 3;
-        records[at] = (below - 1) * (1 << RECORD_Z_SHIFT) + 2 * column + int(is_downward);
-    }
+        records[at++] = (below - 1) * (1 << RECORD_Z_SHIFT) + 2 * column + int(is_downward);
+    } while (covered != uvec2(0));
 #endif
 }

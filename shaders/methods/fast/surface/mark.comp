@@ -5,9 +5,10 @@
 #include "methods/fast/surface/bricks.glsl"
 
 void main() {
-    Piece piece;
-    if (own_piece(piece)) {
-        uint brick = brick_in_block(piece.cell);
-        atomicOr(tables[brick_entry(block_of(piece.cell), brick)], 1u << (brick % 32));
+    ivec3 cell;
+    int triangle;
+    if (own_piece(cell, triangle)) {
+        uint brick = brick_in_block(cell);
+        atomicOr(tables[brick_entry(block_of(cell), brick)], 1u << (brick % 32));
     }
 }

@@ -38,13 +38,14 @@ ivec3 leaf_corner(uint slot) {
 }
 
 void main() {
-    Piece piece;
-    if (!own_piece(piece)) {
+    ivec3 cell;
+    int triangle;
+    if (!own_piece(cell, triangle)) {
         return;
     }
-    ivec3 a = load_corner(piece.triangle, 0), b = load_corner(piece.triangle, 1), c = load_corner(piece.triangle, 2);
+    ivec3 a = load_corner(triangle, 0), b = load_corner(triangle, 1), c = load_corner(triangle, 2);
     Overlap overlap = start_overlap(a, b, c);
-    ivec3 corner = piece.cell << CELL_BITS, offset = corner - overlap.anchor;
+    ivec3 corner = cell << CELL_BITS, offset = corner - overlap.anchor;
     ivec3 first = first_touching(a, b, c) - corner, last = min(last_touching(a, b, c), push.size - 1) - corner;
     Edges along_x = edges_in_brick(overlap.along_x, offset.yz);
     Edges along_y = edges_in_brick(overlap.along_y, offset.zx);
@@ -65,9 +66,12 @@ void main() {
         chosen |= uint(all(reaches)) << slot;
     }
 
-    uint brick = brick_in_block(piece.cell), entry = brick_entry(block_of(piece.cell), brick);
+    uint brick = brick_in_block(cell), entry = brick_entry(block_of(cell), brick);
     uint start = BRICK_WORDS * (tables[entry + 1] + rank_in(tables[entry], brick % 32));
-    for (; chosen != 0; chosen &= chosen - 1) {
+    if (chosen == 0) {
+        return;
+    }
+    do {
         uint slot = findLSB(chosen);
         ivec3 leaf = leaf_corner(slot), low = max(first - leaf, 0), high = min(last - leaf, 3);
         uint xy = passing_lines(along_z.at_corner, along_z.per_u, along_z.per_v, leaf.xy);
@@ -97,5 +101,6 @@ void main() {
         if (bits.y != 0) {
             atomicOr(bricks[start + 2 * slot + 1], bits.y);
         }
-    }
+        chosen &= chosen - 1;
+    } while (chosen != 0);
 }

@@ -11,9 +11,9 @@ const PORTION: usize = 1 << 15;
 
 pub(super) enum Geometry {
     /// All vertices, and runs of triangles.
-    Indexed(Buffer<[i32; 3]>, Vec<Buffer<[u32; 3]>>),
+    Indexed(Buffer<[i32; 4]>, Vec<Buffer<[u32; 4]>>),
     /// Runs of triangles with their own corners, where the vertices would not fit one buffer.
-    Corners(Vec<Buffer<[[i32; 3]; 3]>>),
+    Corners(Vec<Buffer<[[i32; 4]; 3]>>),
 }
 
 /// Triangles that one dispatch can bind.
@@ -25,7 +25,7 @@ pub(super) struct Run<'a> {
 
 impl Geometry {
     pub fn upload(recorder: &mut Recorder, mesh: &SnappedMesh) -> Result<Self> {
-        let most = recorder.limits().buffer_len::<[u32; 3]>();
+        let most = recorder.limits().buffer_len::<[u32; 4]>();
         if mesh.vertices.len() <= most {
             let vertices = upload(recorder, "vertices", &mesh.vertices)?;
             let runs = mesh.triangles.chunks(most).map(|run| upload(recorder, "indices", run));
@@ -34,7 +34,8 @@ impl Geometry {
         let gather = |run: &[[u32; 3]]| {
             recorder.upload_with("vertices", run.len(), |corners| {
                 let pairs = corners.par_iter_mut().zip(run).with_min_len(PORTION);
-                pairs.for_each(|(corners, &triangle)| *corners = mesh.corners(triangle));
+                pairs
+                    .for_each(|(corners, &triangle)| *corners = mesh.corners(triangle).map(padded));
             })
         };
         Ok(Self::Corners(
@@ -55,13 +56,18 @@ impl Geometry {
     }
 }
 
+/// A shader loads four words at once.
+fn padded<T: bytemuck::Pod>([x, y, z]: [T; 3]) -> [T; 4] {
+    [x, y, z, T::zeroed()]
+}
+
 fn upload<T: bytemuck::Pod + Send + Sync>(
     recorder: &mut Recorder,
     name: &'static str,
-    elements: &[T],
-) -> Result<Buffer<T>> {
+    elements: &[[T; 3]],
+) -> Result<Buffer<[T; 4]>> {
     recorder.upload_with(name, elements.len(), |target| {
-        (target.par_chunks_mut(PORTION).zip(elements.par_chunks(PORTION)))
-            .for_each(|(to, from)| to.copy_from_slice(from));
+        (target.par_iter_mut().zip(elements).with_min_len(PORTION))
+            .for_each(|(to, &from)| *to = padded(from));
     })
 }

@@ -10,13 +10,15 @@ use crate::exact::surface::VoxelShape;
 use crate::grid::tower::Towers;
 use crate::octree::device::{Output, STEPS_PER_BLOCK_THREAD};
 use crate::shaders::Shader;
-use crate::shaders::methods::fast::solid::{BUSY_TILES, CROSSINGS_COUNT, CROSSINGS_SCATTER, SWEEP};
+use crate::shaders::methods::fast::solid::{
+    BUSY_TILES, CROSSINGS_COUNT, CROSSINGS_SCATTER, RECOUNT, SWEEP,
+};
 use crate::shaders::methods::fast::surface::{MARK, NUMBER, PAINT_CONSERVATIVE, PAINT_THIN};
 use crate::shaders::methods::fast::{
     BLOCK_COUNT, BLOCKS_FILLED, BLOCKS_SOLID, BLOCKS_SURFACE, BRICK_TABLE_WORDS, BUSY_TILE_COUNT,
-    CELL_BITS, DEFERRED_COUNTS, GROUP_SIZE, PIECE_COUNT, SLAB_COUNT, SPLIT_AGAIN_SOLID,
-    SPLIT_AGAIN_SURFACE, SPLIT_ENTER_SOLID, SPLIT_ENTER_SURFACE, SURFACE_COUNTERS, TOWERS_SOLID,
-    TOWERS_SURFACE,
+    CELL_BITS, DEFERRED_COUNTS, GROUP_SIZE, PIECE_COUNT, RECOUNT_COUNT, SLAB_COUNT,
+    SPLIT_AGAIN_SOLID, SPLIT_AGAIN_SURFACE, SPLIT_ENTER_SOLID, SPLIT_ENTER_SURFACE,
+    SURFACE_COUNTERS, TOWERS_SOLID, TOWERS_SURFACE,
 };
 use crate::shaders::octree::PILLARS;
 use crate::shaders::vulkan::GROUPS;
@@ -27,7 +29,7 @@ const STEPS_TO_ENTER: usize = 24;
 const STEPS_TO_SPLIT: usize = 64;
 const STEPS_TO_CROSS: usize = 32;
 const STEPS_TO_PAINT: usize = 64;
-const STEPS_TO_SWEEP: usize = 48;
+const STEPS_TO_SWEEP: usize = 16;
 
 /// The shaders for a task.
 pub(super) struct Passes {
@@ -72,6 +74,7 @@ impl Passes {
                 &BUSY_TILES,
                 &CROSSINGS_SCATTER,
                 &SWEEP,
+                &RECOUNT,
                 &PILLARS,
             ]
         });
@@ -174,7 +177,8 @@ impl Scene<'_, '_> {
         self.recorder.stage("rasterize");
         for run in geometry.runs() {
             let push = self.push.with([run.triangles as u32, run.indices.is_some().into()]);
-            let buffers = [tables, lists, run.vertices, run.indices.unwrap_or(run.vertices)];
+            let buffers: [&dyn Bindable; 4] =
+                [tables, lists, run.vertices, run.indices.unwrap_or(run.vertices)];
             self.recorder.dispatch(
                 enter,
                 &buffers,
@@ -226,27 +230,23 @@ impl Scene<'_, '_> {
     fn sweep(&mut self, rule: Rule) -> Result<()> {
         let (Workspace { tables, records, slabs, room, .. }, push) = (self.space, self.push);
         self.recorder.stage("fill");
-        // Each slab goes through all the records of its tile.
         let most_items = (TOWER_TILES * push.towers) as usize;
         let [tile_records, tile_slabs] =
             [List::Records, List::Slabs].map(|list| (room.of(list) as usize).div_ceil(most_items));
-        let steps_per_item = STEPS_TO_SWEEP * SWEEP.group_threads() as usize
-            + tile_records * tile_slabs.min(push.size[2].div_ceil(32) as usize);
-        let tiles = Count {
-            counters: tables,
-            index: BUSY_TILE_COUNT,
-            most_items,
-            items_per_group: 1,
-            steps_per_item,
-        };
-        let tiles = self.recorder.groups_for(tiles)?;
-        let mask = if rule == Rule::Parity { 1 } else { u32::MAX };
-        self.recorder.dispatch_indirect(
-            &SWEEP,
-            &[tables, records, slabs],
-            &push.with([mask, 0]),
-            &tiles,
-        )?;
+        let push = push.with([if rule == Rule::Parity { 1 } else { u32::MAX }, 0]);
+        // A recount goes through all the records of its tile for each slab.
+        let passes = [
+            (&SWEEP, BUSY_TILE_COUNT, 2),
+            (&RECOUNT, RECOUNT_COUNT, tile_slabs.min(push.size[2].div_ceil(32) as usize)),
+        ];
+        for (shader, index, rounds) in passes {
+            let steps_per_item =
+                STEPS_TO_SWEEP * shader.group_threads() as usize + tile_records * rounds;
+            let tiles =
+                Count { counters: tables, index, most_items, items_per_group: 1, steps_per_item };
+            let tiles = self.recorder.groups_for(tiles)?;
+            self.recorder.dispatch_indirect(shader, &[tables, records, slabs], &push, &tiles)?;
+        }
 
         let groups =
             self.groups(SLAB_COUNT, List::Slabs, PILLARS.group_threads() / SLAB_PILLARS, 64)?;

@@ -9,11 +9,10 @@ use super::Task;
 use crate::grid::lattice::{SnappedMesh, VOXEL};
 use crate::grid::tower::{TOWER_SIDE, TowerMap, Towers};
 use crate::shaders::methods::fast::{
-    BLOCK_COUNT, BRICK_COUNT, BRICK_WORDS, CELL_BITS, DEFERRED_COUNTS, MOST_LEVELS, PIECE_COUNT,
-    PIECE_WORDS, PLACE_BITS, RECORD_COUNT, SLAB_COUNT, SLAB_WORDS, SURFACE_COUNTERS,
-    TRIANGLE_COUNT, TRIANGLE_WORDS,
+    BLOCK_COUNT, BRICK_COUNT, BRICK_WORDS, DEFERRED_COUNTS, MOST_LEVELS, PIECE_COUNT, RECORD_COUNT,
+    SLAB_COUNT, SLAB_WORDS, SURFACE_COUNTERS, TRIANGLE_COUNT, TRIANGLE_QUADS,
 };
-use crate::shaders::octree::WORD_COUNT;
+use crate::shaders::octree::{HEADER_Z_SHIFT, WORD_COUNT};
 use crate::vulkan::Limits;
 
 const SAMPLES: usize = 4096;
@@ -21,13 +20,12 @@ const SAMPLES: usize = 4096;
 const SLACK: f64 = 1.25;
 /// Lists this long cost nothing, and spare small meshes a second attempt.
 const LEAST_ENTRIES: f64 = 2048.0;
-/// A window's buffers have up to so many words at first, which gives each pass a million threads or so.
+/// A window's buffers have up to so many words at first, which gives a pass millions of threads.
 /// Each window goes through all triangles, so they are made larger if the windows would be many.
-const USUAL_BUFFER_WORDS: usize = 8 << 20;
+const USUAL_BUFFER_WORDS: usize = 1 << 24;
 const FEW_WINDOWS: usize = 16;
 /// The numbers of triangles must leave room for a cell's level.
 const MOST_BUFFER_WORDS: usize = 1 << 28;
-const WIDEST: usize = (1 << (PLACE_BITS + CELL_BITS)) / TOWER_SIDE as usize;
 
 /// The lists, as indices into a [`Room`].
 #[derive(Clone, Copy)]
@@ -85,16 +83,17 @@ impl Room {
     /// The most for which no buffer of `Workspace` or `Output` has over so many words.
     fn within(words: usize) -> Self {
         let words_each = [
-            2 * TRIANGLE_WORDS,
-            16 * PIECE_WORDS,
-            3 * PIECE_WORDS,
+            // These three share a buffer.
+            9 * TRIANGLE_QUADS,
+            80,
+            9,
             1,
             SLAB_WORDS,
             128,
             BRICK_WORDS,
             3,
-            // Up to 256 words of tables, and 128 of headers.
-            512,
+            // Up to 448 words of tables, and 128 of headers.
+            1024,
         ];
         Self(words_each.map(|each| (words as u32 / each).max(1)))
     }
@@ -185,19 +184,20 @@ impl Planner {
             .chain(task.surface.into_iter().flat_map(|(mesh, _)| samples(mesh, false)))
             .collect();
         let is_whole = task.meshes().all(|mesh| stride(mesh) == 1);
+        let triangles = task.meshes().map(|mesh| mesh.triangles.len()).max().unwrap_or(0) as u32;
+        let most = Room::within(most_words);
         let mut words = USUAL_BUFFER_WORDS.min(most_words);
         loop {
-            let mut plan = Plan {
-                usual: Room::within(words),
-                is_whole,
-                windows: Vec::new(),
-                room: Room::default(),
-            };
+            // A window costs a pass over all triangles, so their list is never a reason for another.
+            let mut usual = Room::within(words);
+            usual.0[List::Triangles as usize] = most.of(List::Triangles).min(triangles);
+            let mut plan =
+                Plan { usual, triangles, is_whole, windows: Vec::new(), room: Room::default() };
             if !reach.contains(&0) {
                 plan.cover(TowerMap::covering(reach).all(), &all);
             }
             if plan.windows.len() <= FEW_WINDOWS || words == most_words {
-                return (Self { most: Room::within(most_words) }, plan.windows, plan.room);
+                return (Self { most }, plan.windows, plan.room);
             }
             words = (4 * words).min(most_words);
         }
@@ -229,6 +229,8 @@ fn samples<'a>(mesh: &'a SnappedMesh, is_solid: bool) -> impl Iterator<Item = Sa
 
 struct Plan {
     usual: Room,
+    /// Of the larger mesh.
+    triangles: u32,
     /// Whether every triangle is a sample, so that a window without one is empty.
     is_whole: bool,
     windows: Vec<Towers>,
@@ -252,7 +254,8 @@ impl Plan {
         }
         let mut bare = Room(guess.map(|entries| (SLACK * entries) as u32));
         bare.0[List::Towers as usize] = window.len() as u32;
-        let fits = self.usual.holds(bare) && window.x.len().max(window.y.len()) <= WIDEST;
+        bare.0[List::Triangles as usize] = bare.of(List::Triangles).min(self.triangles);
+        let fits = self.usual.holds(bare) && window.len() <= 1 << HEADER_Z_SHIFT;
         match window.halves().filter(|_| !fits) {
             Some(halves) => halves.into_iter().for_each(|half| self.cover(half, &within)),
             None => {

@@ -7,7 +7,7 @@ use crate::base::error::Result;
 use crate::grid::tower::{TOWER_SIDE, Towers};
 use crate::octree::device::Output;
 use crate::shaders::methods::fast::{
-    BRICK_TABLE_WORDS, BRICK_WORDS, CELL_BITS, COUNTERS, PIECE_WORDS, SLAB_WORDS, TRIANGLE_WORDS,
+    BRICK_TABLE_WORDS, BRICK_WORDS, CELL_BITS, COUNTERS, SLAB_WORDS, TRIANGLE_QUADS,
 };
 use crate::shaders::octree::PILLAR_WORDS;
 use crate::vulkan::{Buffer, Recorder};
@@ -31,6 +31,7 @@ pub(super) struct Push {
     stacks_at: u32,
     tiles_at: u32,
     busy_tiles_at: u32,
+    recounts_at: u32,
     heights_at: u32,
     pub summaries_at: u32,
     blocks_at: u32,
@@ -50,7 +51,7 @@ pub(super) struct Workspace {
     /// For the whole grid.
     push: Push,
     pub tables: Buffer<u32>,
-    pub lists: Buffer<u32>,
+    pub lists: Buffer<[u32; 4]>,
     pub records: Buffer<u32>,
     pub slabs: Buffer<u32>,
     pub bricks: Buffer<u32>,
@@ -66,16 +67,14 @@ impl Workspace {
         use List::*;
         let stack_words = reach[2].div_ceil(32 * TOWER_SIDE);
         let [solid, surface] = has.map(u32::from);
-        let [deferred_at, pieces_at, lists_len] = ends([
-            TRIANGLE_WORDS * room.of(Triangles),
-            2 * PIECE_WORDS * room.of(Deferred),
-            PIECE_WORDS * room.of(Pieces),
-        ]);
+        let [deferred_at, pieces_at, lists_len] =
+            ends([TRIANGLE_QUADS * room.of(Triangles), 2 * room.of(Deferred), room.of(Pieces)]);
         let tiles = solid * TOWER_TILES * room.of(Towers);
         let [
             stacks_at,
             tiles_at,
             busy_tiles_at,
+            recounts_at,
             heights_at,
             summaries_at,
             blocks_at,
@@ -86,6 +85,7 @@ impl Workspace {
             2 * stack_words * room.of(Towers),
             2 * tiles,
             tiles,
+            3 * tiles,
             room.of(Slabs),
             SLAB_PILLARS * room.of(Slabs),
             room.of(Blocks),
@@ -102,18 +102,20 @@ impl Workspace {
             stacks_at,
             tiles_at,
             busy_tiles_at,
+            recounts_at,
             heights_at,
             summaries_at,
             blocks_at,
             brick_tables_at,
             ..Push::zeroed()
         };
+        let lists = recorder.buffer("pieces", lists_len as usize)?;
         let mut buffer = |name, len: u32| recorder.buffer(name, len as usize);
         Ok(Self {
             room,
             push,
             tables: buffer("counts", tables_len)?,
-            lists: buffer("pieces", lists_len)?,
+            lists,
             records: buffer("records", room.of(Records))?,
             slabs: buffer("slabs", SLAB_WORDS * room.of(Slabs))?,
             bricks: buffer("bricks", BRICK_WORDS * room.of(Bricks))?,
