@@ -25,6 +25,8 @@ swiftshader_tests=(
     methods::surface_random::soups_equal_the_reference_with_staging_and_tiny_limits
     methods::surface_random::filled_is_the_union_of_solid_and_conservative
     methods::surface_known::a_surface_is_found_however_far_its_corners_are
+    methods::on_device::lists_that_overflow_are_made_longer_or_their_windows_smaller
+    methods::on_device::corners_at_the_near_limit_are_exact_with_and_without_wide_integers
     methods::pipelines::slivers_are_covered_at_any_angle_and_from_any_distance
     methods::scanline::the_devices_agree_on_soups_full_of_ties
 )

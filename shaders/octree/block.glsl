@@ -13,12 +13,16 @@
 layout(local_size_x = 128) in;
 
 // Masks in Morton order. Those of the bricks are two to a word, the upper brick in the high half.
-shared uint bricks[256], sixteens[64], thirty_twos[8];
+shared uvec4 bricks[64], sixteens[16], thirty_twos[2];
 // For each cube of side 16, what is stored before it, packed like a block's counts.
 shared uint counts_before[64];
 // The masks that are written, in their order, and padding.
-shared uint stored[588];
+shared uvec4 stored[147];
 shared uint first_word, voxels;
+
+void store(uint node, uint masks) {
+    stored[node / 4][node % 4] = masks;
+}
 
 // Those of a parent, given those of its lower and upper four children.
 uint masks_of_children(uvec4 lower, uvec4 upper) {
@@ -37,14 +41,14 @@ uvec4 counts_of_bricks(uvec4 masks) {
 
 // Stores the masks of a thread's two bricks in one cube, and returns the places of their first leaves.
 uvec2 place_bricks(uint cube, uint slot, uvec2 masks, uint first_node) {
-    uvec4 all = QUAD(bricks, 4 * cube), lower = counts_of_bricks(all & 0xffff);
+    uvec4 all = bricks[cube], lower = counts_of_bricks(all & 0xffff);
     uint before = counts_before[cube], upper_before = sum_of_first(lower, 4) + sum_of_first(counts_of_bricks(all >> 16), slot);
     uvec3 low = unpack_counts(before + sum_of_first(lower, slot)), high = unpack_counts(before + upper_before);
     if (state_of_node(masks.x) == MIXED) {
-        stored[first_node + low.y] = masks.x;
+        store(first_node + low.y, masks.x);
     }
     if (state_of_node(masks.y) == MIXED) {
-        stored[first_node + high.y] = masks.y;
+        store(first_node + high.y, masks.y);
     }
     return uvec2(low.x, high.x);
 }
@@ -70,39 +74,39 @@ void build_block(uint tower, uint z) {
     uvec4 masks = find_bricks(tower, thread & 63, 2 * z + thread / 64);
     // The lower of the two cubes that its bricks are in, and their slot there.
     uint cube = (x >> 1 & 1) | (y & 2) | (x & 4) << 1 | (y & 4) << 2 | (thread & 64) >> 1, slot = (x & 1) | (y & 1) << 1;
-    bricks[4 * cube + slot] = masks.x | masks.y << 16;
-    bricks[4 * (cube + 4) + slot] = masks.z | masks.w << 16;
+    bricks[cube][slot] = masks.x | masks.y << 16;
+    bricks[cube + 4][slot] = masks.z | masks.w << 16;
     barrier();
 
-    uvec4 children = QUAD(bricks, 4 * (thread % 64));
+    uvec4 children = bricks[thread % 64];
     uint sixteen = thread < 64 ? masks_of_children(children & 0xffff, children >> 16) : 0, own = 0;
     if (thread < 64) {
-        sixteens[thread] = sixteen;
+        sixteens[thread / 4][thread % 4] = sixteen;
         own = sum_of_first(counts_of_bricks(children & 0xffff) + counts_of_bricks(children >> 16), 4);
     }
     uint packed_counts, before = group_scan(own | (state_of_node(sixteen) & MIXED) << SIXTEENS_SHIFT, packed_counts);
     uvec3 counts = unpack_counts(packed_counts);
-    uint thirty_two = masks_of_children(QUAD(sixteens, 8 * x), QUAD(sixteens, 8 * x + 4));
+    uint thirty_two = masks_of_children(sixteens[2 * x], sixteens[2 * x + 1]);
     if (thread < 8) {
-        thirty_twos[thread] = thirty_two;
+        thirty_twos[thread / 4][thread % 4] = thirty_two;
     }
     if (thread < 64) {
         counts_before[thread] = before;
     }
     barrier();
 
-    uint root = masks_of_children(QUAD(thirty_twos, 0), QUAD(thirty_twos, 4));
+    uint root = masks_of_children(thirty_twos[0], thirty_twos[1]);
     uint top_nodes = 1 + bitCount(root & ALL_MIXED), mask_words = (top_nodes + counts.z + counts.y + 3) / 4;
     if (thread == 0) {
-        stored[0] = root;
+        store(0, root);
         voxels = 0;
         first_word = atomicAdd(counters[WORD_COUNT], state_of_node(root) == MIXED ? mask_words + counts.x : 0);
     }
     if (thread < 8 && state_of_node(thirty_two) == MIXED) {
-        stored[1 + bitCount(root & ((1u << thread) - 1))] = thirty_two;
+        store(1 + bitCount(root & ((1u << thread) - 1)), thirty_two);
     }
     if (state_of_node(sixteen) == MIXED) {
-        stored[top_nodes + unpack_counts(before).z] = sixteen;
+        store(top_nodes + unpack_counts(before).z, sixteen);
     }
     uvec4 places = uvec4(
         place_bricks(cube, slot, masks.xy, top_nodes + counts.z),
@@ -113,7 +117,7 @@ void build_block(uint tower, uint z) {
     bool is_mixed = state_of_node(root) == MIXED, fits = first + mask_words + counts.x <= push.most_words;
     if (is_mixed && fits) {
         for (uint word = thread; word < mask_words; word += 128) {
-            uvec4 four = QUAD(stored, 4 * word) & 0xffff;
+            uvec4 four = stored[word] & 0xffff;
             result[start + word] = four.xz | four.yw << 16;
         }
         uint full_leaves = sum_of_first(uvec4(bitCount(masks & ALL_FULL)), 4);

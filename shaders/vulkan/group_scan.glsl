@@ -3,9 +3,7 @@
 #define GROUP_SCAN_GLSL
 
 // The threads' values, then the sums of four of those, and of sixteen.
-shared uint scan_ones[128], scan_fours[32], scan_sixteens[8];
-
-#define QUAD(words, at) uvec4(words[at], words[(at) + 1], words[(at) + 2], words[(at) + 3])
+shared uvec4 scan_ones[32], scan_fours[8], scan_sixteens[2];
 
 // The sum of the first `count` components; all four if there are fewer.
 uint sum_of_first(uvec4 values, uint count) {
@@ -17,19 +15,19 @@ uint sum_of_first(uvec4 values, uint count) {
 // a barrier for their other shared memory too.
 uint group_scan(uint value, out uint total) {
     uint thread = gl_LocalInvocationIndex;
-    scan_ones[thread] = value;
+    scan_ones[thread / 4][thread % 4] = value;
     barrier();
-    uvec4 ones = QUAD(scan_ones, thread & ~3);
+    uvec4 ones = scan_ones[thread / 4];
     if (thread % 4 == 0) {
-        scan_fours[thread / 4] = sum_of_first(ones, 4);
+        scan_fours[thread / 16][thread / 4 % 4] = sum_of_first(ones, 4);
     }
     barrier();
-    uvec4 fours = QUAD(scan_fours, thread / 16 * 4);
+    uvec4 fours = scan_fours[thread / 16];
     if (thread % 16 == 0) {
-        scan_sixteens[thread / 16] = sum_of_first(fours, 4);
+        scan_sixteens[thread / 64][thread / 16 % 4] = sum_of_first(fours, 4);
     }
     barrier();
-    uvec4 low = QUAD(scan_sixteens, 0), high = QUAD(scan_sixteens, 4);
+    uvec4 low = scan_sixteens[0], high = scan_sixteens[1];
     total = sum_of_first(low + high, 4);
     return sum_of_first(ones, thread % 4) + sum_of_first(fours, thread / 4 % 4)
         + sum_of_first(low, thread / 16) + sum_of_first(high, max(thread / 16, 4) - 4);

@@ -11,8 +11,9 @@ use crate::vulkan::{DeviceInfo, DeviceKind};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Device {
-    /// A hardware GPU where there is one and the job repays its start-up, else the CPU. A variant
-    /// that exists only as shaders takes any Vulkan device, software included.
+    /// The CPU, or a hardware GPU where that should be clearly quicker, with its start-up, the
+    /// transfers and the host's share of the work counted in. A variant that exists only as shaders
+    /// takes any Vulkan device, software included.
     #[default]
     Auto,
     /// Native code on the CPU's threads. It needs no Vulkan driver.

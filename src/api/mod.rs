@@ -1,6 +1,7 @@
 //! What a caller holds: the voxelizer, its choice of device, and its report.
 
 mod device;
+mod forecast;
 mod report;
 mod voxelizer;
 

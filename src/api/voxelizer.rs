@@ -3,18 +3,19 @@
 use std::time::{Duration, Instant};
 
 use super::device::Device;
+use super::forecast::Forecast;
 use super::report::Report;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::named::list;
 use crate::base::progress::Progress;
-use crate::grid::Grid;
+
 use crate::job::options::{Options, Variant};
 use crate::job::{self, Finished, Request};
 use crate::mesh::Mesh;
 use crate::render::{self, Picture, Subject, View};
 use crate::voxels::Voxels;
 use crate::voxels::compare::check_same_place;
-use crate::vulkan::{Gpu, VulkanSettings, vulkan_devices};
+use crate::vulkan::{DeviceKind, Gpu, VulkanSettings, vulkan_devices};
 
 /// The outcome of a job.
 #[derive(Clone, Debug)]
@@ -37,8 +38,8 @@ pub struct Voxelizer {
     progress: Progress,
     memory_limit: Option<u64>,
     gpu: Option<Gpu>,
-    /// Set once `Device::Auto` has found that no hardware GPU works.
-    lacks_hardware: bool,
+    /// Once `Device::Auto` has looked: that of the best Vulkan device, if any works.
+    best_kind: Option<Option<DeviceKind>>,
 }
 
 impl std::fmt::Debug for Voxelizer {
@@ -101,13 +102,16 @@ impl Voxelizer {
         let progress = &self.progress.clone();
         let request = Request { mesh, grid, options, progress, memory_limit: self.memory_limit };
         let optional_gpu = self.device == Device::Auto && options.variant.runs_on_cpu();
-        if self.device == Device::Cpu || (optional_gpu && !repays_gpu(mesh, &grid)) {
+        let pays = |this: &mut Self| {
+            Forecast::of(mesh, &grid, options).is_some_and(|job| this.gpu_pays(&job))
+        };
+        if self.device == Device::Cpu || (optional_gpu && !pays(self)) {
             return run(None, request, Duration::ZERO);
         }
         let start = Instant::now();
-        let on_gpu = self.open_gpu(optional_gpu).and_then(|gpu| {
+        let on_gpu = self.open_gpu().and_then(|gpu| {
             let setup = start.elapsed();
-            run(gpu, request, setup)
+            run(Some(gpu), request, setup)
         });
         match on_gpu {
             Err(error) if error.kind() == ErrorKind::Device => {
@@ -116,7 +120,7 @@ impl Voxelizer {
                 if !optional_gpu {
                     return Err(error);
                 }
-                self.lacks_hardware = true;
+                self.best_kind = Some(None);
                 let mut done = run(None, request, start.elapsed())?;
                 done.report.warnings.push(format!("the CPU took over from the GPU: {error}"));
                 Ok(done)
@@ -149,7 +153,7 @@ impl Voxelizer {
         view.check()?;
         let progress = &self.progress.clone();
         if self.device != Device::Cpu {
-            match self.open_gpu(false).and_then(|gpu| render::render(gpu, subject, view, progress))
+            match self.open_gpu().and_then(|gpu| render::render(Some(gpu), subject, view, progress))
             {
                 Err(error)
                     if self.device == Device::Auto && error.kind() != ErrorKind::Cancelled =>
@@ -163,17 +167,26 @@ impl Voxelizer {
         render::render(None, subject, view, progress)
     }
 
-    /// With `only_hardware`, gives `None` where there is no working hardware GPU.
-    fn open_gpu(&mut self, only_hardware: bool) -> Result<Option<&mut Gpu>> {
-        if self.gpu.is_none() && !(only_hardware && self.lacks_hardware) {
-            let devices = vulkan_devices();
-            let mut found = devices.iter().flatten();
-            self.lacks_hardware = !found.any(|gpu| gpu.is_usable() && gpu.kind().is_hardware());
-            if !(only_hardware && self.lacks_hardware) {
-                self.gpu = Some(Gpu::open(self.device.pick(&devices?)?.index(), &self.settings)?);
-            }
-        }
-        Ok(self.gpu.as_mut().filter(|_| !(only_hardware && self.lacks_hardware)))
+    fn open_gpu(&mut self) -> Result<&mut Gpu> {
+        let gpu = match self.gpu.take() {
+            Some(gpu) => gpu,
+            None => Gpu::open(self.device.pick(&vulkan_devices()?)?.index(), &self.settings)?,
+        };
+        Ok(self.gpu.insert(gpu))
+    }
+
+    /// Vulkan is not even asked for its devices unless the best kind would pay.
+    fn gpu_pays(&mut self, forecast: &Forecast) -> bool {
+        let is_open = self.gpu.is_some();
+        let best_kind = || {
+            let devices = vulkan_devices().ok()?;
+            Some(self.device.pick(&devices).ok().filter(|best| best.is_usable())?.kind())
+        };
+        forecast.favours(DeviceKind::Discrete, is_open)
+            && self
+                .best_kind
+                .get_or_insert_with(best_kind)
+                .is_some_and(|kind| forecast.favours(kind, is_open))
     }
 }
 
@@ -183,16 +196,4 @@ fn run(gpu: Option<&mut Gpu>, request: Request, opening: Duration) -> Result<Vox
     let Options { mode, fill, variant, .. } = *request.options;
     let report = Report { mode, fill, variant, device, profile, build_time, repair, warnings };
     Ok(Voxelization { voxels, report })
-}
-
-/// Whether native code would take longer than a GPU needs to start, taken as half a second.
-fn repays_gpu(mesh: &Mesh, grid: &Grid) -> bool {
-    const NANOSECONDS_PER_TRIANGLE: f64 = 20.0;
-    const NANOSECONDS_PER_COLUMN: f64 = 15.0;
-    let [min, max] = mesh.bounds();
-    let span =
-        |axis: usize| ((max[axis] - min[axis]) / grid.voxel_size()).min(grid.dims()[axis].into());
-    let work = mesh.triangles().len() as f64 * NANOSECONDS_PER_TRIANGLE
-        + span(0) * span(1) * NANOSECONDS_PER_COLUMN;
-    work / rayon::current_num_threads() as f64 > 0.5e9
 }

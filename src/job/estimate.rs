@@ -17,12 +17,16 @@ pub(crate) struct Estimate {
 
 impl Estimate {
     pub fn of(mesh: &Mesh, grid: &Grid, options: &Options) -> Self {
+        Self::by_sample(mesh, grid, options, if mesh.triangles().len() > 1 << 17 { 7 } else { 1 })
+    }
+
+    /// From every `stride`-th triangle. No regular pattern of faces is likely to share an odd one.
+    pub fn by_sample(mesh: &Mesh, grid: &Grid, options: &Options, stride: usize) -> Self {
         let (origin, dims) = (DVec3::from(grid.origin()), UVec3::from(grid.dims()).as_dvec3());
-        let is_solid = matches!(options.mode, Mode::Solid | Mode::Filled);
+
         // Each face's shadows along the three axes add up to the voxels that it touches.
         let (mut shadows, mut stored_shadows, mut volume, mut all_inside) = (0.0, 0.0, 0.0, true);
-        // Large meshes are sampled, at a stride that no regular pattern of faces is likely to share.
-        let stride = if mesh.triangles().len() > 1 << 17 { 7 } else { 1 };
+
         for corners in mesh.triangles().iter().step_by(stride) {
             let [a, b, c] = corners.map(|corner| {
                 (DVec3::from(mesh.vertices()[corner as usize]) - origin) / grid.voxel_size()
@@ -44,7 +48,7 @@ impl Estimate {
             volume += normal.dot(a - dims / 2.0) / 3.0;
         }
         let cells = dims.element_product();
-        let voxels = if is_solid && all_inside { volume.abs() } else { shadows };
+        let voxels = if options.mode.has_inside() && all_inside { volume.abs() } else { shadows };
         // A leaf is 16 voxels in section, the levels above add a third, and a solid's surface runs
         // between a leaf's centres three times in four.
         let words =

@@ -14,8 +14,9 @@ use crate::base::profile::Profile;
 
 /// What fresh memory holds under validation. Software drivers hand out zeros, and GPUs need not.
 pub(super) const GARBAGE: u32 = 0xa5c3_96e1;
-/// Work that is queued cannot be cancelled. This much takes a GPU well under a second.
-const MOST_PENDING: usize = 24;
+/// Submissions that are queued cannot be cancelled. So many take well under a second on a GPU, and in
+/// software.
+const MOST_PENDING: [usize; 2] = [24, 4];
 
 /// Commands take effect in the order they are recorded. They are submitted when enough work has
 /// gathered, when the host needs a result, and at the end of the job.
@@ -69,7 +70,7 @@ impl<'a> Recorder<'a> {
     /// Lets the host record far ahead of the device. For a job that reuses its buffers, since each
     /// submission holds those that it names.
     pub fn run_ahead(&mut self) {
-        self.gpu.commands.most_pending = MOST_PENDING;
+        self.gpu.commands.most_pending = MOST_PENDING[usize::from(!self.gpu.runs_beside_host())];
     }
 
     /// Starts all that has been recorded.

@@ -58,24 +58,13 @@ pub(super) struct Portion {
 }
 
 impl Portion {
-    /// One for all these triangles, or if that would not fit or has a large one, one for each.
-    pub fn of(
-        corners: &[[[i32; 3]; 3]],
+    pub fn new(
+        corners: impl ExactSizeIterator<Item = [[i32; 3]; 3]>,
         first: usize,
         reach: [u32; 3],
         capacity: Capacity,
-    ) -> Vec<Self> {
-        let whole = Self::whole(corners, first, reach, capacity);
-        if !whole.is_large && whole.tiles <= capacity.pairs && corners.len() <= capacity.triangles {
-            return vec![whole];
-        }
-        (first..)
-            .zip(corners.chunks(1))
-            .map(|(at, one)| Self::whole(one, at, reach, capacity))
-            .collect()
-    }
-
-    fn whole(corners: &[[[i32; 3]; 3]], first: usize, reach: [u32; 3], capacity: Capacity) -> Self {
+    ) -> Self {
+        let triangles = first..first + corners.len();
         let ends = [0, 1].map(|axis| reach[axis].div_ceil(TILE_SIDE as u32) as i32);
         let (mut bounds, mut tiles, mut most) = ([[i32::MAX, 0]; 2], 0, 0);
         for [a, b, c] in corners {
@@ -89,12 +78,12 @@ impl Portion {
             }
             (tiles, most) = (tiles + count.min(capacity.band_tiles), most.max(count));
         }
-        Self {
-            triangles: first..first + corners.len(),
-            bounds,
-            tiles,
-            is_large: most > capacity.band_tiles,
-        }
+        Self { triangles, bounds, tiles, is_large: most > capacity.band_tiles }
+    }
+
+    /// If not, each of its triangles has to be a portion.
+    pub fn may_stay_whole(&self, capacity: Capacity) -> bool {
+        !self.is_large && self.tiles <= capacity.pairs && self.triangles.len() <= capacity.triangles
     }
 
     /// A bound on its pairs in one band of a window.

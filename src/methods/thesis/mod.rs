@@ -1,7 +1,8 @@
 //! Tile-based solid voxelization after Schwarz and Seidel, in the four variants that Glukhov and
 //! Soltan compare in "GPU Volume Voxelization" (2019). See `docs/thesis-pipeline.md`.
 //!
-//! A tile is 4×4 columns. Each stage has a file, and a shader of the same name.
+//! A tile is 4×4 columns. Each stage has a file, and a shader of the same name. The host records them
+//! all without a look at what they find.
 
 mod buffers;
 mod chunk;

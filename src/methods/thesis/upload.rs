@@ -27,17 +27,27 @@ pub(super) fn upload(
     let most = recorder.limits().buffer_len::<[[i32; 3]; 3]>().max(1);
     let upload_run = |triangles: &[[u32; 3]]| {
         let (corner_count, mut portions) = (3 * triangles.len(), Vec::new());
-        // Each portion is measured while it is in the cache, since the target may be slow to read.
         let mut gather = |corners: &mut [[i32; 3]]| {
-            let pairs =
-                corners.par_chunks_mut(3 * PORTION).zip(triangles.par_chunks(PORTION)).enumerate();
-            let copy = |own: &mut Vec<_>, (number, (target, triangles)): (usize, (&mut [[i32; 3]], &[[u32; 3]]))| {
-                own.clear();
-                own.extend(triangles.iter().map(|&triangle| mesh.corners(triangle)));
-                target.copy_from_slice(own.as_flattened());
-                Portion::of(own, number * PORTION, mesh.reach, capacity)
+            let pairs = corners
+                .as_chunks_mut()
+                .0
+                .par_chunks_mut(PORTION)
+                .zip(triangles.par_chunks(PORTION));
+            let copy = |(number, (target, triangles)): (usize, (&mut [_], &[[u32; 3]]))| {
+                // They are measured on their way, since the target may be slow to read.
+                let corners = || triangles.iter().map(|&triangle| mesh.corners(triangle));
+                let copied =
+                    corners().zip(target).map(|(corners, target)| (corners, *target = corners).0);
+                let (first, reach) = (number * PORTION, mesh.reach);
+                let whole = Portion::new(copied, first, reach, capacity);
+                let single = |(at, one)| Portion::new([one].into_iter(), at, reach, capacity);
+                if whole.may_stay_whole(capacity) {
+                    vec![whole]
+                } else {
+                    (first..).zip(corners()).map(single).collect()
+                }
             };
-            portions = pairs.with_min_len(16).map_init(Vec::new, copy).flatten_iter().collect();
+            portions = pairs.enumerate().with_min_len(16).flat_map_iter(copy).collect();
         };
         if !flavour.indexed {
             let positions = recorder.upload_with("positions", corner_count, gather)?;

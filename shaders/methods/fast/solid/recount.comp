@@ -3,6 +3,10 @@
 #version 450
 #include "methods/fast/solid/slabs.glsl"
 
+layout(local_size_x = 64) in;
+
+layout(binding = 2) writeonly buffer Slabs { uint slabs[]; };
+
 // By z and column: upward crossings less downward ones. Whoever reads one clears it.
 shared int sums[32 * 64];
 // For each column, the voxels with a crossing.

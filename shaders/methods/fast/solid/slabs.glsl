@@ -1,11 +1,8 @@
-// What the two passes share that turn a tile's records into slabs, with a thread for each column.
+// What the two passes share that turn a tile's records into slabs.
 // Their argument masks the winding number: it is 1 for parity, and has all bits for nonzero.
 #include "methods/fast/solid/tiles.glsl"
 
-layout(local_size_x = 64) in;
-
 layout(binding = 1) readonly buffer Records { int records[]; };
-layout(binding = 2) writeonly buffer Slabs { uint slabs[]; };
 
 // The most turns that a thread's loops may take: a millisecond or so on a GPU, and half of lavapipe's limit.
 const uint MOST_TURNS = 1 << 15;
