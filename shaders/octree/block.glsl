@@ -56,15 +56,12 @@ uvec2 place_bricks(uint cube, uint slot, uvec2 masks, uint first_node) {
 // Returns how many voxels they have.
 uint write_leaves(uvec4 masks, uvec4 places) {
     uvec4 mixed = (masks & ALL_MIXED) << uvec4(0, 8, 16, 24);
-    uint left = mixed.x | mixed.y | mixed.z | mixed.w, count = 0;
-    if (left != 0) {
-        do {
-            uint leaf = findLSB(left), before = component(masks, leaf / 8) & ((1u << (leaf % 8)) - 1);
-            uvec2 bits = load_leaf(leaf);
-            result[component(places, leaf / 8) + bitCount(before)] = bits;
-            count += bitCount(bits.x) + bitCount(bits.y);
-            left &= left - 1;
-        } while (left != 0);
+    uint count = 0;
+    for (uint left = mixed.x | mixed.y | mixed.z | mixed.w; left != 0; left &= left - 1) {
+        uint leaf = findLSB(left), before = component(masks, leaf / 8) & ((1u << (leaf % 8)) - 1);
+        uvec2 bits = load_leaf(leaf);
+        result[component(places, leaf / 8) + bitCount(before)] = bits;
+        count += bitCount(bits.x) + bitCount(bits.y);
     }
     return count;
 }

@@ -24,17 +24,14 @@ uint marks = 0, first_brick = 0;
 
 void find_solid(uint entry, uint z) {
     uint count = tables[entry], first = tables[entry + 1];
-    if (count == 0 || count == CROWDED) {
-        return;
-    }
     // Finds the first slab below z, and the height of the one before it.
-    uint low = first, high = first + count, height = 0;
-    do {
+    uint low = first, high = count == CROWDED ? first : first + count, height = 0;
+    while (low < high) {
         uint middle = (low + high) / 2, here = tables[push.heights_at + middle];
         high = here < z ? middle : high;
         low = here < z ? low : middle + 1;
         height = here < z ? height : here;
-    } while (low < high);
+    }
     if (low > first) {
         summaries = summaries_of(low - 1);
         own_slab = height == z ? low - 1 : ~0u;
@@ -70,16 +67,12 @@ uvec4 find_bricks(uint tower, uint tile, uint z) {
     uint brick = 8 * tile + 4 * (z & 1), entry = brick_entry(GROUP_INDEX, brick), all_marks = tables[entry];
     marks = all_marks >> (brick % 32) & 15;
     first_brick = tables[entry + 1] + rank_in(all_marks, brick % 32);
-    if (marks != 0) {
-        uint left = marks;
-        do {
-            uint layer = findLSB(left), painted = 0;
-            for (uint slot = 0; slot < 8; slot++) {
-                painted |= state_of_leaf(load_leaf(8 * layer + slot)) << slot;
-            }
-            masks = mix(masks, uvec4(painted), equal(uvec4(layer), uvec4(0, 1, 2, 3)));
-            left &= left - 1;
-        } while (left != 0);
+    for (uint left = marks; left != 0; left &= left - 1) {
+        uint layer = findLSB(left), painted = 0;
+        for (uint slot = 0; slot < 8; slot++) {
+            painted |= state_of_leaf(load_leaf(8 * layer + slot)) << slot;
+        }
+        masks = mix(masks, uvec4(painted), equal(uvec4(layer), uvec4(0, 1, 2, 3)));
     }
 #endif
     return masks;

@@ -74,13 +74,12 @@ void split(uint triangle, uint level, ivec3 start, uint next_round) {
     ivec3 end = min(start + 3, last >> bits);
     start = max(start, first >> bits);
     uvec2 chosen = uvec2(0);
-    ivec3 step = ivec3(0), steps = end - start;
-    do {
+    for (ivec3 step = ivec3(0), steps = end - start; step.z <= steps.z;) {
         uint mark = uint(may_reach(start + step, bits)) << (step.x + 4 * step.y + 16 * (step.z & 1));
         chosen |= step.z < 2 ? uvec2(mark, 0) : uvec2(0, mark);
         step = step.x < steps.x ? step + ivec3(1, 0, 0)
             : step.y < steps.y ? ivec3(0, step.y + 1, step.z) : ivec3(0, 0, step.z + 1);
-    } while (step.z <= steps.z);
+    }
 
     uint counter = OWN_COUNTERS + (level == 0 ? PIECE_COUNT : DEFERRED_COUNTS + next_round), at;
     uint count = bitCount(chosen.x) + bitCount(chosen.y);
