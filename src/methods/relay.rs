@@ -70,7 +70,12 @@ pub(super) fn run(
                 recorder.flush()?;
             } else {
                 log::debug!("a list overflowed in {window:?}, which is done anew");
-                waiting.extend(method.again(window, room, &counters));
+                let towers = window.len();
+                let windows = method.again(window, room, &counters);
+                if !windows.is_empty() {
+                    watch.count_towers(towers - windows.iter().map(Towers::len).sum::<usize>(), 0);
+                }
+                waiting.extend(windows);
             }
         }
         // The last two copies are queued behind windows that the host has not waited for yet.

@@ -85,15 +85,41 @@ fn lists_that_overflow_are_made_longer_or_their_windows_smaller() {
 }
 
 #[test]
+fn one_overflow_reveals_the_large_triangles_of_a_fine_mesh() {
+    let mut rng = Rng::with_seed(3);
+    let mut soup: Vec<_> = (0..100_000).map(|_| around(&mut rng, [9.0; 3], 0.3)).collect();
+    soup.splice(1..1, cuboid([20.3, 20.3, 20.3], [590.0, 580.0, 570.0]));
+    for mode in MODES {
+        let options = unit_grid([600; 3]).mode(mode).fill(Fill::Nonzero);
+        let report = check(&mut validated(staged()), &mesh(&soup), &options);
+        assert_eq!(report.waits(), 3, "{mode}");
+    }
+}
+
+#[test]
+fn empty_towers_far_from_the_mesh_get_no_window() {
+    let mut rng = Rng::with_seed(4);
+    let centres = [[9.0; 3], [32_000.0, 32_000.0, 9.0]];
+    let soup: Vec<_> = (0..20_000).map(|n| around(&mut rng, centres[n / 10_000], 5.0)).collect();
+    let options = unit_grid([32_768, 32_768, 20]).fill(Fill::Nonzero);
+    let report = check(&mut validated(staged()), &mesh(&soup), &options);
+    assert!(report.waits() <= 6, "{} waits", report.waits());
+}
+
+#[test]
 fn a_thesis_variant_makes_room_for_a_tree_with_no_empty_leaf() {
     let plates = (0..128).flat_map(|z| {
         cuboid([0.0, 0.0, 2.0 * f64::from(z)], [128.0, 128.0, 2.0 * f64::from(z) + 1.0])
     });
     let options = unit_grid([128, 128, 256]).variant(Variant::Naive);
-    let report = check(&mut validated(staged()), &mesh(&plates.collect::<Vec<_>>()), &options);
-    // Each plate has two faces of 32² tiles, and both halves have those on the diagonal.
-    assert_eq!(report.pairs(), Some(128 * 2 * (32 * 32 + 32)), "the first attempt counts too");
-    assert!(report.waits() > 2);
+    let plates = mesh(&plates.collect::<Vec<_>>());
+    // The smaller buffers hold the tree, but not twice.
+    for (settings, is_redone) in [(staged(), false), (staged().max_buffer_bytes(600 << 10), true)] {
+        let report = check(&mut validated(settings), &plates, &options);
+        // Each plate has two faces of 32² tiles, and both halves have those on the diagonal.
+        assert_eq!(report.pairs(), Some(128 * 2 * (32 * 32 + 32)), "a first attempt counts too");
+        assert_eq!(report.waits() > 2, is_redone);
+    }
 }
 
 #[test]

@@ -53,7 +53,8 @@ pub(crate) const MAX_DIM: u32 = (MAX_COLUMN_WORDS * WORD_VOXELS) as u32;
 
 /// A surface through every block takes about this many of its words. More is made room for on need.
 const USUAL_BLOCK_WORDS: usize = MOST_BLOCK_WORDS / 16;
-const LEAST_WORDS: usize = 1 << 13;
+/// On a small grid the surface is a larger share, so up to this many words are given for any tree.
+const SAFE_WORDS: usize = 1 << 22;
 
 const STAGES: [&str; 11] = [
     "merge", "upload", "count", "scan", "pairs", "sort", "mark", "compact", "voxelize", "download",
@@ -104,9 +105,9 @@ pub(crate) fn voxelize(
         (chunk.triangles.len().max(most.0), chunk.most_pairs.max(most.1))
     });
     let buffers = Buffers::new(recorder, triangles, pairs, most(Window::tile_count))?;
-    let words = (USUAL_BLOCK_WORDS * most(Window::blocks))
-        .max(LEAST_WORDS)
-        .min(limits.buffer_len::<u64>() / 2);
+    let blocks = most(Window::blocks);
+    let words = (MOST_BLOCK_WORDS * blocks).min(SAFE_WORDS).max(USUAL_BLOCK_WORDS * blocks);
+    let words = words.min(limits.buffer_len::<u64>() / 2);
     let mut pipeline =
         Pipeline { flavour, reach: mesh.reach, far, capacity, geometry, buffers, dense, words };
     relay::run(recorder, &mut pipeline, all_towers, watch, meanwhile)

@@ -2,17 +2,19 @@
 //!
 //! Triangles are cut into pieces. A solid's pieces give crossings, which are sorted into tiles and
 //! swept into slabs. A surface's pieces are painted into bricks. The blocks are built from either, or
-//! from both. Only the device knows how long these lists are; `room` guesses it beforehand.
+//! from both. Only the device knows how long these lists are; `plan` guesses it beforehand.
 
 mod geometry;
 mod passes;
+mod plan;
 mod room;
-
+mod samples;
 mod window;
 
 use self::geometry::Geometry;
 use self::passes::Passes;
-use self::room::{Planner, Room};
+use self::plan::{Plan, Planner};
+use self::room::Room;
 use self::window::Workspace;
 use crate::base::error::Result;
 use crate::exact::solid::Rule;
@@ -71,8 +73,8 @@ pub(crate) fn voxelize(
 
     let reach = task.reach();
     let limits = recorder.limits();
-    let (planner, windows, room) =
-        recorder.profile.time("bin", || Planner::plan(task, reach, &limits));
+    let (planner, Plan { windows, room, .. }) =
+        recorder.profile.time("bin", || Planner::new(task, &limits));
     let planned: usize = windows.iter().map(Towers::len).sum();
     watch.count_towers(TowerMap::covering(reach).len() - planned, 0);
 
@@ -105,7 +107,7 @@ struct Fast<'a> {
     passes: Passes,
     /// Of the solid, and of the surface.
     geometry: [Option<&'a Geometry>; 2],
-    planner: Planner,
+    planner: Planner<'a>,
     /// It only grows, so that what one window has taught serves the others.
     room: Room,
     reach: [u32; 3],
@@ -130,14 +132,10 @@ impl Method for Fast<'_> {
     }
 
     fn again(&mut self, window: Towers, room: Room, counters: &[u32]) -> Vec<Towers> {
-        let larger = self.planner.grown(room, counters);
-        self.room = self.room.max(larger);
-        if larger != room && larger.holds(Room::counted(counters)) {
-            return vec![window];
-        }
-        let halves = window.halves();
-        self.left.extend(halves.is_none().then(|| window.at(0)));
-        halves.into_iter().flatten().collect()
+        let plan = self.planner.again(window.clone(), room, counters);
+        self.room = self.room.max(plan.room);
+        self.left.extend(plan.windows.is_empty().then(|| window.at(0)));
+        plan.windows
     }
 
     fn account(&self, recorder: &mut Recorder, counters: &[u32]) {

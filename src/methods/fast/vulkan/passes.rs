@@ -230,7 +230,7 @@ impl Scene<'_, '_> {
     fn sweep(&mut self, rule: Rule) -> Result<()> {
         let (Workspace { tables, records, slabs, room, .. }, push) = (self.space, self.push);
         self.recorder.stage("fill");
-        let most_items = (TOWER_TILES * push.towers) as usize;
+        let most_items = (TOWER_TILES * push.towers).min(room.of(List::Pieces)).max(1) as usize;
         let [tile_records, tile_slabs] =
             [List::Records, List::Slabs].map(|list| (room.of(list) as usize).div_ceil(most_items));
         let push = push.with([if rule == Rule::Parity { 1 } else { u32::MAX }, 0]);
