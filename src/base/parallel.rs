@@ -28,3 +28,24 @@ pub(crate) fn share_portions<W: Send>(
         })
         .collect()
 }
+
+/// Makes something of each item in parallel, a few at a time, while this thread takes those made
+/// before in their order.
+pub(crate) fn in_order<I: Sync, T: Send, E>(
+    items: &[I],
+    make: impl Fn(&I) -> T + Sync,
+    mut take: impl FnMut(T) -> Result<(), E>,
+) -> Result<(), E> {
+    if let [item] = items {
+        return take(make(item));
+    }
+    let mut made = Vec::new();
+    for batch in items.chunks(4 * rayon::current_num_threads()) {
+        let ready = std::mem::take(&mut made);
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| made = batch.par_iter().with_max_len(1).map(&make).collect());
+            ready.into_iter().try_for_each(&mut take)
+        })?;
+    }
+    made.into_iter().try_for_each(take)
+}

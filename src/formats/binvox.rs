@@ -4,7 +4,9 @@ use std::io::{self, BufRead, Read, Write};
 
 use super::{dense, read_error};
 use crate::base::error::{Error, Result};
+use crate::base::parallel::in_order;
 use crate::grid::Grid;
+use crate::octree::runs::Piece;
 use crate::voxels::Voxels;
 
 pub(super) const MAGIC: &[u8] = b"#binvox";
@@ -19,21 +21,28 @@ pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
         "#binvox 1\ndim {side} {side} {side}\ntranslate {x:?} {y:?} {z:?}\nscale {scale:?}\ndata\n"
     )?;
 
-    let (mut value, mut length) = (0, 0);
-    let mut put = |value: u8, length: usize| {
+    let mut put = |value: u8, length: u64| {
         (0..length)
             .step_by(255)
             .try_for_each(|done| writer.write_all(&[value, (length - done).min(255) as u8]))
     };
-    voxels.octree.stream_dense([side; 3], ORDER, |mut bytes| {
-        while let Some(change) = memchr::memchr(1 - value, bytes) {
-            put(value, length + change)?;
-            (value, length, bytes) = (1 - value, 0, &bytes[change..]);
+    // The last run waits, since the next piece may continue it.
+    let (mut last, mut base) = (0..0, 0);
+    let find = |piece: &Piece| (voxels.octree.runs(piece), piece.len() as u64);
+    in_order(&Piece::all([0; 3], [side; 3], ORDER), find, |(runs, len)| {
+        for [start, end] in runs.iter().map(|run| run.map(|at| base + u64::from(at))) {
+            if start > last.end {
+                put(1, last.end - last.start)?;
+                put(0, start - last.end)?;
+                last.start = start;
+            }
+            last.end = end;
         }
-        length += bytes.len();
+        base += len;
         io::Result::Ok(())
     })?;
-    put(value, length)
+    put(1, last.end - last.start)?;
+    put(0, base - last.end)
 }
 
 /// Any label but 0 counts as set.

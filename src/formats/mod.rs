@@ -3,6 +3,7 @@
 mod atomic;
 mod binvox;
 mod bt;
+mod deflate;
 mod dense;
 mod npy;
 mod npz;

@@ -4,15 +4,28 @@ use std::io::{self, BufRead, Read, Write};
 
 use super::{dense, read_error};
 use crate::base::error::{Error, Result};
+use crate::base::parallel::in_order;
 use crate::grid::Grid;
+use crate::octree::runs::{Piece, expand};
 use crate::voxels::Voxels;
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
+/// The axes in C order.
+pub(super) const ORDER: [usize; 3] = [0, 1, 2];
 
 pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
-    let dims = voxels.grid.dims();
-    write_header("|b1", &dims.map(|dim| dim as usize), writer)?;
-    voxels.octree.stream_dense(dims, [0, 1, 2], |bytes| writer.write_all(bytes))
+    write_voxels_header(voxels, writer)?;
+    let (pieces, mut bytes) = (Piece::all([0; 3], voxels.grid.dims(), ORDER), Vec::new());
+    let find = |piece: &Piece| (voxels.octree.runs(piece), piece.len());
+    in_order(&pieces, find, |(runs, len)| {
+        bytes.resize(len, 0);
+        expand(&runs, &mut bytes);
+        writer.write_all(&bytes)
+    })
+}
+
+pub(super) fn write_voxels_header(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
+    write_header("|b1", &voxels.grid.dims().map(|dim| dim as usize), writer)
 }
 
 /// For elements that follow in C order.
@@ -52,7 +65,7 @@ pub(super) fn read(reader: &mut dyn BufRead) -> Result<Voxels> {
             "the array has shape {shape:.40}, but voxels need three axes, indexed [x, y, z]"
         ))
     })?;
-    let order = if value("fortran_order")?.starts_with("True") { [2, 1, 0] } else { [0, 1, 2] };
+    let order = if value("fortran_order")?.starts_with("True") { [2, 1, 0] } else { ORDER };
 
     let mut raw = Vec::new();
     let voxels = dense::read(Grid::new(dims, [0.0; 3], 1.0)?, order, |count, voxels| {

@@ -5,14 +5,22 @@ use std::io::{self, BufWriter, Write};
 
 use flate2::Compression;
 use flate2::write::DeflateEncoder;
-use rawzip::{CompressionMethod, ZipArchiveWriter};
+use rawzip::{CompressionMethod, DataDescriptorOutput, ZipArchiveWriter};
 
-use super::npy;
+use super::{deflate, npy};
 use crate::octree::walk::voxels_of;
 use crate::voxels::Voxels;
 
 pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
     let mut archive = ZipArchiveWriter::new(writer);
+    let mut head = Vec::new();
+    npy::write_voxels_header(voxels, &mut head)?;
+    let member = archive.new_file("voxels.npy").compression_method(CompressionMethod::DEFLATE);
+    let (mut entry, _) = member.start().map_err(io::Error::other)?;
+    let deflate::Summary { crc, len } =
+        deflate::write_dense(&head, voxels, npy::ORDER, &mut entry)?;
+    entry.finish(DataDescriptorOutput::new(crc, len)).map_err(io::Error::other)?;
+
     let mut add = |key: &str, content: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
         let name = format!("{key}.npy");
         let member = archive.new_file(name.as_str()).compression_method(CompressionMethod::DEFLATE);
@@ -26,7 +34,6 @@ pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
         entry.finish(summary).map(drop).map_err(io::Error::other)
     };
     let grid = &voxels.grid;
-    add("voxels", &|out| npy::write(voxels, out))?;
     add("origin", &|out| array("<f8", &[3], grid.origin().map(f64::to_le_bytes), out))?;
     add("voxel_size", &|out| array("<f8", &[], [grid.voxel_size().to_le_bytes()], out))?;
     if let Some(attributes) = &voxels.attributes {

@@ -1,38 +1,70 @@
 //! OpenVDB: one float fog volume named `density`, whose full regions are tiles.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 use std::io::{self, Write};
+use std::sync::OnceLock;
 
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
+use rayon::prelude::*;
 
+use crate::base::parallel::in_order;
+use crate::grid::Grid;
 use crate::octree::Octree;
-use crate::octree::walk::{Content, voxels_of};
+use crate::octree::block::set_bits;
+use crate::octree::node::LEAF_SIDE;
+use crate::octree::walk::{Content, Cube};
 use crate::voxels::Voxels;
 
-/// The sides, in voxels, of an upper node, a lower node, a leaf and a voxel.
-const SIDES: [u32; 4] = [4096, 128, 8, 1];
-const LEAF_LEVEL: usize = 2;
+/// The sides, in voxels, of its nodes.
+const UPPER_SIDE: u32 = 4096;
+const LOWER_SIDE: u32 = 128;
+const BRICK_SIDE: u32 = 8;
 /// Values are stored for active slots only, and compressed by zlib.
 const COMPRESSION: u32 = 3;
+/// Lower nodes that one thread encodes at a time: some hundred kilobytes.
+const LOWERS_PER_PORTION: usize = 8;
 
+/// The file has the whole tree's topology, and then its leaves, which are our bricks.
 pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
-    let mut tree = Tree { octree: &voxels.octree, values: HashMap::new() };
-    let (header, grid_header) = (file_header(voxels), grid_header(voxels));
-    // The offsets come first, and a stream cannot seek, so each part is measured by a dry run.
-    let mut counter = Counter((header.len() + 24) as u64);
-    let grid_start = counter.0;
-    counter.write_all(&grid_header)?;
-    tree.write(Part::Topology, &mut counter)?;
-    let leaves_start = counter.0;
-    tree.write(Part::Leaves, &mut counter)?;
+    let values = (0..=(LOWER_SIDE / BRICK_SIDE).pow(3)).map(|_| OnceLock::new()).collect();
+    let tree = Tree { octree: &voxels.octree, values };
+    let [tiles, uppers] = tree.slots([0; 3], Grid::MAX_DIM, UPPER_SIDE);
+    let mut root = numbers([1, 0f32.to_bits(), tiles.len() as u32, uppers.len() as u32]);
+    for origin in tiles {
+        root.extend([numbers(origin), numbers([1f32.to_bits()]), vec![1]].concat());
+    }
+    let uppers: Vec<_> = uppers.into_par_iter().map(|origin| tree.upper(origin)).collect();
 
-    writer.write_all(&header)?;
-    writer.write_all([grid_start, leaves_start, counter.0].map(u64::to_le_bytes).as_flattened())?;
-    writer.write_all(&grid_header)?;
-    tree.write(Part::Topology, writer)?;
-    tree.write(Part::Leaves, writer)
+    // The offsets come first, and a stream cannot seek, so both parts are measured beforehand.
+    let lengths = |&origin: &[u32; 3]| tree.lengths(&tree.lower(origin));
+    let [topology, leaves] = (uppers.par_iter().flat_map(|upper| &upper.lowers).map(lengths))
+        .reduce(|| [0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
+    let (header, grid_header) = (file_header(voxels), grid_header(voxels));
+    let grid_start = (header.len() + 24) as u64;
+    let heads = grid_header.len()
+        + root.len()
+        + uppers.iter().map(|upper| upper.bytes.len()).sum::<usize>();
+    let leaves_start = grid_start + heads as u64 + topology;
+    let offsets = [grid_start, leaves_start, leaves_start + leaves].map(u64::to_le_bytes);
+    writer.write_all(&[&header, offsets.as_flattened(), &grid_header, &root].concat())?;
+
+    for part in [Part::Topology, Part::Leaves] {
+        for upper in &uppers {
+            if part == Part::Topology {
+                writer.write_all(&upper.bytes)?;
+            }
+            let encode = |origins: &&[[u32; 3]]| {
+                let mut bytes = Vec::new();
+                origins
+                    .iter()
+                    .for_each(|&origin| tree.encode(&tree.lower(origin), part, &mut bytes));
+                bytes
+            };
+            let portions: Vec<_> = upper.lowers.chunks(LOWERS_PER_PORTION).collect();
+            in_order(&portions, encode, |bytes| writer.write_all(&bytes))?;
+        }
+    }
+    Ok(())
 }
 
 fn file_header(voxels: &Voxels) -> Vec<u8> {
@@ -65,67 +97,94 @@ enum Part {
 struct Tree<'a> {
     octree: &'a Octree,
     /// All values are 1, so their bytes depend only on their number.
-    values: HashMap<u32, Vec<u8>>,
+    values: Vec<OnceLock<Vec<u8>>>,
 }
 
 /// The corners of a node's full slots and of its children, each sorted by x, then y, then z.
 type Slots = [Vec<[u32; 3]>; 2];
 
+struct Upper {
+    /// Its topology, without its children's.
+    bytes: Vec<u8>,
+    lowers: Vec<[u32; 3]>,
+}
+
+/// Masks have a bit for each slot, with z running fastest.
+struct Lower {
+    children: [u64; 64],
+    tiles: [u64; 64],
+    /// The slot and the mask of each child, in that order.
+    bricks: Vec<(u32, [u64; 8])>,
+}
+
 impl Tree<'_> {
-    fn write(&mut self, part: Part, writer: &mut dyn Write) -> io::Result<()> {
-        let [tiles, children] = self.slots([0; 3], crate::Grid::MAX_DIM, SIDES[0]);
-        if part == Part::Topology {
-            writer.write_all(&numbers([
-                1,
-                0f32.to_bits(),
-                tiles.len() as u32,
-                children.len() as u32,
-            ]))?;
-            for origin in tiles {
-                writer
-                    .write_all(&[numbers(origin), numbers([1f32.to_bits()]), vec![1]].concat())?;
-            }
+    fn upper(&self, origin: [u32; 3]) -> Upper {
+        let [tiles, lowers] = self.slots(origin, UPPER_SIDE, LOWER_SIDE);
+        let mut bytes = numbers(origin);
+        for corners in [&lowers, &tiles] {
+            let mut mask = [0; 512];
+            corners.iter().for_each(|&corner| set(&mut mask, slot(corner, UPPER_SIDE, LOWER_SIDE)));
+            put_mask(&mask, &mut bytes);
         }
-        for origin in children {
-            if part == Part::Topology {
-                writer.write_all(&numbers(origin))?;
-            }
-            self.write_node(0, origin, part, writer)?;
-        }
-        Ok(())
+        bytes.extend(ones(tiles.len()));
+        Upper { bytes, lowers }
     }
 
-    fn write_node(
-        &mut self,
-        level: usize,
-        origin: [u32; 3],
-        part: Part,
-        writer: &mut dyn Write,
-    ) -> io::Result<()> {
-        let (side, slot_side) = (SIDES[level], SIDES[level + 1]);
-        let mask = |corners: &mut dyn Iterator<Item = [u32; 3]>| {
-            let across = side / slot_side;
-            let mut mask = vec![0u8; across.pow(3) as usize / 8];
-            for [x, y, z] in corners.map(|corner| corner.map(|c| c % side / slot_side)) {
-                let slot = (x * across + y) * across + z;
-                mask[slot as usize / 8] |= 1 << (slot % 8);
+    fn lower(&self, origin: [u32; 3]) -> Lower {
+        let mut lower = Lower { children: [0; 64], tiles: [0; 64], bricks: Vec::new() };
+        let cubes = self.octree.cubes_down_to(LOWER_SIDE, origin, origin.map(|c| c + LOWER_SIDE));
+        cubes.for_each(|cube| self.gather(&cube, &mut lower));
+        lower.bricks.sort_unstable_by_key(|brick| brick.0);
+        lower
+    }
+
+    fn gather(&self, cube: &Cube, lower: &mut Lower) {
+        let first = slot(cube.origin, LOWER_SIDE, BRICK_SIDE);
+        match cube.content {
+            Content::Inner(_) if cube.side == BRICK_SIDE => {
+                set(&mut lower.children, first);
+                let leaf = |slot| self.octree.child_content(cube.content, LEAF_SIDE, slot as u32);
+                lower
+                    .bricks
+                    .push((first, mask_of(std::array::from_fn(|slot| leaf(slot).leaf_bits()))));
             }
-            mask
-        };
-        if level == LEAF_LEVEL {
-            let cubes = self.octree.cubes_in(origin, origin.map(|c| c + side));
-            let active = mask(&mut cubes.flat_map(|cube| voxels_of(cube.origin, cube.leaf_bits())));
-            writer.write_all(&active)?;
-            return if part == Part::Leaves { self.write_values(&active, writer) } else { Ok(()) };
+            Content::Inner(node) => set_bits((node.masks.mixed | node.masks.full).into())
+                .for_each(|slot| self.gather(&self.octree.child(cube, slot as u32), lower)),
+            _ => {
+                let across = cube.side / BRICK_SIDE;
+                for start in
+                    (0..across * across).map(|row| first + row / across * 256 + row % across * 16)
+                {
+                    lower.tiles[start as usize / 64] |= ((1 << across) - 1) << (start % 64);
+                }
+            }
         }
-        let [tiles, children] = self.slots(origin, side, slot_side);
+    }
+
+    fn encode(&self, lower: &Lower, part: Part, bytes: &mut Vec<u8>) {
         if part == Part::Topology {
-            let active = mask(&mut tiles.into_iter());
-            writer.write_all(&mask(&mut children.iter().copied()))?;
-            writer.write_all(&active)?;
-            self.write_values(&active, writer)?;
+            put_mask(&lower.children, bytes);
+            put_mask(&lower.tiles, bytes);
+            bytes.extend_from_slice(self.values_for(&lower.tiles));
         }
-        children.into_iter().try_for_each(|child| self.write_node(level + 1, child, part, writer))
+        for (_, mask) in &lower.bricks {
+            put_mask(mask, bytes);
+            if part == Part::Leaves {
+                bytes.extend_from_slice(self.values_for(mask));
+            }
+        }
+    }
+
+    /// Of what `encode` gives for each part.
+    fn lengths(&self, lower: &Lower) -> [u64; 2] {
+        let masks = 64 * lower.bricks.len();
+        let values: usize = lower.bricks.iter().map(|brick| self.values_for(&brick.1).len()).sum();
+        [1024 + self.values_for(&lower.tiles).len() + masks, masks + values].map(|len| len as u64)
+    }
+
+    fn values_for(&self, mask: &[u64]) -> &[u8] {
+        let count: usize = mask.iter().map(|word| word.count_ones() as usize).sum();
+        self.values[count].get_or_init(|| ones(count))
     }
 
     fn slots(&self, origin: [u32; 3], side: u32, slot_side: u32) -> Slots {
@@ -141,22 +200,49 @@ impl Tree<'_> {
         slots.iter_mut().for_each(|corners| corners.sort_unstable());
         slots
     }
+}
 
-    fn write_values(&mut self, mask: &[u8], writer: &mut dyn Write) -> io::Result<()> {
-        let count = mask.iter().map(|byte| byte.count_ones()).sum();
-        writer.write_all(match self.values.entry(count) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                let raw = 1f32.to_le_bytes().repeat(count as usize);
-                let mut encoder = ZlibEncoder::new(Vec::new(), Compression::default());
-                encoder.write_all(&raw)?;
-                let packed = encoder.finish()?;
-                // A length that is not positive marks raw values.
-                let (sign, bytes) = if packed.len() < raw.len() { (1, packed) } else { (-1, raw) };
-                new.insert([&[0][..], &(sign * bytes.len() as i64).to_le_bytes(), &bytes].concat())
-            }
-        })
+/// So many values of 1, as a node stores them.
+fn ones(count: usize) -> Vec<u8> {
+    let raw = 1f32.to_le_bytes().repeat(count);
+    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::default());
+    let packed = encoder.write_all(&raw).and_then(|()| encoder.finish()).ok();
+    // A length that is not positive marks raw values.
+    let (sign, bytes) =
+        packed.filter(|packed| packed.len() < raw.len()).map_or((-1, raw), |packed| (1, packed));
+    [&[0][..], &(sign * bytes.len() as i64).to_le_bytes(), &bytes].concat()
+}
+
+/// The number of a corner's slot in its node.
+fn slot(corner: [u32; 3], side: u32, slot_side: u32) -> u32 {
+    corner.into_iter().fold(0, |slot, c| slot * (side / slot_side) + c % side / slot_side)
+}
+
+fn set(mask: &mut [u64], slot: u32) {
+    mask[slot as usize / 64] |= 1 << (slot % 64);
+}
+
+fn put_mask(mask: &[u64], bytes: &mut Vec<u8>) {
+    mask.iter().for_each(|word| bytes.extend_from_slice(&word.to_le_bytes()));
+}
+
+/// From a brick's leaves, in which x runs fastest, to a word for each x with bit 8y + z.
+fn mask_of(leaves: [u64; 8]) -> [u64; 8] {
+    let swap = |bits: u64, chosen: u64, distance: u32| {
+        let differing = (bits ^ bits >> distance) & chosen;
+        bits ^ differing ^ differing << distance
+    };
+    let mut mask = [0; 8];
+    for (slot, leaf) in leaves.into_iter().enumerate() {
+        let turned = swap(swap(leaf, 0x0000_aaaa_0000_aaaa, 15), 0x0000_0000_cccc_cccc, 30);
+        for x in 0..4 {
+            let square = turned >> (16 * x) & 0xffff;
+            let halves = (square | square << 8) & 0x00ff_00ff;
+            let rows = (halves | halves << 4) & 0x0f0f_0f0f;
+            mask[slot % 2 * 4 + x] |= rows << (slot / 2 % 2 * 32 + slot / 4 * 4);
+        }
     }
+    mask
 }
 
 fn numbers<const COUNT: usize>(values: [u32; COUNT]) -> Vec<u8> {
@@ -165,17 +251,4 @@ fn numbers<const COUNT: usize>(values: [u32; COUNT]) -> Vec<u8> {
 
 fn text(text: &str) -> Vec<u8> {
     [&numbers([text.len() as u32]), text.as_bytes()].concat()
-}
-
-struct Counter(u64);
-
-impl Write for Counter {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0 += bytes.len() as u64;
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }

@@ -1,12 +1,8 @@
 //! The faces of set voxels that have no set voxel next to them.
 
 use super::Octree;
-use super::node::LEAF_SIDE;
+use super::node::{LEAF_SIDE, LEAF_STRIDES, LOW_SIDES};
 use super::walk::{Content, Cube};
-
-/// A leaf's voxels on its low side along each axis.
-const LOW_SIDES: [u64; 3] = [0x1111_1111_1111_1111, 0x000f_000f_000f_000f, 0xffff];
-const STRIDES: [u32; 3] = [1, 4, 16];
 
 /// A leaf-sized cube with exposed faces.
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +59,7 @@ fn exposed_in(leaf: &Cube, around: &[Cube; 6]) -> Exposed {
     let bits = leaf.leaf_bits();
     let faces = std::array::from_fn(|side| {
         let (low, stride, other) =
-            (LOW_SIDES[side / 2], STRIDES[side / 2], around[side].leaf_bits());
+            (LOW_SIDES[side / 2], LEAF_STRIDES[side / 2], around[side].leaf_bits());
         let high = low << (3 * stride);
         let covered = match side % 2 {
             0 => (bits & !high) << stride | (other & high) >> (3 * stride),

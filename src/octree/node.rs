@@ -3,6 +3,10 @@
 /// A leaf is a bit for each voxel of a cube with this side.
 pub(crate) const LEAF_SIDE: u32 = 4;
 
+/// How far apart a leaf's bits are along each axis, and its voxels on the low side.
+pub(crate) const LEAF_STRIDES: [u32; 3] = [1, 4, 16];
+pub(crate) const LOW_SIDES: [u64; 3] = [0x1111_1111_1111_1111, 0x000f_000f_000f_000f, 0xffff];
+
 const INDEX_BITS: u32 = 48;
 
 /// The bit of a leaf that holds a voxel; only the low two bits of each coordinate count.

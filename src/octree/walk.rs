@@ -35,7 +35,14 @@ impl Octree {
     #[inline]
     pub fn child(&self, cube: &Cube, slot: u32) -> Cube {
         let side = cube.side / 2;
-        let content = match cube.content {
+        let content = self.child_content(cube.content, side, slot);
+        Cube { origin: child_origin(cube.origin, side, slot), side, content }
+    }
+
+    /// `side` is the child's.
+    #[inline(always)]
+    pub fn child_content(&self, parent: Content, side: u32, slot: u32) -> Content {
+        match parent {
             Content::Inner(Node { masks, first_child }) if masks.mixed >> slot & 1 == 1 => {
                 let rank = (masks.mixed & ((1 << slot) - 1)).count_ones();
                 let word = self.words[first_child as usize + rank as usize];
@@ -47,8 +54,7 @@ impl Octree {
             Content::Inner(node) if node.masks.full >> slot & 1 == 1 => Content::Full,
             Content::Inner(_) => Content::Empty,
             uniform => uniform,
-        };
-        Cube { origin: child_origin(cube.origin, side, slot), side, content }
+        }
     }
 
     pub fn get(&self, voxel: [u32; 3]) -> bool {
@@ -139,15 +145,22 @@ impl Octree {
     }
 }
 
-impl Cube {
+impl Content {
     /// The bits of a leaf, or of any leaf-sized part of a uniform cube.
     #[inline]
-    pub fn leaf_bits(&self) -> u64 {
-        match self.content {
-            Content::Leaf(bits) => bits,
-            Content::Full => u64::MAX,
-            Content::Empty | Content::Inner(_) => 0,
+    pub fn leaf_bits(self) -> u64 {
+        match self {
+            Self::Leaf(bits) => bits,
+            Self::Full => u64::MAX,
+            Self::Empty | Self::Inner(_) => 0,
         }
+    }
+}
+
+impl Cube {
+    #[inline]
+    pub fn leaf_bits(&self) -> u64 {
+        self.content.leaf_bits()
     }
 
     /// A full cube or a leaf, cut into leaves in Morton order: their corners and bits.

@@ -6,6 +6,7 @@ use crate::base::error::{Error, Result};
 use crate::fields::Attributes;
 use crate::grid::Grid;
 use crate::octree::Octree;
+use crate::octree::runs::{Piece, expand};
 use crate::octree::walk::voxels_of;
 
 /// A set of voxels on a [`Grid`], held as a sparse octree.
@@ -97,7 +98,12 @@ impl Voxels {
             )));
         }
         if needed > 0 {
-            self.octree.expand(start, end, [0, 1, 2], bytes);
+            let mut rest = bytes;
+            for piece in Piece::all(start, end, [0, 1, 2]) {
+                let part;
+                (part, rest) = rest.split_at_mut(piece.len());
+                expand(&self.octree.runs(&piece), part);
+            }
         }
         Ok(())
     }
