@@ -3,15 +3,15 @@
 /// Runs an expression with a token for a `fearless_simd::Level`. Functions that take the token must
 /// be `#[inline(always)]` to be compiled for it.
 ///
-/// On x86-64 there are two copies, for AVX2 and for the SSE2 that every such CPU has. Our vectors
-/// have eight lanes, so more copies would add build time and little else.
+/// On x86-64 there are three copies: for AVX-512, for AVX2, and for the SSE2 that every such CPU has.
 #[cfg(target_arch = "x86_64")]
 macro_rules! dispatch {
     ($level:expr, $simd:pat => $work:expr) => {
-        match ($level.as_avx2(), $level.as_sse2()) {
-            (Some(token), _) => $crate::base::simd::dispatch!(@with token, $simd => $work),
-            (None, Some(token)) => $crate::base::simd::dispatch!(@with token, $simd => $work),
-            (None, None) => unreachable!("SSE2 is part of x86-64"),
+        match ($level.as_avx512(), $level.as_avx2(), $level.as_sse2()) {
+            (Some(token), _, _) => $crate::base::simd::dispatch!(@with token, $simd => $work),
+            (_, Some(token), _) => $crate::base::simd::dispatch!(@with token, $simd => $work),
+            (_, _, Some(token)) => $crate::base::simd::dispatch!(@with token, $simd => $work),
+            (None, None, None) => unreachable!("SSE2 is part of x86-64"),
         }
     };
     (@with $token:ident, $simd:pat => $work:expr) => {
@@ -32,10 +32,12 @@ use fearless_simd::Level;
 pub(crate) use fearless_simd::dispatch;
 
 /// The best level that this CPU has, unless `VOXVK_SIMD=baseline` asks for the one that the build
-/// may assume everywhere.
+/// may assume everywhere, or `avx2` for no more than that.
 pub(crate) fn level() -> Level {
     match std::env::var_os("VOXVK_SIMD") {
         Some(name) if name == "baseline" => Level::baseline(),
+        #[cfg(target_arch = "x86_64")]
+        Some(name) if name == "avx2" => Level::new().as_avx2().map_or(Level::new(), Level::Avx2),
         _ => Level::new(),
     }
 }

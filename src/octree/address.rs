@@ -35,3 +35,10 @@ pub(crate) fn address(x: u32, y: u32, z: u32) -> u32 {
 pub(crate) fn addresses<S: Simd>(x: i32x8<S>, y: i32x8<S>, z: i32x8<S>) -> i32x8<S> {
     address!(x, y, z)
 }
+
+/// The bits of eight addresses that their coordinates along one axis give.
+#[inline(always)]
+pub(crate) fn part_of_addresses<S: Simd>(coordinates: i32x8<S>, axis: u32) -> i32x8<S> {
+    let rest = coordinates & if axis == 2 { !7 } else { 56 };
+    (coordinates & 3) << (2 * axis) | (coordinates & 4) << (4 + axis) | rest << (6 + 3 * axis)
+}

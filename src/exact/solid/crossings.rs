@@ -6,7 +6,6 @@ use crate::octree::address::{ADDRESS_BITS, BLOCK_SHIFT, BRICK_SHIFT, LEAF_SHIFT}
 use crate::octree::block::{BLOCK_BRICKS, Brick};
 
 const TOWER_BLOCKS: usize = 1 << (ADDRESS_BITS - BLOCK_SHIFT);
-pub(super) const BRICK_VOXELS: usize = 1 << BRICK_SHIFT;
 
 /// The crossings in one block.
 #[repr(align(64))]
@@ -15,10 +14,11 @@ pub(super) struct Planes {
     pub bricks: [[Brick; 2]; BLOCK_BRICKS],
     /// Nonzero for each brick that has a crossing. Bytes need no read before the write.
     pub touched: [u8; BLOCK_BRICKS],
-    /// For each brick, one more than its index in `surplus`, or 0.
-    pub surplus_slots: [u16; BLOCK_BRICKS],
-    /// Signed counts of the crossings that found their bit already set.
-    pub surplus: Vec<[i32; BRICK_VOXELS]>,
+    /// A voxel's crossings are counted in binary, and `bricks` has the lowest digit. For each brick,
+    /// this is one more than the index of its next digit in `digits`, or 0.
+    pub carries: [u16; BLOCK_BRICKS],
+    /// Each with the same for the digit after it.
+    pub digits: Vec<([Brick; 2], u16)>,
 }
 
 impl Planes {
@@ -26,19 +26,36 @@ impl Planes {
         Box::new(Self {
             bricks: [[[0; 8]; 2]; BLOCK_BRICKS],
             touched: [0; BLOCK_BRICKS],
-            surplus_slots: [0; BLOCK_BRICKS],
-            surplus: Vec::new(),
+            carries: [0; BLOCK_BRICKS],
+            digits: Vec::new(),
         })
     }
 
     #[cold]
-    fn add_surplus(&mut self, brick: usize, crossing: u32) {
-        if self.surplus_slots[brick] == 0 {
-            self.surplus.push([0; BRICK_VOXELS]);
-            self.surplus_slots[brick] = self.surplus.len() as u16;
+    fn carry(&mut self, brick: usize, [plane, leaf]: [usize; 2], bit: u64) {
+        let mut digit: Option<usize> = None;
+        loop {
+            let new = self.digits.len() as u16 + 1;
+            let link = digit.map_or(&mut self.carries[brick], |digit| &mut self.digits[digit].1);
+            *link = if *link == 0 { new } else { *link };
+            let next = usize::from(*link) - 1;
+            if next == self.digits.len() {
+                self.digits.push(Default::default());
+            }
+            let bits = &mut self.digits[next].0[plane][leaf];
+            *bits ^= bit;
+            if *bits & bit != 0 {
+                return;
+            }
+            digit = Some(next);
         }
-        let counts = &mut self.surplus[usize::from(self.surplus_slots[brick]) - 1];
-        counts[crossing as usize % BRICK_VOXELS] += 1 - 2 * (crossing >> DOWNWARD_SHIFT) as i32;
+    }
+
+    /// A brick's counts, from the lowest digit on.
+    pub fn digits_of(&self, brick: usize) -> impl Iterator<Item = &[Brick; 2]> + Clone {
+        let at = |link: u16| link.checked_sub(1).map(|index| &self.digits[usize::from(index)]);
+        let higher = std::iter::successors(at(self.carries[brick]), move |digit| at(digit.1));
+        std::iter::once(&self.bricks[brick]).chain(higher.map(|digit| &digit.0))
     }
 }
 
@@ -76,13 +93,12 @@ impl Crossings {
         };
         let brick = (crossing >> BRICK_SHIFT) as usize % BLOCK_BRICKS;
         let plane = (crossing >> DOWNWARD_SHIFT) as usize & 1;
-        let leaf = &mut planes.bricks[brick][plane][(crossing >> LEAF_SHIFT) as usize % 8];
-        let bit = 1 << (crossing % 64);
+        let leaf = (crossing >> LEAF_SHIFT) as usize % 8;
+        let (bits, bit) = (&mut planes.bricks[brick][plane][leaf], 1 << (crossing % 64));
         planes.touched[brick] = 1;
-        if COUNT && *leaf & bit != 0 {
-            planes.add_surplus(brick, crossing);
-        } else {
-            *leaf ^= bit;
+        *bits ^= bit;
+        if COUNT && *bits & bit == 0 {
+            planes.carry(brick, [plane, leaf], bit);
         }
     }
 }

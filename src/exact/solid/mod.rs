@@ -3,6 +3,7 @@
 //! A rasterizer finds where each column of voxel centres crosses the surface. [`Filler`] turns a
 //! tower's crossings straight into octree blocks, so no dense grid exists and nothing is sorted.
 
+mod counts;
 pub(crate) mod crossing;
 mod crossings;
 mod far;

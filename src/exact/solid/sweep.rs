@@ -2,13 +2,14 @@
 //!
 //! Only bricks with a crossing, and those along a vertical wall, are visited. Nearly everywhere
 //! the winding number is 0 or 1, so a running XOR settles 512 voxels at once; a brick where the
-//! signs say otherwise is counted voxel by voxel.
+//! signs say otherwise is counted, 64 voxels at once.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, u8x64, u64x4};
 
 use super::Rule;
-use super::crossings::{BRICK_VOXELS, Crossings, Planes};
+use super::counts::Counts;
+use super::crossings::{Crossings, Planes};
 use crate::base::simd::dispatch;
 use crate::grid::tower::Tower;
 use crate::octree::TowerTree;
@@ -27,10 +28,9 @@ struct Front {
     all: u64,
     /// Shafts whose inside columns have winding number -1 and not 1.
     negative: u64,
-    /// Shafts for which neither holds, and whose winding numbers are in `windings`.
+    /// Shafts for which neither holds, and whose winding numbers are in `counts`.
     counted: u64,
-    /// By shaft, then by leaf and column within the leaf.
-    windings: [[[i32; 16]; 4]; 64],
+    counts: [Counts; 64],
 }
 
 pub(crate) struct Sweeper {
@@ -47,7 +47,7 @@ impl Default for Sweeper {
             all: 0,
             negative: 0,
             counted: 0,
-            windings: [[[0; 16]; 4]; 64],
+            counts: [Counts::ZERO; 64],
         });
         Self { front, block: Block::new(), writer: TowerWriter::default() }
     }
@@ -108,11 +108,11 @@ impl Sweeper {
             for shaft in set_bits(touched) {
                 let index = layer * 64 + shaft;
                 let signs = &planes.bricks[index];
-                let surplus = planes.surplus_slots[index].checked_sub(1);
-                let surplus = surplus.map(|slot| &planes.surplus[usize::from(slot)]);
                 let (mut brick, windings) = self.front.toggle(simd, shaft, signs);
-                if rule == Rule::Nonzero && !self.front.accept(shaft, windings, surplus.is_some()) {
-                    brick = self.front.count(shaft, signs, surplus);
+                if rule == Rule::Nonzero
+                    && !self.front.accept(shaft, windings, planes.carries[index] != 0)
+                {
+                    brick = self.front.count(shaft, planes, index);
                 }
                 planes.bricks[index] = [[0; 8]; 2];
                 self.front.advance(simd, shaft, &brick);
@@ -120,9 +120,9 @@ impl Sweeper {
             }
         }
         planes.touched.fill(0);
-        if !planes.surplus.is_empty() {
-            planes.surplus.clear();
-            planes.surplus_slots.fill(0);
+        if !planes.digits.is_empty() {
+            planes.digits.clear();
+            planes.carries.fill(0);
         }
         self.writer.push_block(z, &self.block);
     }
@@ -160,11 +160,11 @@ impl Front {
 
     /// Whether parity gave the nonzero rule's answer: all regions met have one and the same sign.
     #[inline(always)]
-    fn accept(&mut self, shaft: usize, windings: Windings, has_surplus: bool) -> bool {
+    fn accept(&mut self, shaft: usize, windings: Windings, has_carry: bool) -> bool {
         let bit = 1 << shaft;
         let positive = windings.positive | (self.some & !self.negative & bit != 0);
         let negative = windings.negative | (self.some & self.negative & bit != 0);
-        if has_surplus | (self.counted & bit != 0) | (positive & negative) {
+        if has_carry | (self.counted & bit != 0) | (positive & negative) {
             return false;
         }
         put_bit(&mut self.negative, shaft, negative);
@@ -173,37 +173,17 @@ impl Front {
 
     /// The brick below the front, by counting.
     #[inline(never)]
-    fn count(
-        &mut self,
-        shaft: usize,
-        [up, down]: &[Brick; 2],
-        surplus: Option<&[i32; BRICK_VOXELS]>,
-    ) -> Brick {
-        let windings = &mut self.windings[shaft];
+    fn count(&mut self, shaft: usize, planes: &Planes, index: usize) -> Brick {
+        let counts = &mut self.counts[shaft];
         if self.counted >> shaft & 1 == 0 {
-            let sign = if self.negative >> shaft & 1 == 1 { -1 } else { 1 };
-            *windings = self.inside[shaft]
-                .map(|leaf| std::array::from_fn(|column| sign * (leaf >> column & 1) as i32));
+            let inside =
+                self.inside[shaft].iter().rev().fold(0, |all, leaf| all << 16 | leaf & LAYER);
+            counts.reset(inside, self.negative >> shaft & 1 == 1);
         }
-        let mut brick = [0; 8];
-        let mut layers = self.inside[shaft].map(|leaf| leaf & LAYER);
-        for leaf in (0..8).rev() {
-            let (layer, windings) = (&mut layers[leaf % 4], &mut windings[leaf % 4]);
-            for shift in [48, 32, 16, 0] {
-                for column in set_bits((up[leaf] | down[leaf]) >> shift & LAYER) {
-                    let bit = shift + column;
-                    windings[column] += (up[leaf] >> bit & 1) as i32
-                        - (down[leaf] >> bit & 1) as i32
-                        + surplus.map_or(0, |counts| counts[leaf * 64 + bit]);
-                    put_bit(layer, column, windings[column] != 0);
-                }
-                brick[leaf] |= *layer << shift;
-            }
-        }
-        let (least, most) = (windings.as_flattened().iter())
-            .fold((0, 0), |(least, most), &winding| (winding.min(least), winding.max(most)));
-        put_bit(&mut self.counted, shaft, most.abs_diff(least) > 1);
-        put_bit(&mut self.negative, shaft, least < 0);
+        let brick = counts.descend(planes.digits_of(index));
+        let sign = counts.common_sign();
+        put_bit(&mut self.counted, shaft, sign.is_none());
+        put_bit(&mut self.negative, shaft, sign == Some(-1));
         brick
     }
 

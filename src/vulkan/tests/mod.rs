@@ -158,7 +158,9 @@ fn an_indirect_dispatch_runs_what_was_counted_unless_a_halt_is_called() {
 
 #[test]
 fn a_readback_keeps_its_moment_and_one_wait_serves_many_submissions() {
-    let (mut gpu, mut profile) = (open(VulkanSettings::default()), Profile::default());
+    // With staging, a software device is run as far ahead of as a GPU.
+    let settings = VulkanSettings::default().force_staging(true);
+    let (mut gpu, mut profile) = (open(settings), Profile::default());
     let words = gpu.run(&mut profile, |recorder| {
         recorder.run_ahead();
         let word = recorder.upload("word", &[0_u32])?;

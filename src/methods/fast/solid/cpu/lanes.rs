@@ -46,8 +46,8 @@ impl<S: Simd> Boxes<S> {
 pub(super) struct Triangles<S: Simd> {
     /// The weights at the box's first column, and their change per column along x and y.
     weights: [i32x8<S>; 2],
-    pub per_x: [i32x8<S>; 2],
-    pub per_y: [i32x8<S>; 2],
+    per_x: [i32x8<S>; 2],
+    per_y: [i32x8<S>; 2],
     /// Twice the area; 0 for a triangle seen edge on, which then covers nothing.
     area: i32x8<S>,
     /// What each weight must exceed: -1 where its edge wins ties, else 0.
@@ -99,28 +99,6 @@ impl<S: Simd> Triangles<S> {
         }
     }
 
-    /// One of the triangles in all lanes.
-    #[inline(always)]
-    pub fn broadcast(&self, simd: S, lane: usize) -> Self {
-        macro_rules! all {
-            ($($vector:expr),+) => { [$(SimdBase::splat(simd, $vector[lane])),+] };
-        }
-        let [area, base, height_threshold, sign] =
-            all![self.area, self.base, self.height_threshold, self.sign];
-        Self {
-            weights: all![self.weights[0], self.weights[1]],
-            per_x: all![self.per_x[0], self.per_x[1]],
-            per_y: all![self.per_y[0], self.per_y[1]],
-            area,
-            thresholds: all![self.thresholds[0], self.thresholds[1], self.thresholds[2]],
-            base,
-            rises: all![self.rises[0], self.rises[1]],
-            rises_per_area: all![self.rises_per_area[0], self.rises_per_area[1]],
-            height_threshold,
-            sign,
-        }
-    }
-
     /// The weights some columns on from the box's first.
     #[inline(always)]
     pub fn weights_at(&self, dx: i32x8<S>, dy: i32x8<S>) -> [i32x8<S>; 2] {
@@ -147,14 +125,6 @@ impl<S: Simd> Triangles<S> {
         missed
     }
 
-    /// The lanes whose triangle covers the column that has these weights.
-    #[inline(always)]
-    pub fn covers(&self, [b, c]: [i32x8<S>; 2]) -> mask32x8<S> {
-        (self.area - b - c).simd_gt(self.thresholds[0])
-            & b.simd_gt(self.thresholds[1])
-            & c.simd_gt(self.thresholds[2])
-    }
-
     /// The crossings of covered columns, and which of them are above some centre.
     #[inline(always)]
     pub fn crossings(
@@ -178,7 +148,7 @@ impl<S: Simd> Triangles<S> {
 
 /// -1 where a linear value grows on moving by (ε, ε²), else 0.
 #[inline(always)]
-fn threshold<S: Simd>(along_x: i32x8<S>, along_y: i32x8<S>) -> i32x8<S> {
+pub(super) fn threshold<S: Simd>(along_x: i32x8<S>, along_y: i32x8<S>) -> i32x8<S> {
     along_x.simd_eq(0).select(along_y, along_x).simd_gt(0).to_vector()
 }
 

@@ -3,6 +3,7 @@
 mod bin;
 mod lanes;
 mod rasterize;
+mod rows;
 
 use crate::base::profile::Profile;
 use crate::base::simd::dispatch;
