@@ -47,3 +47,14 @@ pub(crate) fn level() -> Level {
 pub(crate) fn three<T>(make: impl Fn(usize) -> T) -> [T; 3] {
     [make(0), make(1), make(2)]
 }
+
+/// Asks for an element to be brought into the cache, where the processor has a way to.
+#[inline(always)]
+pub(crate) fn prefetch<T>(elements: &[T], index: u32) {
+    let _address = elements.as_ptr().wrapping_add(index as usize);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE is part of x86-64, and a prefetch never faults, wherever it points.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+    }
+}

@@ -1,5 +1,7 @@
 //! Many growing lists in one allocation, for sorting work into towers in a single pass.
 
+use crate::base::simd::prefetch;
+
 /// Words in a page. Longer pages waste memory in nearly empty bins; shorter ones cost time.
 const PAGE: usize = 64;
 
@@ -42,15 +44,16 @@ impl Bins {
         std::iter::from_fn(move || {
             let start = end.checked_sub(1)? / PAGE * PAGE;
             let values = &self.pages[start + 1..end];
-            end = self.pages[start] as usize * PAGE;
+            let before = self.pages[start];
+            for line in 1..=4 {
+                prefetch(
+                    self.pages.as_chunks::<{ PAGE / 4 }>().0,
+                    before.wrapping_mul(4).wrapping_sub(line),
+                );
+            }
+            end = before as usize * PAGE;
             Some(values)
         })
-    }
-
-    /// A bin's values, at most one for each SIMD lane at a time.
-    #[inline(always)]
-    pub fn batches(&self, bin: usize) -> impl Iterator<Item = &[u32]> {
-        self.pages(bin).flat_map(|page| page.chunks(super::lanes::LANES))
     }
 
     pub fn values(&self, bin: usize) -> impl Iterator<Item = u32> {

@@ -4,6 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{i32x4, i32x8, mask32x8};
 
 use super::lattice::SnappedMesh;
+use crate::base::simd::prefetch;
 
 pub(crate) const LANES: usize = 8;
 
@@ -16,6 +17,7 @@ pub(crate) struct Batch<S: Simd> {
     pub corners: Corners<S>,
     /// The lanes that hold a triangle.
     pub present: mask32x8<S>,
+    pub count: usize,
     pub triangles: [[u32; 3]; LANES],
 }
 
@@ -24,24 +26,68 @@ impl<S: Simd> Batch<S> {
     #[inline(always)]
     pub fn of_range(simd: S, mesh: &SnappedMesh, range: std::ops::Range<u32>) -> Self {
         let rest = &mesh.triangles[range.start as usize..range.end as usize];
+        let coming = mesh.triangles.get(range.start as usize + Fetcher::AHEAD[1]..).unwrap_or(&[]);
+        // Neighbours share vertices and cache lines, so one corner of each brings most.
+        for [first, ..] in coming.first_chunk::<LANES>().into_iter().flatten() {
+            prefetch(&mesh.vertices, *first);
+        }
         let padded = || std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or_default());
         Self::new(simd, mesh, rest.first_chunk().copied().unwrap_or_else(padded), rest.len())
-    }
-
-    /// The triangles with these indices.
-    #[inline(always)]
-    pub fn of_list(simd: S, mesh: &SnappedMesh, indices: &[u32]) -> Self {
-        let mut triangles = [[0; 3]; LANES];
-        for (slot, &index) in triangles.iter_mut().zip(indices) {
-            *slot = mesh.triangles[index as usize];
-        }
-        Self::new(simd, mesh, triangles, indices.len())
     }
 
     #[inline(always)]
     pub fn new(simd: S, mesh: &SnappedMesh, triangles: [[u32; 3]; LANES], count: usize) -> Self {
         let present = lane_numbers(simd).simd_lt(count as i32);
-        Self { corners: Corners::gather(simd, mesh, &triangles), present, triangles }
+        Self {
+            corners: Corners::gather(simd, mesh, &triangles),
+            present,
+            count: count.min(LANES),
+            triangles,
+        }
+    }
+}
+
+/// Goes through a list of triangles, which lie all over the mesh's arrays, and sends for each in time.
+#[derive(Default)]
+pub(crate) struct Fetcher {
+    /// With padding after the last.
+    indices: Vec<u32>,
+    len: usize,
+    done: usize,
+}
+
+impl Fetcher {
+    /// How far ahead the triangles are sent for, and their vertices.
+    const AHEAD: [usize; 2] = [6 * LANES, 2 * LANES];
+
+    #[inline(always)]
+    pub fn start<'a>(&mut self, mesh: &SnappedMesh, lists: impl Iterator<Item = &'a [u32]>) {
+        self.indices.clear();
+        lists.for_each(|list| self.indices.extend_from_slice(list));
+        (self.len, self.done) = (self.indices.len(), 0);
+        if let Some(&last) = self.indices.last() {
+            self.indices.extend([last; Self::AHEAD[0] + 2 * LANES]);
+            self.indices[..Self::AHEAD[0]]
+                .iter()
+                .for_each(|&index| prefetch(&mesh.triangles, index));
+        }
+    }
+
+    #[inline(always)]
+    pub fn next<S: Simd>(&mut self, simd: S, mesh: &SnappedMesh) -> Option<Batch<S>> {
+        let count = self.len.checked_sub(self.done).filter(|&count| count > 0)?;
+        let (indices, all) =
+            (&self.indices[self.done..][..Self::AHEAD[0] + LANES], &mesh.triangles[..]);
+        let mut triangles = [[0; 3]; LANES];
+        for (lane, triangle) in triangles.iter_mut().enumerate() {
+            prefetch(all, indices[Self::AHEAD[0] + lane]);
+            for vertex in all[indices[Self::AHEAD[1] + lane] as usize] {
+                prefetch(&mesh.vertices, vertex);
+            }
+            *triangle = all[indices[lane] as usize];
+        }
+        self.done += LANES;
+        Some(Batch::new(simd, mesh, triangles, count))
     }
 }
 

@@ -41,14 +41,27 @@ pub(crate) trait TowerBuilder: Sync {
         towers: &[Tower],
         collect: impl Fn(Tower, &mut Self::Collector) + Sync,
     ) -> Vec<TowerTree> {
-        let new_worker = || (self.collector(), Self::Scratch::default(), Vec::new());
-        let workers =
-            share_portions(towers.len(), new_worker, |(collector, scratch, trees), portion| {
+        self.build_with(towers, || (), |tower, (), collector| collect(tower, collector))
+    }
+
+    /// The same, where each thread needs memory of its own to collect.
+    fn build_with<T: Send>(
+        &self,
+        towers: &[Tower],
+        new_own: impl Fn() -> T + Sync,
+        collect: impl Fn(Tower, &mut T, &mut Self::Collector) + Sync,
+    ) -> Vec<TowerTree> {
+        let new_worker = || (new_own(), self.collector(), Self::Scratch::default(), Vec::new());
+        let workers = share_portions(
+            towers.len(),
+            new_worker,
+            |(own, collector, scratch, trees), portion| {
                 if !self.halted() {
-                    collect(towers[portion], collector);
+                    collect(towers[portion], own, collector);
                     trees.extend(self.counted(self.finish(towers[portion], collector, scratch)));
                 }
-            });
-        workers.into_iter().flat_map(|(_, _, trees)| trees).collect()
+            },
+        );
+        workers.into_iter().flat_map(|(.., trees)| trees).collect()
     }
 }

@@ -50,7 +50,20 @@ impl Default for CanvasScratch {
     }
 }
 
+/// Where on a canvas the leaves of eight voxels are.
+#[inline(always)]
+pub(crate) fn leaf_indices<S: Simd>([x, y, z]: [i32x8<S>; 3]) -> i32x8<S> {
+    let within = TOWER_SIDE as i32 - 1;
+    (z >> 2u32) * LAYER as i32
+        + (((y & within) >> 2u32) + 1) * ROW as i32
+        + ((x & within) >> 2u32)
+        + 1
+}
+
 impl Canvas {
+    /// How far apart leaves are along each axis.
+    pub const STRIDES: [i32; 3] = [1, ROW as i32, LAYER as i32];
+
     /// For a grid that is `depth` voxels deep.
     pub fn new(depth: u32) -> Self {
         // A stamp in the top layer spills nothing into the block above, but writes there.
@@ -71,6 +84,19 @@ impl Canvas {
         let [x, y, z] = [x % TOWER_SIDE, y % TOWER_SIDE, z].map(|c| (c / LEAF_SIDE) as usize);
         self.leaves[z * LAYER + (y + 1) * ROW + x + 1] |= bits;
         self.touched.as_flattened_mut()[z / 2] = 1;
+    }
+
+    /// All leaves, of which only those with a voxel from height `first` to `last` may be drawn on.
+    #[inline(always)]
+    pub fn layers_between(&mut self, first: i32, last: i32) -> &mut [u64] {
+        let (mut layer, last) = (first as usize / 8, last as usize / 8);
+        let touched = self.touched.as_flattened_mut();
+        (touched[layer], touched[last]) = (1, 1);
+        while layer + 1 < last {
+            layer += 1;
+            touched[layer] |= 1;
+        }
+        &mut self.leaves
     }
 
     /// For the first `count` lanes, sets bits of a 4³ box laid out like a leaf, but at any corner. Each

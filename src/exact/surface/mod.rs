@@ -20,7 +20,7 @@ pub(crate) enum VoxelShape {
 }
 
 /// Visits the towers that a triangle may reach.
-pub(crate) fn for_each_tower<T: Int>(triangle: &Overlap<T>, mut visit: impl FnMut(Tower)) {
+fn for_each_tower<T: Int>(triangle: &Overlap<T>, mut visit: impl FnMut(Tower)) {
     let sides = [TOWER_SIDE, TOWER_SIDE, Grid::MAX_DIM].map(|side| side as i32);
     triangle.for_each_cell(&triangle.bounds, sides, &mut |cell| {
         visit(Tower { x: cell.low[0] as u32 / TOWER_SIDE, y: cell.low[1] as u32 / TOWER_SIDE });

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use glam::DVec2;
+
 use crate::base::parallel::share_portions;
 use crate::grid::bins::Bins;
-use crate::grid::lattice::SnappedMesh;
-use crate::grid::tower::{Columns, Tower, TowerMap, tower_range};
+use crate::grid::lattice::{SnappedMesh, VOXEL};
+use crate::grid::tower::{Columns, TOWER_SIDE, Tower, TowerMap, tower_range};
 
 /// One thread's share of the mesh, by tower.
 pub(crate) struct Binned {
@@ -41,38 +43,50 @@ impl Binned {
         }
     }
 
-    /// Lists a triangle under the towers of `bounds`, which is not empty. A long diagonal sliver
-    /// touches few of those, so where they are many, `choose` is asked which.
+    /// Lists a triangle under the towers of `bounds`, which is not empty.
     #[inline(always)]
-    pub fn defer(
-        &mut self,
-        index: u32,
-        bounds: &Columns,
-        choose: impl FnOnce(&mut dyn FnMut(Tower)),
-    ) {
+    pub fn defer(&mut self, mesh: &SnappedMesh, index: u32, bounds: &Columns) {
         let (xs, ys) = (tower_range(&bounds.x), tower_range(&bounds.y));
-        let mut push = |tower| self.triangles.push(self.tower_map.index(tower), index);
-        if xs.len() > 2 && ys.len() > 2 {
-            return choose(&mut push);
+        if xs.len() > 1 && ys.len() > 1 && xs.len() * ys.len() > 4 {
+            return self.defer_long(mesh, index, bounds);
         }
         for y in ys {
-            xs.clone().for_each(|x| push(Tower { x, y }));
+            xs.clone()
+                .for_each(|x| self.triangles.push(self.tower_map.index(Tower { x, y }), index));
         }
     }
 
-    #[inline(always)]
-    pub fn found_in(&self, tower: Tower) -> impl Iterator<Item = &[u32]> {
-        self.found.pages(self.tower_map.index(tower))
-    }
-
-    #[inline(always)]
-    pub fn tiny_batches(&self, tower: Tower) -> impl Iterator<Item = &[u32]> {
-        self.tiny.batches(self.tower_map.index(tower))
-    }
-
-    /// The indices of a tower's triangles, at most eight at a time.
-    #[inline(always)]
-    pub fn triangle_batches(&self, tower: Tower) -> impl Iterator<Item = &[u32]> {
-        self.triangles.batches(self.tower_map.index(tower))
+    /// A long diagonal triangle touches few of its box's towers. It is listed under those that it comes
+    /// within a voxel or two of, which is far more than floats are off by.
+    #[inline(never)]
+    fn defer_long(&mut self, mesh: &SnappedMesh, index: u32, bounds: &Columns) {
+        let mut corners = mesh.corners_of(index);
+        corners.sort_unstable_by_key(|corner| corner[1]);
+        let [a, b, c] = corners.map(|[x, y, _]| DVec2::new(x.into(), y.into()) / f64::from(VOXEL));
+        let edges = [(a, b), (b, c), (a, c)]
+            .map(|(from, to)| (from, to, (to.x - from.x) / (to.y - from.y)));
+        for y in tower_range(&bounds.y) {
+            let [low, high] =
+                [f64::from(y * TOWER_SIDE) - 1.0, f64::from((y + 1) * TOWER_SIDE) + 1.0];
+            let (mut left, mut right) = (f64::MAX, f64::MIN);
+            // A level edge's ends are those of the other two.
+            for (from, to, slope) in edges.into_iter().filter(|edge| edge.0.y < edge.1.y) {
+                if from.y <= high && to.y >= low {
+                    let [x1, x2] =
+                        [low.max(from.y), high.min(to.y)].map(|y| from.x + (y - from.y) * slope);
+                    (left, right) = (left.min(x1).min(x2), right.max(x1).max(x2));
+                }
+            }
+            let span = match a.y == c.y {
+                true => bounds.x.clone(),
+                false => {
+                    bounds.x.start.max((left - 2.0) as i32)..bounds.x.end.min((right + 2.0) as i32)
+                }
+            };
+            if !span.is_empty() {
+                tower_range(&span)
+                    .for_each(|x| self.triangles.push(self.tower_map.index(Tower { x, y }), index));
+            }
+        }
     }
 }

@@ -11,7 +11,6 @@ use crate::grid::lanes::{Batch, LANES, Packed};
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tower::{Columns, TOWER_BITS};
 use crate::methods::fast::Binned;
-use crate::methods::fast::solid::defer;
 use crate::octree::block::set_bits;
 
 /// A small triangle whose box has at most this many columns along each side is rasterized on sight.
@@ -59,7 +58,7 @@ pub(super) fn bin<S: Simd>(
             let along = |axis: usize| {
                 boxes.start[axis][lane]..boxes.start[axis][lane] + boxes.size[axis][lane]
             };
-            defer(binned, mesh, first + lane as u32, &Columns { x: along(0), y: along(1) });
+            binned.defer(mesh, first + lane as u32, &Columns { x: along(0), y: along(1) });
         }
     }
     found.file(binned);

@@ -8,6 +8,7 @@ mod rows;
 use crate::base::profile::Profile;
 use crate::base::simd::dispatch;
 use crate::exact::solid::Filler;
+use crate::grid::lanes::Fetcher;
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tower::Tower;
 use crate::methods::fast::bin_triangles;
@@ -27,8 +28,8 @@ pub(crate) fn voxelize(
         )
     });
     profile.time("fill", move || {
-        filler.build(towers, |tower, crossings| {
-            dispatch!(level, simd => rasterize::collect_tower(simd, mesh, &binned, tower, crossings));
+        filler.build_with(towers, Fetcher::default, |tower, fetcher, crossings| {
+            dispatch!(level, simd => rasterize::collect_tower(simd, mesh, &binned, tower, fetcher, crossings));
         })
     })
 }

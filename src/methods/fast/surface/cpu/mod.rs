@@ -1,21 +1,23 @@
 //! The `fast` surface variant as native code: one pass over the triangles, then one over the towers.
 
-mod leaves;
+mod descent;
+mod large;
 mod split;
 mod tiny;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{i32x8, mask32x8};
 
+use self::descent::{Descent, Lists};
 use self::split::SplitTriangles;
-use super::defer;
+use self::tiny::Tests;
 use crate::base::profile::Profile;
 use crate::base::simd::dispatch;
 use crate::exact::int::Int;
 use crate::exact::surface::overlap::Overlap;
 use crate::exact::surface::{Painter, VoxelShape};
 use crate::grid::boxes::VoxelBox;
-use crate::grid::lanes::{Batch, Corners};
+use crate::grid::lanes::{Batch, Corners, Fetcher};
 use crate::grid::lattice::{LATTICE_BITS, SnappedMesh};
 use crate::grid::tower::{TOWER_BITS, TOWER_SIDE, Tower};
 use crate::methods::fast::{Binned, bin_triangles};
@@ -37,10 +39,18 @@ pub(crate) fn voxelize(
         )
     });
     profile.time("paint", move || {
-        painter.build(towers, |tower, canvas| {
-            dispatch!(level, simd => paint_tower(simd, mesh, shape, &binned, tower, canvas));
+        painter.build_with(towers, Scratch::default, |tower, scratch, canvas| {
+            dispatch!(level, simd => paint_tower(simd, mesh, shape, &binned, tower, scratch, canvas));
         })
     })
+}
+
+/// What a thread reuses from tower to tower.
+#[derive(Default)]
+struct Scratch {
+    fetcher: Fetcher,
+    /// Large, and so made only on need.
+    lists: Option<Box<Lists>>,
 }
 
 /// Triangles whose box has at most this many voxels a side get a list, and a cheaper test, of their own.
@@ -133,7 +143,7 @@ fn bin<S: Simd>(
             binned.triangles.push(towers[lane] as usize, first + lane as u32);
         }
         for lane in set_bits(occupied & !one_tower) {
-            defer(binned, mesh, first + lane as u32, &boxes.of_lane(lane));
+            binned.defer(mesh, first + lane as u32, &boxes.of_lane(lane).columns());
         }
     }
 }
@@ -145,39 +155,76 @@ fn paint_tower<S: Simd>(
     shape: VoxelShape,
     binned: &[Binned],
     tower: Tower,
+    Scratch { fetcher, lists }: &mut Scratch,
     canvas: &mut Canvas,
 ) {
     let within = VoxelBox::of_tower(tower).intersect(&VoxelBox::of(mesh.reach));
     let mut split = SplitTriangles::new(simd, mesh, shape);
-    for share in binned {
-        for page in share.found_in(tower) {
-            page.iter()
-                .for_each(|voxel| canvas.set([voxel & 0xff, voxel >> 8 & 0xff, voxel >> 16]));
+    let index = binned.first().map_or(0, |share| share.tower_map.index(tower));
+    for page in binned.iter().flat_map(|share| share.found.pages(index)) {
+        page.iter().for_each(|voxel| canvas.set([voxel & 0xff, voxel >> 8 & 0xff, voxel >> 16]));
+    }
+    fetcher.start(mesh, binned.iter().flat_map(|share| share.tiny.pages(index)));
+    while let Some(Batch { corners, count, .. }) = fetcher.next(simd, mesh) {
+        let boxes = Boxes::new(&corners, &within);
+        let ends = [boxes.first, boxes.last];
+        if boxes.longest().simd_le(2).all_true() {
+            tiny::paint::<S, 2>(simd, &corners, ends, count, shape, canvas);
+        } else {
+            tiny::paint::<S, TINY_SIDE>(simd, &corners, ends, count, shape, canvas);
         }
-        for list in share.tiny_batches(tower) {
-            let Batch { corners, .. } = Batch::of_list(simd, mesh, list);
-            let boxes = Boxes::new(&corners, &within);
-            let ends = [boxes.first, boxes.last];
-            if boxes.longest().simd_le(2).all_true() {
-                tiny::paint::<S, 2>(simd, &corners, ends, list.len(), shape, canvas);
-            } else {
-                tiny::paint::<S, TINY_SIDE>(simd, &corners, ends, list.len(), shape, canvas);
-            }
+    }
+    fetcher.start(mesh, binned.iter().flat_map(|share| share.triangles.pages(index)));
+    while let Some(Batch { corners, present, triangles, .. }) = fetcher.next(simd, mesh) {
+        let boxes = Boxes::new(&corners, &within);
+        let (occupied, small) =
+            ((boxes.occupied & present).to_bitmask(), SplitTriangles::suits(&boxes));
+        for lane in set_bits(occupied & small) {
+            split.add(triangles[lane], boxes.of_lane(lane), canvas);
         }
-        for list in share.triangle_batches(tower) {
-            let Batch { corners, present, triangles } = Batch::of_list(simd, mesh, list);
-            let boxes = Boxes::new(&corners, &within);
-            let (occupied, small) =
-                ((boxes.occupied & present).to_bitmask(), SplitTriangles::suits(&boxes));
-            for lane in set_bits(occupied & small) {
-                split.add(triangles[lane], boxes.of_lane(lane), canvas);
-            }
-            for lane in set_bits(occupied & !small) {
-                paint_large(simd, mesh, triangles[lane], shape, &within, canvas);
-            }
+        if occupied & !small == 0 {
+            continue;
+        }
+        let lists = lists.get_or_insert_with(bytemuck::zeroed_box);
+        let medium = occupied & !small & boxes.extent.simd_le(tiny::MOST_EXTENT).to_bitmask();
+        if medium != 0 {
+            paint_medium(simd, &corners, &boxes, medium, shape, lists, canvas);
+        }
+        for lane in set_bits(occupied & !small & !medium) {
+            paint_large(simd, mesh, triangles[lane], shape, &within, lists, canvas);
         }
     }
     split.paint(canvas);
+}
+
+/// Those whose tests fit 32 bits, and are thus set up eight at a time.
+#[inline(never)]
+fn paint_medium<S: Simd>(
+    simd: S,
+    corners: &Corners<S>,
+    boxes: &Boxes<S>,
+    lanes: u64,
+    shape: VoxelShape,
+    lists: &mut Lists,
+    canvas: &mut Canvas,
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let first = [boxes.first[0] & !3, boxes.first[1] & !3, boxes.first[2] & !3];
+            let longest = Boxes { first, ..*boxes }.longest();
+            let mut side = i32x8::splat(simd, 4);
+            for _ in 0..3 {
+                side += side & longest.simd_gt(side).to_vector();
+            }
+            let roots =
+                Tests::new(corners, &first, shape).roots(first, side, [boxes.first, boxes.last]);
+            let descent = Descent::new(&roots, lists);
+            for lane in set_bits(lanes) {
+                descent.paint(simd, lane, None, lists, canvas);
+            }
+        },
+    );
 }
 
 #[inline(never)]
@@ -187,6 +234,7 @@ fn paint_large<S: Simd>(
     triangle: [u32; 3],
     shape: VoxelShape,
     within: &VoxelBox,
+    lists: &mut Lists,
     canvas: &mut Canvas,
 ) {
     simd.vectorize(
@@ -195,7 +243,7 @@ fn paint_large<S: Simd>(
             if let Some(triangle) =
                 &Overlap::new(&i64::from_near(mesh.corners(triangle)), shape, mesh.reach)
             {
-                leaves::paint(simd, triangle, within, canvas);
+                large::paint(simd, triangle, within, lists, canvas);
             }
         },
     );

@@ -10,8 +10,9 @@ use crate::grid::lanes::{Batch, LANES};
 use crate::grid::lattice::SnappedMesh;
 use crate::octree::canvas::Canvas;
 
-/// A triangle with more boxes misses so many of them that `leaves` is faster.
-const MOST_BOXES: i32 = 12;
+/// A triangle with more boxes misses so many of them that `descent` is faster. That gains more from
+/// sixteen lanes.
+const MOST_BOXES: [i32; 2] = [8, 4];
 const SIDE: i32 = 4;
 
 /// Boxes that wait for a full set of lanes.
@@ -39,7 +40,9 @@ impl<'a, S: Simd> SplitTriangles<'a, S> {
         for axis in 0..3 {
             count *= ((boxes.last[axis] - boxes.first[axis]) >> 2) + 1;
         }
-        (boxes.extent.simd_le(tiny::MOST_EXTENT) & count.simd_le(MOST_BOXES)).to_bitmask()
+        (boxes.extent.simd_le(tiny::MOST_EXTENT)
+            & count.simd_le(MOST_BOXES[usize::from(S::i32s::LEN >= 16)]))
+        .to_bitmask()
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
+use super::descent::{Plane, Roots};
 use crate::exact::surface::VoxelShape;
 use crate::grid::lanes::Corners;
 use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, VOXEL};
@@ -57,7 +58,7 @@ macro_rules! unrolled {
 }
 
 /// Half-spaces anchored at each box's first voxel. Their true values fit 32 bits.
-struct Tests<S: Simd> {
+pub(super) struct Tests<S: Simd> {
     /// By the axis looked along, then by edge: the value, and its slopes along the next two axes.
     edges: [[Vector<S>; 3]; 3],
     normal: Vector<S>,
@@ -68,7 +69,7 @@ struct Tests<S: Simd> {
 
 impl<S: Simd> Tests<S> {
     #[inline(always)]
-    fn new(corners: &Corners<S>, first: &Vector<S>, shape: VoxelShape) -> Self {
+    pub fn new(corners: &Corners<S>, first: &Vector<S>, shape: VoxelShape) -> Self {
         // From each corner to the first voxel's centre.
         let mut offsets = corners.0;
         let mut sides = corners.0;
@@ -107,6 +108,21 @@ impl<S: Simd> Tests<S> {
         let above = reach + whole + ((reach_rest + rest) >> LATTICE_BITS);
         let below = reach - whole + ((reach_rest - rest) >> LATTICE_BITS);
         Self { edges, normal, above, width: above + below }
+    }
+
+    /// For a descent from the voxels that they are anchored at.
+    #[inline(always)]
+    pub fn roots(&self, origin: Vector<S>, side: i32x8<S>, ends: [Vector<S>; 2]) -> Roots<S> {
+        let mut edges = [origin; 9];
+        for (test, &[value, per_u, per_v]) in self.edges.as_flattened().iter().enumerate() {
+            edges[test] = if test / 3 == 1 { [value, per_v, per_u] } else { [value, per_u, per_v] };
+        }
+        let plane @ Plane { normal: [x, y, z], above, width } =
+            Plane { normal: self.normal, above: self.above, width: self.width };
+        // The normal's magnitudes add up to under 2²⁶, and a cube's side is at most 32.
+        let coarse_plane =
+            Plane { normal: [x >> 2, y >> 2, z >> 2], above: above >> 2, width: width >> 2 };
+        Roots { origin, side, ends, edges, plane, coarse_plane }
     }
 
     /// The voxels of the first `SIDE`³ that fail some test.
