@@ -52,7 +52,7 @@ mod vulkan;
 
 mod base;
 
-pub use api::{Device, Report, Voxelization, Voxelizer};
+pub use api::{Device, Report, Saved, Voxelization, Voxelizer};
 pub use base::error::{Error, ErrorKind, Result};
 pub use base::progress::Progress;
 pub use formats::{Format, SaveOptions};

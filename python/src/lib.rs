@@ -33,6 +33,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<options::View>()?;
     module.add_class::<voxels::Voxels>()?;
     module.add_function(wrap_pyfunction!(make::voxelize, module)?)?;
+    module.add_function(wrap_pyfunction!(make::voxelize_to_svo, module)?)?;
     module.add_function(wrap_pyfunction!(make::load, module)?)?;
     module.add_function(wrap_pyfunction!(files_of, module)?)
 }

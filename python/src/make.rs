@@ -1,4 +1,4 @@
-//! The two calls that make voxels: from a mesh, and from a file.
+//! The calls that make voxels: from a mesh, and from a file.
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -29,8 +29,7 @@ pub fn voxelize<'py>(
             engine.with_voxelizer(&options.device, progress, options.memory_limit, |it| {
                 it.voxelize(&mesh, &options.options)
             })?;
-        done.report.repair().inspect(|repair| log::warn!("repaired the mesh: {repair}"));
-        done.report.warnings().for_each(|warning| log::warn!("{warning}"));
+        warn_of(&done.report);
         Ok((done, load_time, options.up.unwrap_or(mesh.up_axis())))
     })?;
     let facts = describe(py, &done.report, load_time)?;
@@ -38,9 +37,36 @@ pub fn voxelize<'py>(
     Ok((Voxels(done.voxels), facts))
 }
 
+/// Returns how many voxels are set.
 #[pyfunction]
-pub fn load(py: Python, engine: &Engine, path: PathBuf) -> PyResult<Voxels> {
-    engine.run(py, |_| voxvk::Voxels::load(path)).map(Voxels)
+pub fn voxelize_to_svo(
+    py: Python,
+    engine: &Engine,
+    mut mesh: PyRefMut<Mesh>,
+    options: &Options,
+    path: PathBuf,
+) -> PyResult<u64> {
+    let source = mesh.0.take().ok_or_else(|| PyValueError::new_err("the mesh is used up"))?;
+    engine.run(py, |progress| {
+        let mesh = source.load(false)?;
+        let saved =
+            engine.with_voxelizer(&options.device, progress, options.memory_limit, |it| {
+                it.voxelize_to_svo(&mesh, &options.options, &path)
+            })?;
+        warn_of(&saved.report);
+        Ok(saved.count)
+    })
+}
+
+#[pyfunction]
+pub fn load(py: Python, engine: &Engine, path: PathBuf, mmap: bool) -> PyResult<Voxels> {
+    let read = if mmap { voxvk::Voxels::open } else { voxvk::Voxels::load };
+    engine.run(py, |_| read(path)).map(Voxels)
+}
+
+fn warn_of(report: &Report) {
+    report.repair().inspect(|repair| log::warn!("repaired the mesh: {repair}"));
+    report.warnings().for_each(|warning| log::warn!("{warning}"));
 }
 
 fn describe<'py>(

@@ -1,8 +1,9 @@
 """`voxelize` and its keywords."""
 
+import os
 import re
 from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from numpy.typing import ArrayLike
 
@@ -96,6 +97,20 @@ def voxelize(
     return job.run(mesh, vertex_colors)
 
 
+def voxelize_to_svo(mesh: _mesh.MeshLike, path: str | os.PathLike[str], **options: Any) -> int:
+    """Voxelizes into an .svo file that may be far larger than memory, and returns the voxels' count.
+
+    The file has the bytes that `voxelize(mesh).save(path)` would write, and `load(path, mmap=True)`
+    opens it. Its disk needs room for the result twice.
+
+    Args:
+        mesh: As for `voxelize`.
+        path: The file, which appears whole or not at all.
+        options: The keywords of `voxelize`, but for `attributes` and `vertex_colors`.
+    """
+    return Job.of(**options).run_to_svo(mesh, os.fsdecode(path))
+
+
 class Job(NamedTuple):
     """Checked keywords, which can be run on any number of meshes."""
 
@@ -148,6 +163,11 @@ class Job(NamedTuple):
         with borrow(self.threads, about=_mesh.path_of(mesh)) as engine:
             native, facts = _native.voxelize(engine, source, self.options)
         return Voxels._of(native, facts, self.threads)
+
+    def run_to_svo(self, mesh: _mesh.MeshLike, path: str) -> int:
+        source = _mesh.convert(mesh, None, False)
+        with borrow(self.threads, about=_mesh.path_of(mesh)) as engine:
+            return _native.voxelize_to_svo(engine, source, self.options, path)
 
 
 def _attribute_names(attributes: str | Iterable[str]) -> set[str]:

@@ -218,11 +218,14 @@ class Voxels:
             self._octree = _native.Voxels.from_svo(engine, state["svo"])
 
 
-def load(path: StrPath) -> Voxels:
-    """Reads an .svo, .npy or .binvox file. The content decides which."""
+def load(path: StrPath, *, mmap: bool = False) -> Voxels:
+    """Reads an .svo, .npy or .binvox file. The content decides which.
+
+    With `mmap`, a large .svo stays on the disk, and must not be changed while the result lives.
+    """
     name = os.fsdecode(path)
     with borrow(0, about=name) as engine:
-        native = _native.load(engine, name)
+        native = _native.load(engine, name, bool(mmap))
     return Voxels._of(native, {"timings": {}, "device": None, "up": "y"}, 0)
 
 

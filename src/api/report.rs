@@ -4,23 +4,30 @@ use std::time::Duration;
 
 use crate::base::profile::Profile;
 use crate::inside::Repair;
-use crate::job::options::{Fill, Mode, Variant};
+use crate::job::Finished;
+use crate::job::options::{Fill, Mode, Options, Variant};
 use crate::vulkan::DeviceInfo;
 
 /// How a result was made, and what that cost.
 #[derive(Clone, Debug)]
 pub struct Report {
-    pub(super) mode: Mode,
-    pub(super) fill: Fill,
-    pub(super) variant: Variant,
-    pub(super) device: Option<DeviceInfo>,
-    pub(super) profile: Profile,
-    pub(super) build_time: Duration,
-    pub(super) repair: Option<Repair>,
-    pub(super) warnings: Vec<String>,
+    mode: Mode,
+    fill: Fill,
+    variant: Variant,
+    device: Option<DeviceInfo>,
+    profile: Profile,
+    build_time: Duration,
+    repair: Option<Repair>,
+    warnings: Vec<String>,
 }
 
 impl Report {
+    pub(super) fn new(done: Finished, options: &Options) -> Self {
+        let Finished { device, profile, build_time, repair, warnings, .. } = done;
+        let Options { mode, fill, variant, .. } = *options;
+        Self { mode, fill, variant, device, profile, build_time, repair, warnings }
+    }
+
     /// The mode that was asked for.
     pub fn mode(&self) -> Mode {
         self.mode

@@ -1,17 +1,19 @@
 //! The reusable voxelizer, which chooses and keeps a device.
 
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::device::Device;
 use super::forecast::Forecast;
 use super::report::Report;
+use super::saved::{self, Saved};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::named::list;
 use crate::base::progress::Progress;
-
 use crate::job::options::{Options, Variant};
 use crate::job::{self, Finished, Request};
 use crate::mesh::Mesh;
+use crate::octree::Spill;
 use crate::render::{self, Picture, Subject, View};
 use crate::voxels::Voxels;
 use crate::voxels::compare::check_same_place;
@@ -98,20 +100,60 @@ impl Voxelizer {
     /// the device is missing or fails.
     pub fn voxelize(&mut self, mesh: &Mesh, options: &Options) -> Result<Voxelization> {
         self.check(options)?;
-        let grid = options.place(mesh)?;
-        let progress = &self.progress.clone();
+        let (grid, progress) = (options.place(mesh)?, &self.progress.clone());
         let request = Request { mesh, grid, options, progress, memory_limit: self.memory_limit };
+        let (voxels, done) =
+            self.on_best_device(request, |gpu, opening| job::run(gpu, request, opening))?;
+        Ok(Voxelization { voxels, report: Report::new(done, options) })
+    }
+
+    /// Voxelizes a mesh into an .svo file that may be far larger than memory, with the bytes that
+    /// [`Voxels::save`] would write. [`Voxels::open`] opens it.
+    ///
+    /// What does not fit the memory limit waits in a nameless file beside `path`, so that disk needs room
+    /// for the result twice. The file appears whole or not at all.
+    ///
+    /// # Errors
+    /// As for [`voxelize`](Self::voxelize), if the path does not end in .svo, the options ask for
+    /// attributes, or writing fails.
+    pub fn voxelize_to_svo(
+        &mut self,
+        mesh: &Mesh,
+        options: &Options,
+        path: impl AsRef<Path>,
+    ) -> Result<Saved> {
+        self.check(options)?;
+        let (path, grid, progress) = (path.as_ref(), options.place(mesh)?, &self.progress.clone());
+        let request = Request { mesh, grid, options, progress, memory_limit: self.memory_limit };
+        let folder = saved::prepare(request, path).map_err(|error| error.in_file(path))?;
+        let done = self.on_best_device(request, |gpu, opening| {
+            let spill = Spill::new(&folder)
+                .map_err(|cause| Error::io("create a file beside it", &cause))?;
+            job::run_through_disk(gpu, request, opening, spill)
+        });
+        let about_file =
+            |error: Error| if error.kind() == ErrorKind::Io { error.in_file(path) } else { error };
+        done.and_then(|(layout, done)| saved::write(layout, done, request, path))
+            .map_err(about_file)
+    }
+
+    /// `run` gets the device, and how long it took to open.
+    fn on_best_device<T>(
+        &mut self,
+        Request { mesh, grid, options, .. }: Request,
+        run: impl Fn(Option<&mut Gpu>, Duration) -> Result<(T, Finished)>,
+    ) -> Result<(T, Finished)> {
         let optional_gpu = self.device == Device::Auto && options.variant.runs_on_cpu();
         let pays = |this: &mut Self| {
             Forecast::of(mesh, &grid, options).is_some_and(|job| this.gpu_pays(&job))
         };
         if self.device == Device::Cpu || (optional_gpu && !pays(self)) {
-            return run(None, request, Duration::ZERO);
+            return run(None, Duration::ZERO);
         }
         let start = Instant::now();
         let on_gpu = self.open_gpu().and_then(|gpu| {
             let setup = start.elapsed();
-            run(Some(gpu), request, setup)
+            run(Some(gpu), setup)
         });
         match on_gpu {
             Err(error) if error.kind() == ErrorKind::Device => {
@@ -121,9 +163,9 @@ impl Voxelizer {
                     return Err(error);
                 }
                 self.best_kind = Some(None);
-                let mut done = run(None, request, start.elapsed())?;
-                done.report.warnings.push(format!("the CPU took over from the GPU: {error}"));
-                Ok(done)
+                let (product, mut done) = run(None, start.elapsed())?;
+                done.warnings.push(format!("the CPU took over from the GPU: {error}"));
+                Ok((product, done))
             }
             other => other,
         }
@@ -188,12 +230,4 @@ impl Voxelizer {
                 .get_or_insert_with(best_kind)
                 .is_some_and(|kind| forecast.favours(kind, is_open))
     }
-}
-
-fn run(gpu: Option<&mut Gpu>, request: Request, opening: Duration) -> Result<Voxelization> {
-    let Finished { voxels, device, profile, build_time, repair, warnings } =
-        job::run(gpu, request, opening)?;
-    let Options { mode, fill, variant, .. } = *request.options;
-    let report = Report { mode, fill, variant, device, profile, build_time, repair, warnings };
-    Ok(Voxelization { voxels, report })
 }

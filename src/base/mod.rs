@@ -1,5 +1,6 @@
 //! What every other folder may use, and what knows nothing of meshes or voxels.
 
+pub(crate) mod disk;
 pub(crate) mod error;
 pub(crate) mod named;
 pub(crate) mod pages;

@@ -43,3 +43,12 @@ pub(crate) fn advise<T>(buffer: *mut [T]) {
 
 #[cfg(not(target_os = "linux"))]
 pub(crate) fn advise<T>(_buffer: *mut [T]) {}
+
+/// Hands freed memory back to the system. Other allocators than glibc's do so by themselves.
+pub(crate) fn release_freed() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it may be called at any time, and touches only free memory.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}

@@ -10,12 +10,13 @@ use rayon::prelude::*;
 /// holds megabytes. Which worker gets which portion varies from run to run.
 pub(crate) fn share_portions<W: Send>(
     count: usize,
+    most_threads: usize,
     new_worker: impl Fn() -> W + Sync,
     run: impl Fn(&mut W, usize) + Sync,
 ) -> Vec<W> {
     let next = AtomicUsize::new(0);
     let take = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&portion| portion < count);
-    (0..rayon::current_num_threads().min(count))
+    (0..rayon::current_num_threads().min(most_threads).min(count))
         .into_par_iter()
         .with_max_len(1)
         .filter_map(|_| {

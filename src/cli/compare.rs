@@ -26,7 +26,7 @@ pub fn run(
 }
 
 fn compare(a: &Path, b: &Path, studio: Option<Studio>) -> Result<Outcome, Failure> {
-    let (first, second) = (Voxels::load(a)?, Voxels::load(b)?);
+    let (first, second) = (Voxels::open(a)?, Voxels::open(b)?);
     let comparison = (first.compare(&second)).map_err(|error| {
         Failure::in_file(a, format!("cannot compare with {}: {error}", b.display()))
     })?;

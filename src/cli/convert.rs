@@ -9,12 +9,12 @@ use super::console::{Console, Outcome, grouped};
 use super::failure::Failure;
 use super::outputs;
 use super::paths::{check_folder_of, check_outputs};
-use super::summary::{extend, voxels_json};
+use super::summary::{Facts, extend};
 
 pub fn run(input: &Path, output: &Path, up: UpAxis, console: &mut Console) -> Result<(), Failure> {
     check_outputs([input], outputs::files_of(output)?.iter().map(PathBuf::as_path))?;
     check_folder_of(output)?;
-    let converted = Voxels::load(input).and_then(|voxels| {
+    let converted = Voxels::open(input).and_then(|voxels| {
         let render = || {
             Voxelizer::default()
                 .progress(console.progress.clone())
@@ -23,7 +23,7 @@ pub fn run(input: &Path, output: &Path, up: UpAxis, console: &mut Console) -> Re
         outputs::write(&voxels, &[output.to_owned()], up, render, &console.progress)?;
         let mut json =
             json!({ "input": input.to_string_lossy(), "outputs": [output.to_string_lossy()] });
-        extend(&mut json, voxels_json(&voxels));
+        extend(&mut json, Facts::of(&voxels).json());
         let line = format!("wrote {} ({} voxels)", output.display(), grouped(voxels.count()));
         Ok(Outcome { json, lines: vec![line] })
     });

@@ -9,7 +9,7 @@ use voxvk::{ErrorKind, Format, Mesh, Voxels};
 
 use super::console::{Console, Outcome, grouped};
 use super::failure::Failure;
-use super::summary::{extend, field, point, repair_json, voxels_json, voxels_lines};
+use super::summary::{Facts, extend, field, point, repair_json};
 
 pub fn run(files: &[PathBuf], console: &mut Console) -> Result<(), Failure> {
     for file in files {
@@ -21,7 +21,7 @@ pub fn run(files: &[PathBuf], console: &mut Console) -> Result<(), Failure> {
 fn describe(path: &Path) -> Result<Outcome, Failure> {
     let is_mesh_too = |format| matches!(format, Format::Ply | Format::Glb | Format::Obj);
     let details = match holds_voxels(path) {
-        true => describe_voxels(&Voxels::load(path)?),
+        true => describe_voxels(&Voxels::open(path)?),
         false => {
             describe_mesh(&Mesh::read(path).map_err(|error| match Format::from_path(path) {
                 Ok(format) if !is_mesh_too(format) && error.kind() == ErrorKind::Input => {
@@ -54,8 +54,8 @@ fn holds_voxels(path: &Path) -> bool {
 fn describe_voxels(voxels: &Voxels) -> Outcome {
     let bytes = size_of_val(voxels.svo_words()) as u64;
     let mut json = json!({ "type": "voxels", "octree_bytes": bytes });
-    extend(&mut json, voxels_json(voxels));
-    let mut lines = voxels_lines(voxels);
+    extend(&mut json, Facts::of(voxels).json());
+    let mut lines = Facts::of(voxels).lines();
     lines.push(field("octree", format!("{} bytes", grouped(bytes))));
     Outcome { json, lines }
 }

@@ -20,7 +20,7 @@ pub fn run(
 ) -> Result<(), Failure> {
     let output = output.map_or_else(|| default_output(input, "png"), Path::to_owned);
     let mut studio = Studio::new(&[input], &output, args, console)?;
-    let rendered = Voxels::load(input).map_err(Failure::from).and_then(|voxels| {
+    let rendered = Voxels::open(input).map_err(Failure::from).and_then(|voxels| {
         if voxels.count() == 0 {
             log::warn!("{}: no voxel is set, so the picture is blank", input.display());
         }

@@ -5,17 +5,16 @@ use std::sync::{Mutex, MutexGuard, TryLockError};
 use std::time::{Duration, Instant};
 
 use serde_json::{Map, Value, json};
-use voxvk::{Device, Mesh, Progress, Report, View, Voxelization, Voxelizer, Voxels};
+use voxvk::{Device, Format, Mesh, Progress, Report, Saved, View, Voxelization, Voxelizer};
 
 use super::args::{Attribute, VoxelizeArgs};
 use super::console::grouped;
 use super::failure::Failure;
+use super::interrupt::Writing;
 use super::outputs;
 use super::paths::check_outputs;
 use super::plan::Task;
-use super::summary::{
-    counts_json, extend, field, milliseconds, repair_json, traffic_json, voxels_json, voxels_lines,
-};
+use super::summary::{Facts, counts_json, extend, field, milliseconds, repair_json, traffic_json};
 
 pub struct Runner<'a> {
     pub args: &'a VoxelizeArgs,
@@ -30,7 +29,7 @@ pub struct Run<'a> {
     pub input: &'a Path,
     pub outputs: &'a [PathBuf],
     pub triangles: usize,
-    pub voxels: Voxels,
+    pub voxels: Facts,
     pub report: Report,
     load: Duration,
     write: Duration,
@@ -57,36 +56,47 @@ impl Runner<'_> {
             )?;
         }
 
-        let Voxelization { voxels, report, .. } =
-            self.voxelize(&mesh, outputs, memory_limit, is_alone).map_err(about_input)?;
         let (triangles, up) = (mesh.triangles().len(), self.args.view.up.unwrap_or(mesh.up_axis()));
-        drop(mesh);
-        if let Some(repair) = report.repair() {
-            log::warn!("{}: repaired the mesh: {repair}", input.display());
-        }
-        for warning in report.warnings() {
-            log::warn!("{}: {warning}", input.display());
-        }
+        let (voxels, report, write) =
+            match (self.voxelize(&mesh, outputs, memory_limit, is_alone), &outputs[..]) {
+                (Err(error), [output])
+                    if error.is_out_of_memory() && is_alone && self.may_use_disk(output) =>
+                {
+                    self.make_folders(outputs)?;
+                    let _writing = Writing::begin();
+                    let saved = self.shared().voxelize_to_svo(&mesh, &self.args.options(), output);
+                    let Saved { grid, count, report, write_time, .. } =
+                        saved.map_err(about_input)?;
+                    warn_of(input, &report);
+                    (Facts { grid, count, attributes: Vec::new() }, report, write_time)
+                }
+                (done, _) => {
+                    let Voxelization { voxels, report, .. } = done.map_err(about_input)?;
+                    drop(mesh);
+                    warn_of(input, &report);
+                    let writing = Instant::now();
+                    self.make_folders(outputs)?;
+                    let render = || self.shared().render(&voxels, &self.view.clone().up(up));
+                    outputs::write(&voxels, outputs, up, render, &self.progress)
+                        .map_err(about_input)?;
+                    (Facts::of(&voxels), report, writing.elapsed())
+                }
+            };
+        Ok(Run { input, outputs, triangles, voxels, report, load, write, total: start.elapsed() })
+    }
 
-        let writing = Instant::now();
-        for folder in
-            outputs.iter().filter_map(|path| path.parent()).filter(|_| self.args.out_dir.is_some())
-        {
+    fn may_use_disk(&self, output: &Path) -> bool {
+        self.args.attributes.is_empty()
+            && Format::from_path(output).is_ok_and(|format| format == Format::Svo)
+    }
+
+    fn make_folders(&self, outputs: &[PathBuf]) -> Result<(), Failure> {
+        let mut folders =
+            outputs.iter().filter_map(|path| path.parent()).filter(|_| self.args.out_dir.is_some());
+        folders.try_for_each(|folder| {
             std::fs::create_dir_all(folder).map_err(|cause| {
                 Failure::in_file(folder, format!("cannot create the folder: {cause}"))
-            })?;
-        }
-        let render = || self.shared().render(&voxels, &self.view.clone().up(up));
-        outputs::write(&voxels, outputs, up, render, &self.progress).map_err(about_input)?;
-        Ok(Run {
-            input,
-            outputs,
-            triangles,
-            voxels,
-            report,
-            load,
-            write: writing.elapsed(),
-            total: start.elapsed(),
+            })
         })
     }
 
@@ -125,6 +135,15 @@ impl Runner<'_> {
     }
 }
 
+fn warn_of(input: &Path, report: &Report) {
+    if let Some(repair) = report.repair() {
+        log::warn!("{}: repaired the mesh: {repair}", input.display());
+    }
+    for warning in report.warnings() {
+        log::warn!("{}: {warning}", input.display());
+    }
+}
+
 /// Reading holds the file, and the mesh twice while its parts are joined.
 fn check_room_to_read(input: &Path, limit: Option<u64>) -> Result<(), Failure> {
     let needed = 3 * std::fs::metadata(input).map_or(0, |file| file.len());
@@ -141,7 +160,7 @@ fn check_room_to_read(input: &Path, limit: Option<u64>) -> Result<(), Failure> {
 impl Run<'_> {
     /// The summary in a batch.
     pub fn line(&self) -> String {
-        let (count, time) = (grouped(self.voxels.count()), milliseconds(self.total));
+        let (count, time) = (grouped(self.voxels.count), milliseconds(self.total));
         format!("{}: {count} voxels in {time:.1} ms", self.heading())
     }
 
@@ -166,7 +185,7 @@ impl Run<'_> {
             "outputs": outputs,
             "triangles": self.triangles,
         });
-        extend(&mut json, voxels_json(&self.voxels));
+        extend(&mut json, self.voxels.json());
         let method = json!({
             "mode": report.mode().name(),
             "fill": report.fill().name(),
@@ -190,7 +209,7 @@ impl Run<'_> {
     pub fn lines(&self) -> Vec<String> {
         let report = &self.report;
         let mut lines = vec![self.heading(), field("triangles", grouped(self.triangles as u64))];
-        lines.extend(voxels_lines(&self.voxels));
+        lines.extend(self.voxels.lines());
         let method =
             format!("{}, {}, on {}", report.mode(), report.variant(), report.device_name());
         lines.extend([

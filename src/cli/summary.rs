@@ -4,28 +4,50 @@ use std::fmt::Display;
 use std::time::Duration;
 
 use serde_json::{Map, Value, json};
-use voxvk::{Repair, Report, Voxels};
+use voxvk::{Grid, Repair, Report, Voxels};
 
 use super::console::grouped;
 
-pub fn voxels_json(voxels: &Voxels) -> Value {
-    let grid = voxels.grid();
-    json!({
-        "dims": grid.dims(),
-        "origin": grid.origin(),
-        "voxel_size": grid.voxel_size(),
-        "voxels": voxels.count(),
-        "attributes": attributes(voxels),
-    })
+/// What is told of voxels, which may no longer be in memory.
+pub struct Facts {
+    pub grid: Grid,
+    pub count: u64,
+    pub attributes: Vec<&'static str>,
 }
 
-fn attributes(voxels: &Voxels) -> Vec<&'static str> {
-    voxels
-        .has_colors()
-        .then_some("color")
-        .into_iter()
-        .chain(voxels.has_normals().then_some("normal"))
-        .collect()
+impl Facts {
+    pub fn of(voxels: &Voxels) -> Self {
+        let names =
+            [voxels.has_colors().then_some("color"), voxels.has_normals().then_some("normal")];
+        Self {
+            grid: *voxels.grid(),
+            count: voxels.count(),
+            attributes: names.into_iter().flatten().collect(),
+        }
+    }
+
+    pub fn json(&self) -> Value {
+        json!({
+            "dims": self.grid.dims(),
+            "origin": self.grid.origin(),
+            "voxel_size": self.grid.voxel_size(),
+            "voxels": self.count,
+            "attributes": self.attributes,
+        })
+    }
+
+    pub fn lines(&self) -> Vec<String> {
+        let (Self { grid, count, attributes }, [x, y, z]) = (self, self.grid.dims());
+        let share = *count as f64 / (f64::from(x) * f64::from(y) * f64::from(z));
+        let mut lines = vec![
+            field("grid", format!("{x} × {y} × {z}")),
+            field("origin", point(grid.origin())),
+            field("voxel size", number(grid.voxel_size())),
+            field("voxels", format!("{} ({:.1}% of the grid)", grouped(*count), 100.0 * share)),
+        ];
+        lines.extend((!attributes.is_empty()).then(|| field("attributes", attributes.join(", "))));
+        lines
+    }
 }
 
 pub fn repair_json(repair: &Repair) -> Value {
@@ -57,21 +79,6 @@ pub fn traffic_json(report: &Report) -> Value {
 
 pub fn counts_json<'a>(counts: impl IntoIterator<Item = (&'a str, u64)>) -> Value {
     Map::from_iter(counts.into_iter().map(|(name, count)| (name.to_owned(), count.into()))).into()
-}
-
-pub fn voxels_lines(voxels: &Voxels) -> Vec<String> {
-    let grid = voxels.grid();
-    let [x, y, z] = grid.dims();
-    let share = voxels.count() as f64 / (f64::from(x) * f64::from(y) * f64::from(z));
-    let mut lines = vec![
-        field("grid", format!("{x} × {y} × {z}")),
-        field("origin", point(grid.origin())),
-        field("voxel size", number(grid.voxel_size())),
-        field("voxels", format!("{} ({:.1}% of the grid)", grouped(voxels.count()), 100.0 * share)),
-    ];
-    let names = attributes(voxels);
-    lines.extend((!names.is_empty()).then(|| field("attributes", names.join(", "))));
-    lines
 }
 
 /// Adds the members of one JSON object to another.

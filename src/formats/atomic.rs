@@ -26,11 +26,19 @@ impl Write for Pending {
 
 impl Pending {
     pub fn create(path: &Path) -> Result<Self> {
-        // Renaming onto a link would replace the link; write to where it points, as `>` does.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let target = target_of(path);
         let file = create_beside(&target)
             .map_err(|cause| Error::io("create the file", &cause).in_file(path))?;
         Ok(Self { file, target })
+    }
+
+    /// Where the file for a path is made.
+    pub fn folder_for(path: &Path) -> PathBuf {
+        folder_of(&target_of(path)).to_owned()
+    }
+
+    pub fn file(&self) -> &File {
+        self.file.as_file()
     }
 
     pub fn publish(self) -> Result<()> {
@@ -43,15 +51,23 @@ impl Pending {
     }
 }
 
+/// Renaming onto a link would replace the link; write to where it points, as `>` does.
+fn target_of(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+}
+
+fn folder_of(target: &Path) -> &Path {
+    target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 fn create_beside(target: &Path) -> io::Result<NamedTempFile> {
     let older = fs::metadata(target).ok();
     if older.as_ref().is_some_and(|older| !older.is_file()) {
         return Err(io::Error::other("a folder or a special file has that name"));
     }
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
     // Opened by hand, because tempfile's own files are private to their owner.
     let file = (tempfile::Builder::new().prefix(".voxvk-").suffix(".part"))
-        .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))?;
+        .make_in(folder_of(target), |path| File::create_new(path))?;
     if let Some(older) = older {
         file.as_file().set_permissions(older.permissions())?;
     }

@@ -65,5 +65,5 @@ pub(super) fn read(
     let trees = Filler::by_parity(grid.dims()).build(&tower_map.towers(), |tower, crossings| {
         bins.pages(tower_map.index(tower)).for_each(|page| crossings.extend(page));
     });
-    Ok(Voxels::new(grid, Octree::from_towers(grid.dims(), &trees)))
+    Ok(Voxels::new(grid, Octree::from_towers(grid.dims(), trees)?))
 }

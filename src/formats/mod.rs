@@ -22,11 +22,17 @@ use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
+use memmap2::Mmap;
+
 pub(crate) use self::atomic::Pending;
 pub use self::save::SaveOptions;
+pub(crate) use self::svo::InPlace;
 use crate::base::error::{Error, Result};
 use crate::base::named::{list, named_enum};
 use crate::voxels::Voxels;
+
+/// A smaller file is read, which is quicker to work with.
+const LEAST_MAPPED_BYTES: u64 = 16 << 20;
 
 named_enum! {
     /// A voxel file format. Its name is its file extension.
@@ -108,6 +114,41 @@ impl Voxels {
         file.and_then(Self::read_from).map_err(|error| error.in_file(path))
     }
 
+    /// Like [`load`](Self::load), but the octree of a large .svo stays on the disk, and is mapped into
+    /// memory. So a file of any size can be looked at or converted.
+    ///
+    /// No program may change the file while the voxels or a clone of them live: their content would be
+    /// wrong, or the process be ended. Saving to its path with voxvk does no harm, but fails on Windows.
+    ///
+    /// # Errors
+    /// As for [`load`](Self::load).
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let is_large =
+            path.metadata().is_ok_and(|file| file.is_file() && file.len() >= LEAST_MAPPED_BYTES);
+        if !is_large || cfg!(target_endian = "big") {
+            return Self::load(path);
+        }
+        let open = || {
+            let (mut file, mut start) =
+                (File::open(path).map_err(|cause| Error::io("open the file", &cause))?, [0; 8]);
+            file.read_exact(&mut start).map_err(read_error)?;
+            // SAFETY: the caller is told not to change the file. Its words are checked after this, and
+            // every use of one as an index is checked again.
+            match (Format::detect(&start) == Some(Format::Svo)).then(|| unsafe { Mmap::map(&file) })
+            {
+                Some(Ok(map)) => svo::read(start.chain(file), Some(map.into())),
+                Some(Err(cause)) if cause.kind() == std::io::ErrorKind::OutOfMemory => {
+                    Err(Error::out_of_memory(
+                        "the file is larger than the addresses that this process may use; raise `ulimit -v`",
+                    ))
+                }
+                _ => Self::read_from(start.chain(file)),
+            }
+        };
+        open().map_err(|error| error.in_file(path))
+    }
+
     /// Reads the bytes of such a file, up to the reader's end.
     ///
     /// # Errors
@@ -120,7 +161,7 @@ impl Voxels {
         match Format::detect(&start) {
             Some(Format::Npy) => npy::read(&mut reader),
             Some(Format::Binvox) => binvox::read(&mut reader),
-            _ => svo::read(reader),
+            _ => svo::read(reader, None),
         }
     }
 }

@@ -84,7 +84,10 @@ impl Voxels {
                 .map(|path| Pending::create(path))
                 .collect::<Result<_>>()?;
             let writers = files.iter_mut().map(|file| file as &mut dyn Write).collect();
-            self.write_streams(writers, format, options).map_err(|error| error.in_file(path))?;
+            self.octree
+                .words()
+                .passing_through(|| self.write_streams(writers, format, options))
+                .map_err(|error| error.in_file(path))?;
             finished.extend(files);
         }
         finished.into_iter().try_for_each(Pending::publish)

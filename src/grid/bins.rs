@@ -30,6 +30,21 @@ impl Bins {
         self.ends[bin] = end + 1;
     }
 
+    /// Like `push` for each value and its bin.
+    #[inline(always)]
+    pub fn push_all(&mut self, bins: &[u32], values: &[u32]) {
+        // As slices of their own, their places and lengths stay in registers.
+        let (mut ends, mut pages) = (&mut self.ends[..], &mut self.pages[..]);
+        for (&bin, &value) in bins.iter().zip(values) {
+            let mut end = ends[bin as usize];
+            if end.is_multiple_of(PAGE) {
+                end = self.add_page(end);
+                (ends, pages) = (&mut self.ends, &mut self.pages);
+            }
+            (pages[end], ends[bin as usize]) = (value, end + 1);
+        }
+    }
+
     #[cold]
     fn add_page(&mut self, previous_end: usize) -> usize {
         let start = self.pages.len();

@@ -1,7 +1,7 @@
 //! Eight triangles' corners, a triangle to each SIMD lane.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{i32x4, i32x8, mask32x8};
+use fearless_simd::{i32x4, i32x8, mask32x8, u32x8};
 
 use super::lattice::SnappedMesh;
 use crate::base::simd::prefetch;
@@ -28,8 +28,8 @@ impl<S: Simd> Batch<S> {
         let rest = &mesh.triangles[range.start as usize..range.end as usize];
         let coming = mesh.triangles.get(range.start as usize + Fetcher::AHEAD[1]..).unwrap_or(&[]);
         // Neighbours share vertices and cache lines, so one corner of each brings most.
-        for [first, ..] in coming.first_chunk::<LANES>().into_iter().flatten() {
-            prefetch(&mesh.vertices, *first);
+        if let Some(coming) = coming.first_chunk::<LANES>() {
+            coming.iter().for_each(|triangle| prefetch(&mesh.vertices, triangle[0]));
         }
         let padded = || std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or_default());
         Self::new(simd, mesh, rest.first_chunk().copied().unwrap_or_else(padded), rest.len())
@@ -94,11 +94,34 @@ impl Fetcher {
 impl<S: Simd> Corners<S> {
     #[inline(always)]
     fn gather(simd: S, mesh: &SnappedMesh, triangles: &[[u32; 3]; LANES]) -> Self {
-        Self([
-            gather_corner(simd, mesh, triangles, 0),
-            gather_corner(simd, mesh, triangles, 1),
-            gather_corner(simd, mesh, triangles, 2),
-        ])
+        let coordinates = mesh.padded_coordinates();
+        // Holding the indices within the vertices changes none, and costs far less than checking each.
+        let last =
+            (mesh.vertices.len().checked_sub(2).expect("an unused vertex comes last")) as u32;
+        let mut held = [0; 3 * LANES];
+        for (held, indices) in held.chunks_mut(LANES).zip(triangles.as_flattened().chunks(LANES)) {
+            u32x8::from_slice(simd, indices).min(last).store_slice(held);
+        }
+        // The compiler would otherwise pick each index out of its vector, which is slower than a load.
+        let held = std::hint::black_box(&held);
+        let mut corners = [[i32x8::splat(simd, 0); 3]; 3];
+        for (corner, axes) in corners.iter_mut().enumerate() {
+            // Whole vertices are loaded and then transposed, which beats a gather for each axis.
+            let mut rows = [i32x8::splat(simd, 0); 4];
+            for (pair, row) in rows.iter_mut().enumerate() {
+                let [first, second] = [2 * pair, 2 * pair + 1].map(|lane| {
+                    let start = 3 * held[3 * lane + corner] as usize;
+                    // SAFETY: the index is at most `last`, so four coordinates follow.
+                    unsafe { coordinates.get_unchecked(start..start + 4) }
+                });
+                *row = i32x4::from_slice(simd, first).combine(i32x4::from_slice(simd, second));
+            }
+            let (xz_low, yw_low) = rows[0].deinterleave(rows[1]);
+            let (xz_high, yw_high) = rows[2].deinterleave(rows[3]);
+            let (x, z) = xz_low.deinterleave(xz_high);
+            *axes = [x, yw_low.unzip_low(yw_high), z];
+        }
+        Self(corners)
     }
 
     /// The minimum and the maximum corner of each bounding box.
@@ -110,28 +133,6 @@ impl<S: Simd> Corners<S> {
             [a[0].max(b[0]).max(c[0]), a[1].max(b[1]).max(c[1]), a[2].max(b[2]).max(c[2])],
         ]
     }
-}
-
-/// Whole vertices are loaded and then transposed, which beats a gather for each axis.
-#[inline(always)]
-fn gather_corner<S: Simd>(
-    simd: S,
-    mesh: &SnappedMesh,
-    triangles: &[[u32; 3]; LANES],
-    corner: usize,
-) -> [i32x8<S>; 3] {
-    let coordinates = mesh.padded_coordinates();
-    let mut rows = [i32x8::splat(simd, 0); 4];
-    for (pair, row) in rows.iter_mut().enumerate() {
-        let [first, second] =
-            [2 * pair, 2 * pair + 1].map(|lane| triangles[lane][corner] as usize * 3);
-        *row = i32x4::from_slice(simd, &coordinates[first..first + 4])
-            .combine(i32x4::from_slice(simd, &coordinates[second..second + 4]));
-    }
-    let (xz_low, yw_low) = rows[0].deinterleave(rows[1]);
-    let (xz_high, yw_high) = rows[2].deinterleave(rows[3]);
-    let (x, z) = xz_low.deinterleave(xz_high);
-    [x, yw_low.unzip_low(yw_high), z]
 }
 
 /// 0, 1, … 7.

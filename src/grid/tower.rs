@@ -7,7 +7,7 @@ pub(crate) use crate::shaders::grid::TOWER_BITS;
 pub(crate) const TOWER_SIDE: u32 = 1 << TOWER_BITS;
 
 /// The columns from `[x, y] * TOWER_SIDE` on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Tower {
     pub x: u32,
     pub y: u32,
@@ -21,6 +21,17 @@ pub(crate) struct Columns {
 }
 
 impl Tower {
+    /// Its place on a curve that keeps neighbours together.
+    #[inline]
+    pub fn morton(self) -> u32 {
+        let both = u64::from(self.x) | u64::from(self.y) << 32;
+        let steps = [(8, 0x00ff_00ff), (4, 0x0f0f_0f0f), (2, 0x3333_3333), (1, 0x5555_5555)];
+        let spread = steps
+            .into_iter()
+            .fold(both, |bits, (by, kept)| (bits | bits << by) & (kept << 32 | kept));
+        (spread | spread >> 31) as u32
+    }
+
     pub fn columns(self) -> Columns {
         let along = |tower: u32| (tower * TOWER_SIDE) as i32..((tower + 1) * TOWER_SIDE) as i32;
         Columns { x: along(self.x), y: along(self.y) }

@@ -15,19 +15,18 @@ use crate::mesh::Mesh;
 use crate::methods::fast::{self, vulkan::Task};
 use crate::methods::relay::Meanwhile;
 use crate::methods::thesis::{self, Flavour};
-use crate::octree::device::WindowTree;
-use crate::octree::{Octree, TowerTree, Watch};
+use crate::octree::{Parts, Watch};
 use crate::vulkan::Gpu;
 
 impl Job<'_> {
-    pub(super) fn on_device(&mut self, gpu: &mut Gpu, mesh: &Mesh) -> Result<Octree> {
+    pub(super) fn on_device(&mut self, gpu: &mut Gpu, mesh: &Mesh) -> Result<Parts> {
         let Options { mode, fill, variant, .. } = *self.options;
         let mut repaired = None;
         if mode.has_inside() {
             if fill == Fill::Auto
-                && let Some(octree) = self.if_clean(gpu, mesh)?
+                && let Some(parts) = self.if_clean(gpu, mesh)?
             {
-                return Ok(octree);
+                return Ok(parts);
             }
             repaired = self.enclose(mesh)?;
             if variant.is_thesis() && fill != Fill::Parity {
@@ -40,7 +39,7 @@ impl Job<'_> {
     }
 
     /// Most meshes are clean, so a device that does not take the host's cores starts before that is known.
-    fn if_clean(&mut self, gpu: &mut Gpu, mesh: &Mesh) -> Result<Option<Octree>> {
+    fn if_clean(&mut self, gpu: &mut Gpu, mesh: &Mesh) -> Result<Option<Parts>> {
         let (by_parity, mut is_dirty, mut lost) = (self.options.variant.is_thesis(), false, 0.0);
         let mut check = |profile: &mut Profile| {
             profile.time("repair", || {
@@ -52,13 +51,13 @@ impl Job<'_> {
             })
         };
         self.profile.add("repair", Duration::ZERO);
-        let octree = match gpu.runs_beside_host() {
+        let parts = match gpu.runs_beside_host() {
             true => self.attempt(gpu, mesh, None, &mut check),
             false => check(&mut self.profile)
                 .and_then(|()| self.attempt(gpu, mesh, None, &mut |_| Ok(()))),
         };
         self.notes.lost_to_parity = lost;
-        if is_dirty { Ok(None) } else { octree.map(Some) }
+        if is_dirty { Ok(None) } else { parts.map(Some) }
     }
 
     fn attempt(
@@ -67,7 +66,7 @@ impl Job<'_> {
         mesh: &Mesh,
         repaired: Option<&Mesh>,
         meanwhile: Meanwhile,
-    ) -> Result<Octree> {
+    ) -> Result<Parts> {
         let (mode, variant) = (self.options.mode, self.options.variant);
         let closed = repaired.map(|closed| self.snap(closed)).transpose()?;
         let given =
@@ -80,8 +79,9 @@ impl Job<'_> {
                 .map(|mesh| (mesh, self.rule())),
             surface: given.as_ref().zip(super::shape_of(mode)),
         };
-        let watch = self.watch(task.reach());
-        let (windows, towers) = match task.solid.filter(|_| variant.is_thesis()) {
+        let watch = self.watch();
+        self.begin(task.reach());
+        let parts = match task.solid.filter(|_| variant.is_thesis()) {
             Some((mesh, _)) => {
                 let branchless = matches!(variant, Variant::Branchless | Variant::Combined);
                 let flavour = Flavour {
@@ -92,13 +92,12 @@ impl Job<'_> {
                 gpu.run(&mut self.profile, |recorder| {
                     thesis::voxelize(recorder, mesh, &far, flavour, &watch, meanwhile)
                 })
-                .map(|windows| (windows, Vec::new()))?
+                .map(|windows| Parts { towers: Vec::new(), windows })?
             }
             None => self.fast(gpu, task, &watch, meanwhile)?,
         };
         self.check_watch(&watch)?;
-        drop((closed, given));
-        Ok(self.assemble(towers, windows))
+        Ok(parts)
     }
 
     fn fast(
@@ -107,14 +106,13 @@ impl Job<'_> {
         task: Task,
         watch: &Watch,
         meanwhile: Meanwhile,
-    ) -> Result<(Vec<WindowTree>, Vec<TowerTree>)> {
+    ) -> Result<Parts> {
         let (filler, painter) = self.profile.time("snap", || {
             let filler =
                 task.solid.map(|(mesh, rule)| Filler::new(mesh, rule).watched(watch.clone()));
             (
                 filler,
-                task.surface
-                    .map(|(mesh, shape)| Painter::new(mesh, shape, None).watched(watch.clone())),
+                task.surface.map(|(mesh, shape)| Painter::new(mesh, shape).watched(watch.clone())),
             )
         });
         let has_far = |tower: Tower| {
@@ -136,16 +134,12 @@ impl Job<'_> {
                 trees = fast::solid::cpu::voxelize(mesh, &filler, &within(mesh), &mut self.profile);
             }
             if let Some(((mesh, _), painter)) = task.surface.zip(painter) {
-                let solid = Octree::from_towers(mesh.dims, &trees);
-                trees.retain(|tree| !TowerMap::covering(mesh.reach).holds(tree.tower()));
-                trees.extend(fast::surface::cpu::voxelize(
-                    mesh,
-                    &painter.over(&solid),
-                    &within(mesh),
-                    &mut self.profile,
-                ));
+                let painter = painter.over(trees);
+                trees =
+                    fast::surface::cpu::voxelize(mesh, &painter, &within(mesh), &mut self.profile);
+                trees.extend(painter.into_rest());
             }
         }
-        Ok((windows, trees))
+        Ok(Parts { towers: trees, windows })
     }
 }

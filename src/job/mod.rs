@@ -6,11 +6,13 @@ pub(crate) mod memory;
 pub(crate) mod options;
 mod warnings;
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use self::memory::Budget;
 use self::options::{Fill, Mode, Options, Variant};
 use self::warnings::Notes;
+pub(crate) use self::warnings::Outcome;
 use crate::base::error::Result;
 use crate::base::profile::Profile;
 use crate::base::progress::Progress;
@@ -23,11 +25,9 @@ use crate::grid::tower::TowerMap;
 use crate::inside::{self, Allowance, Answer, Closing, Question, Repair};
 use crate::mesh::Mesh;
 use crate::methods::fast;
-
 use crate::methods::pipelines::{self, Parallelism};
 use crate::methods::scanline;
-use crate::octree::device::WindowTree;
-use crate::octree::{Octree, TowerTree, Watch};
+use crate::octree::{Layout, Octree, Parts, Spill, TowerTree, Watch};
 use crate::voxels::Voxels;
 use crate::vulkan::{DeviceInfo, Gpu};
 
@@ -41,43 +41,51 @@ pub(crate) struct Request<'a> {
     pub memory_limit: Option<u64>,
 }
 
-/// What came of a job.
+/// How a job went.
 pub(crate) struct Finished {
-    pub voxels: Voxels,
     /// `None` for native code.
     pub device: Option<DeviceInfo>,
     pub profile: Profile,
     pub build_time: Duration,
     pub repair: Option<Repair>,
     pub warnings: Vec<String>,
+    notes: Notes,
+}
+
+impl Finished {
+    /// Adds the warnings that a look at the result gives.
+    pub fn review(&mut self, Request { mesh, options, .. }: Request, result: &Outcome) {
+        self.warnings.extend(warnings::warnings(mesh, options, result, &self.notes));
+    }
 }
 
 /// `opening` is how long it took to open the device.
-pub(crate) fn run(gpu: Option<&mut Gpu>, request: Request, opening: Duration) -> Result<Finished> {
-    let Request { mesh, grid, options, progress, memory_limit } = request;
-    let start = Instant::now();
-    let profile = Profile { progress: progress.clone(), ..Profile::default() };
-    let mut job = Job {
-        gpu,
-        grid,
-        options,
-        profile,
-        budget: Budget::new(memory_limit, mesh),
-        repair: None,
-        notes: Notes::default(),
-    };
-    job.profile.add(Profile::SETUP, opening);
-    job.plan_memory(mesh)?;
-    let octree = job.octree(mesh)?;
+pub(crate) fn run(
+    gpu: Option<&mut Gpu>,
+    request: Request,
+    opening: Duration,
+) -> Result<(Voxels, Finished)> {
+    let (Request { mesh, grid, .. }, mut job) = (request, Job::start(gpu, request, opening, None)?);
+    let parts = job.parts(mesh)?;
+    let octree = job.profile.time("octree", || Octree::from_towers(grid.dims(), parts))?;
+    job.budget.reserve(8 * octree.words().len() as u64);
     let voxels = Voxels { grid, attributes: job.attributes(mesh, &octree)?, octree };
-    Ok(Finished {
-        device: job.gpu.map(|gpu| gpu.info().clone()),
-        build_time: (opening + start.elapsed()).saturating_sub(job.profile.stage(Profile::SETUP)),
-        profile: job.profile,
-        repair: job.repair,
-        warnings: warnings::warnings(mesh, options, &voxels, &job.notes),
-        voxels,
-    })
+    let mut done = job.finish();
+    done.review(request, &Outcome { grid, count: voxels.count(), get: &|index| voxels.get(index) });
+    Ok((voxels, done))
+}
+
+/// The same without attributes, for a tree whose blocks may go to `spill`. The caller reviews the result.
+pub(crate) fn run_through_disk(
+    gpu: Option<&mut Gpu>,
+    request: Request,
+    opening: Duration,
+    spill: Arc<Spill>,
+) -> Result<(Layout, Finished)> {
+    let mut job = Job::start(gpu, request, opening, Some(spill))?;
+    let parts = job.parts(request.mesh)?;
+    let layout = job.profile.time("octree", || parts.lay_out(request.grid.dims()));
+    Ok((layout, job.finish()))
 }
 
 struct Job<'a> {
@@ -88,28 +96,66 @@ struct Job<'a> {
     budget: Budget,
     repair: Option<Repair>,
     notes: Notes,
+    spill: Option<Arc<Spill>>,
+    start: Instant,
 }
 
-impl Job<'_> {
-    fn plan_memory(&mut self, mesh: &Mesh) -> Result<()> {
-        let tree_bytes = self.budget.plan(mesh, &self.grid, self.options, self.gpu.is_some())?;
+impl<'a> Job<'a> {
+    fn start(
+        mut gpu: Option<&'a mut Gpu>,
+        Request { mesh, grid, options, progress, memory_limit }: Request<'a>,
+        opening: Duration,
+        spill: Option<Arc<Spill>>,
+    ) -> Result<Self> {
+        let now = Instant::now();
+        let mut profile = Profile { progress: progress.clone(), ..Profile::default() };
+        profile.add(Profile::SETUP, opening);
+        let mut budget = Budget::new(memory_limit, mesh);
+        let tree_bytes = budget.plan(mesh, &grid, options, gpu.is_some(), spill.is_some())?;
         // A device's buffers, or their staging copies, take host memory too.
-        if let Some(gpu) = &mut self.gpu {
-            gpu.buffer_cap = self.budget.reserve_buffers(tree_bytes);
+        if let Some(gpu) = &mut gpu {
+            gpu.buffer_cap = budget.reserve_buffers(tree_bytes);
         }
-        Ok(())
+        let start = now.checked_sub(opening).unwrap_or(now);
+        Ok(Self {
+            gpu,
+            grid,
+            options,
+            profile,
+            budget,
+            repair: None,
+            notes: Notes::default(),
+            spill,
+            start,
+        })
     }
 
-    fn octree(&mut self, mesh: &Mesh) -> Result<Octree> {
+    fn finish(self) -> Finished {
+        Finished {
+            device: self.gpu.map(|gpu| gpu.info().clone()),
+            build_time: self.start.elapsed().saturating_sub(self.profile.stage(Profile::SETUP)),
+            profile: self.profile,
+            repair: self.repair,
+            warnings: Vec::new(),
+            notes: self.notes,
+        }
+    }
+
+    fn parts(&mut self, mesh: &Mesh) -> Result<Parts> {
         let Options { mode, variant, .. } = *self.options;
         if let Some(gpu) = self.gpu.take_if(|_| variant == Variant::Fast || variant.is_thesis()) {
-            let octree = self.on_device(gpu, mesh);
+            let parts = self.on_device(gpu, mesh);
             self.gpu = Some(gpu);
-            return octree;
+            return parts;
         }
-        let Some(shape) = shape_of(mode) else { return self.solid(mesh) };
-        let solid = mode.has_inside().then(|| self.solid(mesh)).transpose()?;
-        self.build(mesh, |job, mesh, watch| job.surface_towers(mesh, shape, solid.as_ref(), watch))
+        let watch = self.watch();
+        let mut towers = if mode.has_inside() { self.solid(mesh, &watch)? } else { Vec::new() };
+        self.check_watch(&watch)?;
+        if let Some(shape) = shape_of(mode) {
+            towers = self.surface(mesh, shape, towers, &watch)?;
+            self.check_watch(&watch)?;
+        }
+        Ok(towers.into())
     }
 
     fn attributes(&mut self, mesh: &Mesh, octree: &Octree) -> Result<Option<Attributes>> {
@@ -138,16 +184,15 @@ impl Job<'_> {
     }
 
     /// By native code.
-    fn solid(&mut self, mesh: &Mesh) -> Result<Octree> {
+    fn solid(&mut self, mesh: &Mesh, watch: &Watch) -> Result<Vec<TowerTree>> {
         let is_clean = self.options.fill == Fill::Auto
             && self.profile.time("repair", || inside::check(mesh).is_some());
         let repaired = if is_clean { None } else { self.enclose(mesh)? };
-        let rule = self.rule();
-        self.build(repaired.as_ref().unwrap_or(mesh), |job, mesh, watch| {
-            let filler = job.profile.time("snap", || Filler::new(mesh, rule).watched(watch));
-            let towers = TowerMap::covering(mesh.reach).towers();
-            Ok(fast::solid::cpu::voxelize(mesh, &filler, &towers, &mut job.profile))
-        })
+        let (mesh, rule) = (&self.snap(repaired.as_ref().unwrap_or(mesh))?, self.rule());
+        self.begin(mesh.reach);
+        let filler = self.profile.time("snap", || Filler::new(mesh, rule).watched(watch.clone()));
+        let towers = TowerMap::covering(mesh.reach).towers();
+        Ok(fast::solid::cpu::voxelize(mesh, &filler, &towers, &mut self.profile))
     }
 
     fn rule(&self) -> Rule {
@@ -180,66 +225,53 @@ impl Job<'_> {
         Ok(mesh)
     }
 
-    fn build(
-        &mut self,
-        mesh: &Mesh,
-        voxelize: impl FnOnce(&mut Self, &SnappedMesh, Watch) -> Result<Vec<TowerTree>>,
-    ) -> Result<Octree> {
-        let snapped = self.snap(mesh)?;
-        let watch = self.watch(snapped.reach);
-        let towers = voxelize(self, &snapped, watch.clone())?;
-        self.check_watch(&watch)?;
-        drop(snapped);
-        Ok(self.assemble(towers, Vec::new()))
-    }
-
     fn snap<'mesh>(&mut self, mesh: &'mesh Mesh) -> Result<SnappedMesh<'mesh>> {
         self.profile.time("snap", || SnappedMesh::new(mesh, &self.grid))
     }
 
-    fn watch(&self, reach: [u32; 3]) -> Watch {
+    fn watch(&self) -> Watch {
+        let most_bytes = self.budget.tree_bytes(&self.grid);
+        // The rest is for the lists of a tree that may be many times as large.
+        let most_bytes = if self.spill.is_some() { most_bytes / 2 } else { most_bytes };
+        Watch::new(self.profile.progress.clone(), most_bytes, self.spill.clone())
+    }
+
+    fn begin(&self, reach: [u32; 3]) {
         self.profile.progress.begin("voxelizing", TowerMap::covering(reach).len() as u64);
-        Watch::new(self.profile.progress.clone(), self.budget.tree_bytes(&self.grid))
     }
 
     /// Fails if it has called a halt.
     fn check_watch(&self, watch: &Watch) -> Result<()> {
-        self.profile.progress.check()?;
-        watch
-            .excess()
-            .map_or(Ok(()), |bytes| Err(self.budget.refusal("the job needs more than", 2 * bytes)))
+        watch.check()?;
+        watch.excess().map_or(Ok(()), |bytes| Err(self.budget.tree_refusal(bytes)))
     }
 
-    fn assemble(&mut self, towers: Vec<TowerTree>, windows: Vec<WindowTree>) -> Octree {
-        let dims = self.grid.dims();
-        let octree =
-            self.profile.time("octree", move || Octree::from_parts(dims, &towers, &windows));
-        self.budget.reserve(size_of_val(octree.words()) as u64);
-        octree
-    }
-
-    /// The surface, on top of `solid` if that is given.
-    fn surface_towers(
+    /// On top of the solid's towers.
+    fn surface(
         &mut self,
-        mesh: &SnappedMesh,
+        mesh: &Mesh,
         shape: VoxelShape,
-        solid: Option<&Octree>,
-        watch: Watch,
+        solid: Vec<TowerTree>,
+        watch: &Watch,
     ) -> Result<Vec<TowerTree>> {
-        let profile = &mut self.profile;
+        let mesh = &self.snap(mesh)?;
+        self.begin(mesh.reach);
+        let (profile, watch) = (&mut self.profile, watch.clone());
         if let Some(kind) = self.options.variant.line_kind() {
             return scanline::voxelize(self.gpu.as_deref_mut(), mesh, kind, watch, profile);
         }
-        let painter = &profile.time("snap", || Painter::new(mesh, shape, solid).watched(watch));
-        match self.gpu.as_deref_mut().zip(parallelism_of(self.options)) {
+        let painter = profile.time("snap", || Painter::new(mesh, shape).over(solid).watched(watch));
+        let mut trees = match self.gpu.as_deref_mut().zip(parallelism_of(self.options)) {
             Some((gpu, parallelism)) => {
-                pipelines::voxelize(gpu, mesh, painter, parallelism, profile)
+                pipelines::voxelize(gpu, mesh, &painter, parallelism, profile)?
             }
             None => {
                 let towers = TowerMap::covering(mesh.reach).towers();
-                Ok(fast::surface::cpu::voxelize(mesh, painter, &towers, profile))
+                fast::surface::cpu::voxelize(mesh, &painter, &towers, profile)
             }
-        }
+        };
+        trees.extend(painter.into_rest());
+        Ok(trees)
     }
 }
 

@@ -50,7 +50,7 @@ pub(super) fn run(
     let (mut waiting, mut running) = (VecDeque::from(windows), VecDeque::new());
     let (mut meanwhile, mut shipments, mut trees) =
         (Some(meanwhile), VecDeque::<Shipment>::new(), Vec::new());
-    let (mut staged_bytes, most_staged_bytes) = (0, recorder.limits().buffer_bytes as usize);
+    let mut staged_room = recorder.limits().buffer_bytes as usize;
     while !watch.halted() {
         if let Some(window) = waiting.pop_front() {
             running.push_back((method.start(recorder, &window)?, window));
@@ -73,7 +73,7 @@ pub(super) fn run(
                 let towers = window.len();
                 let windows = method.again(window, room, &counters);
                 if !windows.is_empty() {
-                    watch.count_towers(towers - windows.iter().map(Towers::len).sum::<usize>(), 0);
+                    watch.count_towers(towers - windows.iter().map(Towers::len).sum::<usize>());
                 }
                 waiting.extend(windows);
             }
@@ -82,14 +82,7 @@ pub(super) fn run(
         for shipment in
             shipments.drain(..shipments.len().saturating_sub(if is_done { 0 } else { 2 }))
         {
-            let towers = shipment.towers();
-            let mut tree = shipment.receive(recorder)?;
-            staged_bytes += size_of_val(tree.words());
-            if staged_bytes > most_staged_bytes {
-                recorder.profile.time("download", || tree.leave_staging());
-            }
-            watch.count_towers(towers, tree.words().len());
-            trees.push(tree);
+            trees.push(shipment.receive(recorder, &mut staged_room, watch)?);
         }
         if is_done {
             break;

@@ -1,6 +1,10 @@
 //! The lower levels of the octree, built tower by tower from 64³ blocks of bits.
 
+use fearless_simd::prelude::*;
+use fearless_simd::u64x8;
+
 use super::node::Masks;
+use super::spill::Blocks;
 use crate::grid::tower::{TOWER_SIDE, Tower};
 
 /// A block is a cube as wide as a tower.
@@ -9,6 +13,8 @@ pub(crate) const BLOCK_SIDE: u32 = TOWER_SIDE;
 pub(crate) const BLOCK_BRICKS: usize = 512;
 /// Node levels within a block: sides 64, 32, 16 and 8.
 pub(super) const BLOCK_LEVELS: usize = 4;
+/// The most words of one block: 585 masks and 4096 leaves.
+pub(crate) const MOST_BLOCK_WORDS: usize = 147 + 4096;
 
 /// 8³ voxels as eight leaves in slot order. That fills one cache line.
 pub(crate) type Brick = [u64; 8];
@@ -25,6 +31,47 @@ pub(crate) struct Block {
 impl Block {
     pub fn new() -> Box<Self> {
         Box::new(Self { bricks: [[0; 8]; BLOCK_BRICKS], mixed: [0; 8], full: [0; 8] })
+    }
+
+    /// Also sets the voxels of a finished block.
+    #[inline(always)]
+    pub(super) fn add(&mut self, subtree: &Subtree, words: &[u64]) {
+        let (masks, leaves) = subtree.within(words);
+        // Each level's nodes come in the order in which the walk meets them.
+        let [root, thirty_twos, sixteens, ..] = subtree.counts.map(usize::from);
+        let (mut next, mut leaves) =
+            ([root, root + thirty_twos, root + thirty_twos + sixteens], leaves.iter());
+        let mut child = |level: usize, parent: Masks, slot: usize| match parent.mixed >> slot & 1 {
+            0 => Masks { mixed: 0, full: (parent.full >> slot & 1).wrapping_neg() },
+            _ => {
+                next[level] += 1;
+                masks[next[level] - 1]
+            }
+        };
+        let mut thirty_two = masks[0];
+        for morton in 0..64 {
+            if morton % 8 == 0 {
+                thirty_two = child(0, masks[0], morton / 8);
+            }
+            let sixteen = child(1, thirty_two, morton % 8);
+            for slot in set_bits((sixteen.mixed | sixteen.full).into()) {
+                let (index, own) =
+                    (first_brick(morton) + brick_offset(slot), child(2, sixteen, slot));
+                let (layer, bit) = (index / 64, 1 << (index % 64));
+                let mut brick =
+                    if self.mixed[layer] & bit != 0 { self.bricks[index] } else { [0; 8] };
+                self.mixed[layer] &= !bit;
+                set_bits(own.mixed.into())
+                    .zip(&mut leaves)
+                    .for_each(|(slot, leaf)| brick[slot] |= leaf);
+                if own.is_full() || self.full[layer] & bit != 0 {
+                    self.full[layer] |= bit;
+                } else {
+                    set_bits(own.full.into()).for_each(|slot| brick[slot] = u64::MAX);
+                    self.set(layer, index % 64, brick);
+                }
+            }
+        }
     }
 
     /// Stores a brick whose bits in `mixed` and `full` are still clear.
@@ -51,34 +98,34 @@ pub(super) enum Cell {
 /// stack is empty below the first, and the last is `Empty`.
 pub(super) type Stack = Vec<(u32, Cell)>;
 
-/// Where a mixed block's subtree lies in its [`TowerTree`].
+/// Where a mixed block lies among its [`Blocks`].
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Subtree {
-    pub first_mask: usize,
-    pub first_leaf: usize,
+    pub first_word: u32,
     /// Stored nodes on each level, then leaves.
     pub counts: [u16; BLOCK_LEVELS + 1],
 }
 
-/// A mixed block's subtree, wherever it was built. The slices may go on past its end.
-#[derive(Clone, Copy)]
-pub(super) struct BlockTree<'a> {
-    /// Level after level, in Morton order.
-    pub masks: &'a [Masks],
-    pub leaves: &'a [u64],
-    /// Stored nodes on each level, then leaves.
-    pub counts: [u16; BLOCK_LEVELS + 1],
+impl Subtree {
+    /// Its masks and its leaves.
+    #[inline]
+    pub fn within<'a>(&self, words: &'a [u64]) -> (&'a [Masks], &'a [u64]) {
+        let (masks, leaves) = words[self.first_word as usize..].split_at(self.mask_words());
+        (bytemuck::cast_slice(masks), &leaves[..self.counts[BLOCK_LEVELS].into()])
+    }
+
+    #[inline]
+    fn mask_words(&self) -> usize {
+        usize::from(self.counts[..BLOCK_LEVELS].iter().sum::<u16>()).div_ceil(4)
+    }
 }
 
 /// The finished blocks of one tower.
-#[derive(Clone, Debug)]
 pub(crate) struct TowerTree {
     pub(super) tower: Tower,
     pub(super) stack: Stack,
     pub(super) subtrees: Vec<Subtree>,
-    /// Subtree after subtree, level after level, in Morton order.
-    pub(super) masks: Vec<Masks>,
-    pub(super) leaves: Vec<u64>,
+    pub(super) blocks: Blocks,
     pub(super) voxels: u64,
 }
 
@@ -94,8 +141,9 @@ pub(crate) struct TowerWriter {
     /// Falling positions; reversed when the tower is finished.
     stack: Stack,
     subtrees: Vec<Subtree>,
-    masks: Vec<Masks>,
-    leaves: Vec<u64>,
+    /// Of which the first `len` are in use.
+    words: Vec<u64>,
+    len: usize,
     voxels: u64,
 }
 
@@ -108,7 +156,7 @@ impl TowerWriter {
 
     /// Adds block `z`, below all that came before.
     #[inline(always)]
-    pub fn push_block(&mut self, z: u32, block: &Block) {
+    pub fn push_block<S: Simd>(&mut self, simd: S, z: u32, block: &Block) {
         let sixteens: [Masks; 64] = std::array::from_fn(|morton| {
             let corner = first_brick(morton);
             Masks { mixed: octet(&block.mixed, corner), full: octet(&block.full, corner) }
@@ -123,43 +171,48 @@ impl TowerWriter {
             return;
         }
 
-        let (first_mask, first_leaf) = (self.masks.len(), self.leaves.len());
-        let mut counts = [0; BLOCK_LEVELS + 1];
-        for (count, level) in counts.iter_mut().zip([&[root][..], &thirty_twos, &sixteens]) {
-            let before = self.masks.len();
-            self.masks.extend(level.iter().filter(|masks| masks.is_mixed()));
-            *count = (self.masks.len() - before) as u16;
-        }
-        for (morton, masks) in sixteens.iter().enumerate() {
-            for slot in set_bits(masks.mixed.into()) {
-                let offset = (slot & 1) + (slot & 2) * 4 + (slot & 4) * 16;
-                self.push_brick(&block.bricks[first_brick(morton) + offset]);
+        let mixed_among =
+            |level: &[Masks]| level.iter().map(|masks| masks.mixed.count_ones() as u16).sum();
+        let counts = [
+            1,
+            mixed_among(&[root]),
+            mixed_among(&thirty_twos),
+            count_bits(&block.mixed) as u16,
+            0,
+        ];
+        let mut subtree = Subtree { first_word: self.len as u32, counts };
+        self.words.resize(self.words.len().max(self.len + MOST_BLOCK_WORDS + 8), 0);
+        let (masks, leaves) = self.words[self.len..].split_at_mut(subtree.mask_words());
+        let mut masks = bytemuck::cast_slice_mut::<_, Masks>(masks).iter_mut();
+        let upper = std::iter::once(&root).chain(&thirty_twos).chain(&sixteens);
+        upper
+            .filter(|masks| masks.is_mixed())
+            .zip(&mut masks)
+            .for_each(|(masks, place)| *place = *masks);
+
+        // Which bricks are mixed is unpredictable, so they are listed first, without a branch for each.
+        let (mut bricks, mut listed) = ([0u16; BLOCK_BRICKS + 8], 0);
+        for (morton, masks) in sixteens.iter().enumerate().filter(|cube| cube.1.mixed != 0) {
+            for slot in 0..8 {
+                bricks[listed] = (first_brick(morton) + brick_offset(slot)) as u16;
+                listed += usize::from(masks.mixed >> slot & 1);
             }
         }
-        counts[3] = count_bits(&block.mixed) as u16;
-        counts[4] = (self.leaves.len() - first_leaf) as u16;
-        self.voxels += count_bits(&block.full) * 512;
-        self.push_cell(z..z + 1, Cell::Mixed(self.subtrees.len() as u32));
-        self.subtrees.push(Subtree { first_mask, first_leaf, counts });
-    }
-
-    #[inline(always)]
-    fn push_brick(&mut self, brick: &Brick) {
-        // Which leaves are mixed is unpredictable, so write all eight and keep some.
-        let start = self.leaves.len();
-        self.leaves.extend_from_slice(brick);
-        let kept_leaves = &mut self.leaves[start..start + 8];
-        let (mut masks, mut kept) = (Masks::default(), 0);
-        for (slot, &leaf) in brick.iter().enumerate() {
-            let mixed = leaf.wrapping_add(1) > 1;
-            masks.mixed |= u8::from(mixed) << slot;
-            masks.full |= u8::from(leaf == u64::MAX) << slot;
-            kept_leaves[kept & 7] = leaf;
-            kept += usize::from(mixed);
+        let (mut kept, mut voxels) = (0, u64x8::splat(simd, 0));
+        for (&index, place) in bricks[..listed].iter().zip(masks) {
+            let brick = u64x8::load_array(simd, block.bricks[usize::from(index) % BLOCK_BRICKS]);
+            let is_full = brick.simd_eq(u64::MAX);
+            let is_mixed = !(is_full | brick.simd_eq(0));
+            *place = Masks { mixed: is_mixed.to_bitmask() as u8, full: is_full.to_bitmask() as u8 };
+            brick.compress(is_mixed).store_slice(&mut leaves[kept..][..8]);
+            kept += place.mixed.count_ones() as usize;
+            voxels += brick.count_ones();
         }
-        self.leaves.truncate(start + kept);
-        self.masks.push(masks);
-        self.voxels += count_bits(brick);
+        subtree.counts[BLOCK_LEVELS] = kept as u16;
+        self.len += subtree.mask_words() + kept;
+        self.voxels += voxels.reduce_sum() + count_bits(&block.full) * 512;
+        self.push_cell(z..z + 1, Cell::Mixed(self.subtrees.len() as u32));
+        self.subtrees.push(subtree);
     }
 
     fn push_cell(&mut self, range: std::ops::Range<u32>, cell: Cell) {
@@ -183,8 +236,7 @@ impl TowerWriter {
             tower,
             stack: take_exact(&mut self.stack),
             subtrees: take_exact(&mut self.subtrees),
-            masks: take_exact(&mut self.masks),
-            leaves: take_exact(&mut self.leaves),
+            blocks: Blocks::Held(self.words[..std::mem::take(&mut self.len)].to_vec()),
             voxels: std::mem::take(&mut self.voxels),
         })
     }
@@ -210,6 +262,12 @@ fn count_bits(words: &[u64; 8]) -> u64 {
 fn first_brick(morton: usize) -> usize {
     let along = |axis: usize| (morton >> axis & 1) * 2 + (morton >> (axis + 3) & 1) * 4;
     along(0) + 8 * along(1) + 64 * along(2)
+}
+
+/// How much greater a slot's brick's number is than that of the first in their 16³ cube.
+#[inline(always)]
+fn brick_offset(slot: usize) -> usize {
+    (slot & 1) + (slot & 2) * 4 + (slot & 4) * 16
 }
 
 /// The bits, in slot order, of the 2³ bricks from brick `corner` on.

@@ -21,9 +21,10 @@ pub(crate) trait TowerBuilder: Sync {
         self.watch().halted()
     }
 
-    /// Passes on a finished tower's tree, after counting it.
-    fn counted(&self, tree: Option<TowerTree>) -> Option<TowerTree> {
-        self.watch().count(tree.as_ref());
+    /// Passes on a finished tower's tree, after the watch has seen it.
+    fn counted(&self, mut tree: Option<TowerTree>) -> Option<TowerTree> {
+        self.watch().count_towers(1);
+        tree.iter_mut().for_each(|tree| self.watch().keep(&mut tree.blocks));
         tree
     }
 
@@ -51,9 +52,13 @@ pub(crate) trait TowerBuilder: Sync {
         new_own: impl Fn() -> T + Sync,
         collect: impl Fn(Tower, &mut T, &mut Self::Collector) + Sync,
     ) -> Vec<TowerTree> {
+        // Neighbours then lie together in memory or on the disk, as the octree will want them.
+        let mut towers = towers.to_vec();
+        towers.sort_unstable_by_key(|tower| tower.morton());
         let new_worker = || (new_own(), self.collector(), Self::Scratch::default(), Vec::new());
         let workers = share_portions(
             towers.len(),
+            usize::MAX,
             new_worker,
             |(own, collector, scratch, trees), portion| {
                 if !self.halted() {

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{i32x8, u32x8};
+use fearless_simd::{i32x8, u32x8, u64x8};
 
-use super::block::{BLOCK_SIDE, Block, TowerWriter};
+use super::block::{BLOCK_SIDE, Block, Cell, TowerWriter, set_bits};
 use super::node::{LEAF_SIDE, leaf_bit};
 use super::walk::Content;
-use super::{Octree, TowerTree};
+use super::{Octree, TowerTree, Watch};
 use crate::grid::tower::{TOWER_SIDE, Tower};
 
 /// Leaves along a row: the tower's, and one on each side that takes what a stamp spills and is
@@ -154,10 +154,29 @@ impl Canvas {
         }
     }
 
-    /// The tower's tree, or `None` if nothing is set. The canvas is then blank.
+    /// The tower's tree, or `None` if nothing is set. The canvas is then blank. `under` is a tree of the
+    /// same tower that the watch has kept, and whose voxels are set too.
     #[inline(always)]
-    pub fn take_tree(&mut self, tower: Tower, scratch: &mut CanvasScratch) -> Option<TowerTree> {
+    pub fn take_tree<S: Simd>(
+        &mut self,
+        simd: S,
+        tower: Tower,
+        under: Option<(TowerTree, &Watch)>,
+        scratch: &mut CanvasScratch,
+    ) -> Option<TowerTree> {
         let CanvasScratch { block, writer } = scratch;
+        let under = under.and_then(|(tree, watch)| watch.take_back(tree));
+        let words = under.as_ref().and_then(|tree| tree.blocks.read().ok()).unwrap_or_default();
+        let mut mixed = Vec::new();
+        if let Some(tree) = &under {
+            for (&(z, cell), &(end, _)) in tree.stack.iter().zip(&tree.stack[1..]) {
+                match cell {
+                    Cell::Empty => {}
+                    Cell::Full => self.full_blocks.push(z..end),
+                    Cell::Mixed(index) => mixed.push((z, &tree.subtrees[index as usize])),
+                }
+            }
+        }
         // Octrees' cubes are nested or apart, so this leaves the outermost of each nest.
         self.full_blocks.sort_unstable_by_key(|full| (full.start, u32::MAX - full.end));
         self.full_blocks.dedup_by(|inner, outer| inner.end <= outer.end);
@@ -168,29 +187,51 @@ impl Canvas {
                 written = full.start;
                 writer.push_full(full);
             }
-            if self.touched[z as usize] != [0; 8] {
-                self.take_block(z as usize, block);
+            let below = mixed.pop_if(|below| below.0 == z);
+            if self.touched[z as usize] != [0; 8] || below.is_some() {
+                self.take_block(simd, z as usize, block);
+                if let Some((_, subtree)) = below {
+                    block.add(subtree, &words);
+                }
                 if z < written {
-                    writer.push_block(z, block);
+                    writer.push_block(simd, z, block);
                 }
             }
         }
         writer.finish(tower)
     }
 
+    /// It leaves what stamps have spilled beside the tower.
     #[inline(always)]
-    fn take_block(&mut self, z: usize, block: &mut Block) {
+    fn take_block<S: Simd>(&mut self, simd: S, z: usize, block: &mut Block) {
         (block.mixed, block.full) = ([0; 8], [0; 8]);
         let touched = std::mem::take(&mut self.touched[z]);
         for layer in (0..8).filter(|&layer| touched[layer] != 0) {
             let leaves = &mut self.leaves[(z * 8 + layer) * 2 * LAYER..][..2 * LAYER];
-            for shaft in 0..64 {
-                let first = (shaft / 8 * 2 + 1) * ROW + shaft % 8 * 2 + 1;
-                let leaf =
-                    |slot: usize| leaves[first + slot % 2 + slot / 2 % 2 * ROW + slot / 4 * LAYER];
-                block.set(layer, shaft, std::array::from_fn(leaf));
+            let rows = [0, ROW, LAYER, LAYER + ROW];
+            let mut drawn = 0;
+            for y in 0..8 {
+                let mut any = [u64x8::splat(simd, 0); 2];
+                for (half, any) in any.iter_mut().enumerate() {
+                    for row in rows {
+                        *any |= u64x8::from_slice(
+                            simd,
+                            &leaves[(2 * y + 1) * ROW + 1 + row + 8 * half..][..8],
+                        );
+                    }
+                }
+                let (left, right) = any[0].deinterleave(any[1]);
+                drawn |= (!(left | right).simd_eq(0)).to_bitmask() << (8 * y);
             }
-            leaves.fill(0);
+            for shaft in set_bits(drawn) {
+                let leaves =
+                    &mut leaves[(shaft / 8 * 2 + 1) * ROW + shaft % 8 * 2 + 1..][..LAYER + ROW + 2];
+                let mut brick = [0; 8];
+                for (pair, row) in brick.chunks_mut(2).zip(rows) {
+                    pair.swap_with_slice(&mut leaves[row..row + 2]);
+                }
+                block.set(layer, shaft, brick);
+            }
         }
     }
 }

@@ -3,15 +3,15 @@
 use super::block::set_bits;
 use super::node::{LEAF_SIDE, Node, leaf_voxel};
 use super::walk::{Content, Cube};
-use super::{Octree, root_side};
+use super::{Octree, Words, root_side};
 
 impl Octree {
     /// Checks the structure in time linear in `words`. The error says what is wrong.
-    pub fn from_words(dims: [u32; 3], words: Vec<u64>) -> Result<Self, String> {
+    pub fn from_words(dims: [u32; 3], words: Words) -> Result<Self, String> {
         let side = root_side(dims);
-        let voxels = check_levels(side, &words)?;
+        let voxels = words.passing_through(|| check_levels(side, &words))?;
         let octree = Self { side, voxels, words };
-        if octree.spills(&octree.root(), dims) {
+        if octree.words.passing_through(|| octree.spills(&octree.root(), dims)) {
             return Err("voxels outside the grid are set".to_owned());
         }
         Ok(octree)

@@ -3,8 +3,10 @@
 //! `shaders/octree/constants.glsl` gives the layout. The host only puts the blocks in order, under the
 //! few nodes that are larger than a block.
 
-use super::block::{BLOCK_SIDE, BlockTree, Cell, Stack, set_bits};
+use super::Watch;
+use super::block::{BLOCK_SIDE, Cell, Stack, Subtree, set_bits};
 use super::node::Masks;
+use super::spill::Blocks;
 use crate::base::error::Result;
 use crate::base::pages;
 use crate::grid::tower::{Tower, Towers};
@@ -12,11 +14,9 @@ use crate::shaders::octree::{
     BRICKS_SHIFT, CROWDED_TOWER, FULL_BLOCKS, HEADER_COUNT, HEADER_KIND_SHIFT, HEADER_Z_SHIFT,
     MIXED_BLOCK, SIXTEENS_SHIFT, WORD_COUNT,
 };
-use crate::vulkan::{Buffer, Download, Readback, Recorder};
+use crate::vulkan::{Buffer, Readback, Recorder};
 
 const HEADER_WORDS: usize = 4;
-/// The most 64-bit words of one block: 585 masks and 4096 leaves.
-pub(crate) const MOST_BLOCK_WORDS: usize = 147 + 4096;
 /// A thread's work in `block.glsl`.
 pub(crate) const STEPS_PER_BLOCK_THREAD: usize = 64;
 
@@ -64,25 +64,40 @@ pub(crate) struct Shipment {
 }
 
 impl Shipment {
-    pub fn towers(&self) -> usize {
-        self.towers.len()
-    }
-
-    pub fn receive(self, recorder: &mut Recorder) -> Result<WindowTree> {
-        let words = Words::Staged(recorder.finish_download(self.words)?);
+    /// The blocks stay in the driver's memory while `staged_room`, in bytes, lasts. There may be too
+    /// little of that for a large tree.
+    pub fn receive(
+        self,
+        recorder: &mut Recorder,
+        staged_room: &mut usize,
+        watch: &Watch,
+    ) -> Result<WindowTree> {
+        let staged = recorder.finish_download(self.words)?;
+        let words: &[u64] = bytemuck::cast_slice(&staged);
+        let with_root = |&header: &[u32; HEADER_WORDS]| match Header(header, 0).kind() {
+            MIXED_BLOCK => {
+                Header(header, bytemuck::cast::<_, [Masks; 4]>(words[header[1] as usize])[0].mixed)
+            }
+            _ => Header(header, 0),
+        };
         let headers = recorder.finish_download(self.headers)?;
-        let headers = headers.as_chunks().0.iter().map(|&words| Header(words)).collect();
-        Ok(WindowTree { towers: self.towers, headers, words })
+        let headers = headers.as_chunks().0.iter().map(with_root).collect();
+        *staged_room = staged_room.saturating_sub(size_of_val(words));
+        let mut blocks = match *staged_room {
+            0 => Blocks::Held(
+                recorder.profile.time("download", || pages::collect(words.iter().copied())),
+            ),
+            _ => Blocks::Staged(staged),
+        };
+        watch.count_towers(self.towers.len());
+        watch.keep(&mut blocks);
+        Ok(WindowTree { towers: self.towers, headers, blocks })
     }
 }
 
-enum Words {
-    Staged(Download<'static, u32>),
-    Copied(Vec<u64>),
-}
-
+/// With the mixed children of its block, if that is mixed.
 #[derive(Clone, Copy)]
-struct Header([u32; HEADER_WORDS]);
+struct Header([u32; HEADER_WORDS], u8);
 
 impl Header {
     fn tower(self) -> u32 {
@@ -96,28 +111,28 @@ impl Header {
     fn kind(self) -> u32 {
         self.0[0] >> HEADER_KIND_SHIFT
     }
+
+    fn subtree(self) -> Subtree {
+        let Self([_, first_word, counts, _], children) = self;
+        let counts = [
+            1,
+            children.count_ones(),
+            counts >> SIXTEENS_SHIFT,
+            (counts % (1 << SIXTEENS_SHIFT)) >> BRICKS_SHIFT,
+            counts % (1 << BRICKS_SHIFT),
+        ];
+        Subtree { first_word, counts: counts.map(|count| count as u16) }
+    }
 }
 
 /// The finished blocks of one window.
 pub(crate) struct WindowTree {
     towers: Towers,
     headers: Vec<Header>,
-    words: Words,
+    pub(super) blocks: Blocks,
 }
 
 impl WindowTree {
-    pub fn words(&self) -> &[u64] {
-        match &self.words {
-            Words::Staged(words) => bytemuck::cast_slice(words),
-            Words::Copied(words) => words,
-        }
-    }
-
-    /// Lets go of the driver's memory, of which there may be too little for a large tree.
-    pub fn leave_staging(&mut self) {
-        self.words = Words::Copied(pages::collect(self.words().iter().copied()));
-    }
-
     /// Takes out the towers that the device found too crowded, and those that `is_unwanted`.
     /// Returns them all, row by row.
     pub fn give_up(&mut self, is_unwanted: impl Fn(Tower) -> bool) -> Vec<Tower> {
@@ -129,20 +144,19 @@ impl WindowTree {
         self.towers.iter().zip(is_gone).filter(|tower| tower.1).map(|tower| tower.0).collect()
     }
 
-    /// Appends the mixed blocks, hands over each tower's stack, which points to them, and returns the
+    /// Has each mixed block numbered, hands over each tower's stack, which points to them, and returns the
     /// number of voxels.
-    pub(super) fn list<'a>(
-        &'a self,
-        blocks: &mut Vec<BlockTree<'a>>,
+    pub(super) fn list(
+        &self,
+        mut number: impl FnMut(Subtree) -> u32,
         mut add: impl FnMut(Tower, Stack),
     ) -> u64 {
         let (mut headers, mut voxels, mut cells) = (self.headers.clone(), 0, Vec::new());
         headers.sort_unstable_by_key(|header| header.tower());
         for of_tower in headers.chunk_by(|a, b| a.tower() == b.tower()) {
-            for &header @ Header([_, first, counts, block_voxels]) in of_tower {
+            for &header @ Header([_, first, _, block_voxels], _) in of_tower {
                 if header.kind() == MIXED_BLOCK {
-                    cells.push((header.z(), Cell::Mixed(blocks.len() as u32)));
-                    blocks.push(self.block(first as usize, counts));
+                    cells.push((header.z(), Cell::Mixed(number(header.subtree()))));
                     voxels += u64::from(block_voxels);
                 } else if header.kind() == FULL_BLOCKS {
                     cells.extend(
@@ -154,20 +168,6 @@ impl WindowTree {
             add(self.towers.at(of_tower[0].tower()), stack_of(&mut cells));
         }
         voxels
-    }
-
-    fn block(&self, first_word: usize, counts: u32) -> BlockTree<'_> {
-        let words = &self.words()[first_word..];
-        let masks: &[Masks] = bytemuck::cast_slice(words);
-        let counts = [
-            1,
-            masks[0].mixed.count_ones(),
-            counts >> SIXTEENS_SHIFT,
-            (counts % (1 << SIXTEENS_SHIFT)) >> BRICKS_SHIFT,
-            counts % (1 << BRICKS_SHIFT),
-        ];
-        let mask_words = counts[..4].iter().sum::<u32>().div_ceil(4) as usize;
-        BlockTree { masks, leaves: &words[mask_words..], counts: counts.map(|count| count as u16) }
     }
 }
 

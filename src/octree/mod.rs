@@ -1,6 +1,5 @@
 //! The sparse voxel octree: one canonical array of 64-bit words, the same in memory as on disk.
 
-pub(crate) mod address;
 mod assemble;
 pub(crate) mod block;
 mod builder;
@@ -8,15 +7,22 @@ pub(crate) mod canvas;
 mod check;
 pub(crate) mod device;
 mod exposed;
+mod layout;
 pub(crate) mod node;
 pub(crate) mod runs;
+mod spill;
 mod union;
 pub(crate) mod walk;
 mod watch;
+mod words;
 
+pub(crate) use assemble::Parts;
 pub(crate) use block::TowerTree;
 pub(crate) use builder::TowerBuilder;
+pub(crate) use layout::Layout;
+pub(crate) use spill::Spill;
 pub(crate) use watch::Watch;
+pub(crate) use words::Words;
 
 /// A set of voxels. Words are in breadth-first order, root first and leaves last; apart from the
 /// root, only cubes that are partly set are stored.
@@ -25,7 +31,7 @@ pub(crate) struct Octree {
     /// The root's side in voxels.
     side: u32,
     voxels: u64,
-    words: Vec<u64>,
+    words: Words,
 }
 
 impl Octree {
@@ -34,7 +40,7 @@ impl Octree {
         self.voxels
     }
 
-    pub fn words(&self) -> &[u64] {
+    pub fn words(&self) -> &Words {
         &self.words
     }
 }

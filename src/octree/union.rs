@@ -34,7 +34,7 @@ impl TowerBuilder for Plain {
         canvas: &mut Canvas,
         scratch: &mut CanvasScratch,
     ) -> Option<TowerTree> {
-        dispatch!(self.level, _ => canvas.take_tree(tower, scratch))
+        dispatch!(self.level, simd => canvas.take_tree(simd, tower, None, scratch))
     }
 }
 
@@ -43,13 +43,13 @@ impl Octree {
     pub fn union(&self, other: &Self, dims: [u32; 3], progress: &Progress) -> Result<Self> {
         let towers = TowerMap::covering(dims).towers();
         progress.begin("merging", towers.len() as u64);
-        let watch = Watch::new(progress.clone(), u64::MAX);
+        let watch = Watch::new(progress.clone(), u64::MAX, None);
         let plain = Plain { depth: dims[2], level: simd::level(), watch };
         let trees = plain.build(&towers, |tower, canvas| {
             canvas.add_octree(tower, self);
             canvas.add_octree(tower, other);
         });
         progress.check()?;
-        Ok(Self::from_towers(dims, &trees))
+        Self::from_towers(dims, trees)
     }
 }

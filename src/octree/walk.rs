@@ -1,8 +1,8 @@
 //! Reading an octree: single voxels, and the set parts of a box.
 
-use super::Octree;
 use super::block::set_bits;
 use super::node::{LEAF_SIDE, Node, child_origin, leaf_bit, leaf_voxel};
+use super::{Octree, root_side};
 
 /// What a cube of the octree holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,21 +58,8 @@ impl Octree {
     }
 
     pub fn get(&self, voxel: [u32; 3]) -> bool {
-        if voxel.iter().any(|&c| c >= self.side) {
-            return false;
-        }
-        let mut cube = self.root();
-        loop {
-            match cube.content {
-                Content::Empty => return false,
-                Content::Full => return true,
-                Content::Leaf(bits) => return bits >> leaf_bit(voxel) & 1 == 1,
-                Content::Inner(_) => {
-                    let upper = |axis: usize| u32::from(voxel[axis] & (cube.side / 2) != 0) << axis;
-                    cube = self.child(&cube, upper(0) | upper(1) | upper(2));
-                }
-            }
-        }
+        let words = &*self.words;
+        look_up([self.side; 3], voxel, |position| words[position as usize])
     }
 
     /// The full cubes and the leaves that reach into the box `low..high`, in Morton order.
@@ -183,6 +170,25 @@ impl Cube {
     pub fn within(&self, low: [u32; 3], high: [u32; 3]) -> [std::ops::Range<u32>; 3] {
         [0, 1, 2].map(|a| self.origin[a].max(low[a])..(self.origin[a] + self.side).min(high[a]))
     }
+}
+
+/// Whether a voxel is set in the octree of a grid, whose words are wherever `word_at` finds them.
+#[inline]
+pub(crate) fn look_up(dims: [u32; 3], voxel: [u32; 3], word_at: impl Fn(u64) -> u64) -> bool {
+    let (mut side, mut word) = (root_side(dims), word_at(0));
+    if voxel.iter().any(|&c| c >= side) {
+        return false;
+    }
+    while side > LEAF_SIDE {
+        side /= 2;
+        let slot: u32 = (0..3).map(|axis| u32::from(voxel[axis] & side != 0) << axis).sum();
+        let Node { masks, first_child } = Node::from_word(word);
+        if masks.mixed >> slot & 1 == 0 {
+            return masks.full >> slot & 1 == 1;
+        }
+        word = word_at(first_child + u64::from((masks.mixed & ((1 << slot) - 1)).count_ones()));
+    }
+    word >> leaf_bit(voxel) & 1 == 1
 }
 
 /// The set voxels of the leaf at `origin`, lowest bit first.

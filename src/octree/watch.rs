@@ -1,46 +1,82 @@
 //! Counting finished towers, and calling a halt when the job is cancelled or its tree too large.
 
-use std::sync::Arc;
+use std::io;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 
 use super::TowerTree;
+use super::spill::{Blocks, Spill};
+use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 
 /// Once it calls a halt, towers are skipped, and whoever made it must discard the result.
 #[derive(Clone, Debug)]
 pub(crate) struct Watch {
     progress: Progress,
+    /// Of the blocks in memory.
     bytes: Arc<AtomicU64>,
     most_bytes: u64,
+    /// With one, no tree is too large: further blocks go there.
+    spill: Option<Arc<Spill>>,
+    failure: Arc<OnceLock<io::Error>>,
 }
 
 impl Default for Watch {
     fn default() -> Self {
-        Self::new(Progress::new(), u64::MAX)
+        Self::new(Progress::new(), u64::MAX, None)
     }
 }
 
 impl Watch {
-    pub fn new(progress: Progress, most_bytes: u64) -> Self {
-        Self { progress, bytes: Arc::default(), most_bytes }
+    pub fn new(progress: Progress, most_bytes: u64, spill: Option<Arc<Spill>>) -> Self {
+        Self { progress, bytes: Arc::default(), most_bytes, spill, failure: Arc::default() }
     }
 
-    pub(super) fn count(&self, tree: Option<&TowerTree>) {
-        self.count_towers(1, tree.map_or(0, |tree| tree.masks.len() + tree.leaves.len()));
-    }
-
-    pub fn count_towers(&self, towers: usize, words: usize) {
+    pub fn count_towers(&self, towers: usize) {
         self.progress.advance(towers as u64);
-        self.bytes.fetch_add(8 * words as u64, Relaxed);
+    }
+
+    pub(super) fn keep(&self, blocks: &mut Blocks) {
+        let bytes = 8 * blocks.len() as u64;
+        let held = self.bytes.fetch_add(bytes, Relaxed) + bytes;
+        if let Some(spill) = self.spill.as_ref().filter(|_| held > self.most_bytes) {
+            self.bytes.fetch_sub(bytes, Relaxed);
+            self.or_halt(blocks.move_to(spill));
+        }
+    }
+
+    /// The blocks of a tree that it has kept, and that becomes part of another.
+    pub(super) fn take_back(&self, tree: TowerTree) -> Option<TowerTree> {
+        let blocks = match &tree.blocks {
+            Blocks::Spilled { .. } => Blocks::Held(self.or_halt(tree.blocks.read())?.into_owned()),
+            held => {
+                self.bytes.fetch_sub(8 * held.len() as u64, Relaxed);
+                tree.blocks
+            }
+        };
+        Some(TowerTree { blocks, ..tree })
+    }
+
+    fn or_halt<T>(&self, result: io::Result<T>) -> Option<T> {
+        result.map_err(|cause| self.failure.set(cause)).ok()
     }
 
     /// The size that the tree has reached, if that is too much.
     pub fn excess(&self) -> Option<u64> {
-        Some(self.bytes.load(Relaxed)).filter(|&bytes| bytes > self.most_bytes)
+        Some(self.bytes.load(Relaxed))
+            .filter(|&bytes| bytes > self.most_bytes && self.spill.is_none())
+    }
+
+    /// Fails if it was cancelled, or the disk has.
+    pub fn check(&self) -> Result<()> {
+        self.progress.check()?;
+        self.failure
+            .get()
+            .map_or(Ok(()), |cause| Err(Error::io("keep the octree on the disk", cause)))
     }
 
     pub fn halted(&self) -> bool {
-        self.progress.is_cancelled() || self.excess().is_some()
+        self.progress.is_cancelled() || self.excess().is_some() || self.failure.get().is_some()
     }
 }

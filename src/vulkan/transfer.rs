@@ -24,6 +24,11 @@ pub(crate) struct Download<'a, T> {
     source: PhantomData<&'a mut Buffer<T>>,
 }
 
+// SAFETY: it is a shared borrow of memory that nothing writes, with a buffer that any thread may drop.
+unsafe impl<T: Sync> Send for Download<'_, T> where Buffer<T>: Send {}
+// SAFETY: as for `Send`.
+unsafe impl<T: Sync> Sync for Download<'_, T> where Buffer<T>: Sync {}
+
 /// A copy that is on its way to the host.
 pub(crate) struct Readback<T> {
     staging: Buffer<T>,

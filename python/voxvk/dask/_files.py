@@ -122,10 +122,8 @@ class _Task:
         try:
             if self.skip_existing and all(map(os.path.isfile, files_of(output))):
                 return FileResult(input=path, output=output, status="skipped")
-            voxels = job.run(path)
-            os.makedirs(staging, exist_ok=True)
             staged = os.path.join(staging, name)
-            voxels.save(staged)
+            count = self._write(job, path, staged)
             for source, target in zip(files_of(staged), files_of(output), strict=True):
                 os.replace(source, target)
         except Exception as error:
@@ -138,8 +136,20 @@ class _Task:
             collected.reset(before)
             shutil.rmtree(staging, ignore_errors=True)
         return FileResult(
-            input=path, output=output, status="written", count=voxels.count, warnings=(*warnings,)
+            input=path, output=output, status="written", count=count, warnings=(*warnings,)
         )
+
+    def _write(self, job: Job, path: str, output: str) -> int:
+        try:
+            voxels = job.run(path)
+        except MemoryError:
+            if not output.lower().endswith(".svo") or self.options.get("attributes"):
+                raise
+            os.makedirs(os.path.dirname(output), exist_ok=True)
+            return job.run_to_svo(path, output)
+        os.makedirs(os.path.dirname(output), exist_ok=True)
+        voxels.save(output)
+        return voxels.count
 
 
 def _run(

@@ -1,13 +1,40 @@
-//! A place where a column of voxel centres passes through the surface, packed into 32 bits.
+//! A place where a column of voxel centres passes through the surface, packed so that finding its bit
+//! takes only shifts.
+//!
+//! | bits | of the voxel below it |
+//! |---|---|
+//! | 0–5 | bit within the leaf |
+//! | 6–8 | leaf within the brick |
+//! | 9 | set if the triangle faces down |
+//! | 10–18 | brick within the block |
+//! | 19–28 | block within the tower |
 
-use crate::octree::address::{ADDRESS_BITS, address};
+use fearless_simd::{Simd, i32x8};
 
-/// The bit, above the address, that marks a downward-facing triangle.
-pub(crate) const DOWNWARD_SHIFT: u32 = ADDRESS_BITS;
+pub(super) const LEAF_SHIFT: u32 = 6;
+pub(crate) const DOWNWARD_SHIFT: u32 = 9;
+pub(super) const BRICK_SHIFT: u32 = 10;
+pub(super) const BLOCK_SHIFT: u32 = 19;
+pub(super) const CROSSING_BITS: u32 = 29;
+
+// One definition serves single crossings and SIMD lanes.
+macro_rules! spread {
+    ($c:expr, $axis:expr) => {
+        ($c & 3) << (2 * $axis)
+            | ($c & 4) << (4 + $axis)
+            | ($c & if $axis == 2 { !7 } else { 56 }) << (7 + 3 * $axis)
+    };
+}
 
 /// A crossing above the centres of voxels `0..=z` of the grid's column `x, y`, and below the rest.
-/// It holds the address of voxel `z` within the column's tower.
 #[inline(always)]
 pub(crate) fn crossing(x: u32, y: u32, z: u32, downward: bool) -> u32 {
-    address(x, y, z) | u32::from(downward) << DOWNWARD_SHIFT
+    let part = |c: u32, axis: u32| spread!(c, axis);
+    part(x, 0) | part(y, 1) | part(z, 2) | u32::from(downward) << DOWNWARD_SHIFT
+}
+
+/// The bits of eight crossings that their coordinates along one axis give.
+#[inline(always)]
+pub(crate) fn part_of_crossings<S: Simd>(coordinates: i32x8<S>, axis: u32) -> i32x8<S> {
+    spread!(coordinates, axis)
 }

@@ -1,11 +1,10 @@
 //! One tower's crossings, kept as sparse bit planes so that they never need sorting.
 
 use super::Rule;
-use super::crossing::DOWNWARD_SHIFT;
-use crate::octree::address::{ADDRESS_BITS, BLOCK_SHIFT, BRICK_SHIFT, LEAF_SHIFT};
+use super::crossing::{BLOCK_SHIFT, BRICK_SHIFT, CROSSING_BITS, LEAF_SHIFT};
 use crate::octree::block::{BLOCK_BRICKS, Brick};
 
-const TOWER_BLOCKS: usize = 1 << (ADDRESS_BITS - BLOCK_SHIFT);
+const TOWER_BLOCKS: usize = 1 << (CROSSING_BITS - BLOCK_SHIFT);
 
 /// The crossings in one block.
 #[repr(align(64))]
@@ -32,7 +31,9 @@ impl Planes {
     }
 
     #[cold]
-    fn carry(&mut self, brick: usize, [plane, leaf]: [usize; 2], bit: u64) {
+    fn carry(&mut self, crossing: u32) {
+        let brick = (crossing >> BRICK_SHIFT) as usize % BLOCK_BRICKS;
+        let (leaf, bit) = ((crossing >> LEAF_SHIFT) as usize % 16, 1 << (crossing % 64));
         let mut digit: Option<usize> = None;
         loop {
             let new = self.digits.len() as u16 + 1;
@@ -42,7 +43,7 @@ impl Planes {
             if next == self.digits.len() {
                 self.digits.push(Default::default());
             }
-            let bits = &mut self.digits[next].0[plane][leaf];
+            let bits = &mut self.digits[next].0.as_flattened_mut()[leaf];
             *bits ^= bit;
             if *bits & bit != 0 {
                 return;
@@ -91,14 +92,13 @@ impl Crossings {
             Some(planes) => planes,
             unused => unused.insert(take_planes(block, &mut self.in_use, &mut self.spare)),
         };
-        let brick = (crossing >> BRICK_SHIFT) as usize % BLOCK_BRICKS;
-        let plane = (crossing >> DOWNWARD_SHIFT) as usize & 1;
-        let leaf = (crossing >> LEAF_SHIFT) as usize % 8;
-        let (bits, bit) = (&mut planes.bricks[brick][plane][leaf], 1 << (crossing % 64));
-        planes.touched[brick] = 1;
-        *bits ^= bit;
-        if COUNT && *bits & bit == 0 {
-            planes.carry(brick, [plane, leaf], bit);
+        let leaves = planes.bricks.as_flattened_mut().as_flattened_mut();
+        let (leaf, bit) = ((crossing >> LEAF_SHIFT) as usize % leaves.len(), 1 << (crossing % 64));
+        let before = leaves[leaf];
+        leaves[leaf] = before ^ bit;
+        planes.touched[leaf / 16] = 1;
+        if COUNT && before & bit != 0 {
+            planes.carry(crossing);
         }
     }
 }

@@ -69,21 +69,27 @@ impl Sweeper {
         crossings.in_use.sort_unstable();
         while let Some(z) = crossings.in_use.pop() {
             if let Some(mut planes) = crossings.blocks[z as usize].take() {
-                dispatch!(level, simd => self.sweep_block(simd, z, &mut planes, crossings.rule));
+                let below = crossings.in_use.last().map_or(0, |below| below + 1)..z;
+                dispatch!(level, simd => {
+                    self.sweep_block(simd, z, &mut planes, crossings.rule);
+                    self.extrude(simd, below);
+                });
                 crossings.spare.push(planes);
             }
-            self.extrude(crossings.in_use.last().map_or(0, |below| below + 1)..z);
         }
         self.writer.finish(tower)
     }
 
     /// Continues the front through blocks that have no crossing.
-    fn extrude(&mut self, blocks: std::ops::Range<u32>) {
+    #[inline(always)]
+    fn extrude<S: Simd>(&mut self, simd: S, blocks: std::ops::Range<u32>) {
         if self.front.all == u64::MAX {
             self.writer.push_full(blocks);
         } else if self.front.some != 0 && !blocks.is_empty() {
             (0..8).for_each(|layer| self.extrude_layer(layer, u64::MAX));
-            blocks.rev().for_each(|z| self.writer.push_block(z, &self.block));
+            for z in blocks.rev() {
+                self.writer.push_block(simd, z, &self.block);
+            }
         }
     }
 
@@ -124,7 +130,7 @@ impl Sweeper {
             planes.digits.clear();
             planes.carries.fill(0);
         }
-        self.writer.push_block(z, &self.block);
+        self.writer.push_block(simd, z, &self.block);
     }
 }
 

@@ -1,6 +1,9 @@
 //! The last step of every surface variant.
 
+use std::sync::{Mutex, PoisonError};
+
 use fearless_simd::Level;
+use foldhash::HashMap;
 
 use super::VoxelShape;
 use super::far::FarTriangles;
@@ -8,33 +11,42 @@ use crate::base::simd::dispatch;
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tower::Tower;
 use crate::octree::canvas::{Canvas, CanvasScratch};
-use crate::octree::{Octree, TowerBuilder, TowerTree, Watch};
+use crate::octree::{TowerBuilder, TowerTree, Watch};
 
 /// Turns canvases into trees, adding the far triangles and any solid that goes under the surface.
-pub(crate) struct Painter<'a> {
+pub(crate) struct Painter {
     pub shape: VoxelShape,
     pub level: Level,
     depth: u32,
     far: FarTriangles,
-    solid: Option<&'a Octree>,
+    /// Its towers, until each is taken in.
+    solid: Option<Mutex<HashMap<Tower, TowerTree>>>,
     watch: Watch,
 }
 
-impl<'a> Painter<'a> {
-    pub fn new(mesh: &SnappedMesh, shape: VoxelShape, solid: Option<&'a Octree>) -> Self {
+impl Painter {
+    pub fn new(mesh: &SnappedMesh, shape: VoxelShape) -> Self {
         let far = FarTriangles::new(mesh, shape);
         Self {
             shape,
             level: crate::base::simd::level(),
             depth: mesh.dims[2],
             far,
-            solid,
+            solid: None,
             watch: Watch::default(),
         }
     }
 
-    pub fn over(self, solid: &'a Octree) -> Self {
-        Self { solid: Some(solid), ..self }
+    /// The same watch must have kept the solid's towers.
+    pub fn over(self, solid: Vec<TowerTree>) -> Self {
+        let by_place = solid.into_iter().map(|tree| (tree.tower(), tree));
+        Self { solid: (by_place.len() > 0).then(|| Mutex::new(by_place.collect())), ..self }
+    }
+
+    /// The solid's towers that nothing was painted over.
+    pub fn into_rest(self) -> impl Iterator<Item = TowerTree> {
+        let solid = self.solid.unwrap_or_default();
+        solid.into_inner().unwrap_or_else(PoisonError::into_inner).into_values()
     }
 
     /// Whether a far triangle may reach the tower.
@@ -47,7 +59,7 @@ impl<'a> Painter<'a> {
     }
 }
 
-impl TowerBuilder for Painter<'_> {
+impl TowerBuilder for Painter {
     type Collector = Canvas;
     type Scratch = CanvasScratch;
 
@@ -66,9 +78,10 @@ impl TowerBuilder for Painter<'_> {
         scratch: &mut CanvasScratch,
     ) -> Option<TowerTree> {
         self.far.paint(tower, canvas);
-        if let Some(solid) = self.solid {
-            canvas.add_octree(tower, solid);
-        }
-        dispatch!(self.level, _ => canvas.take_tree(tower, scratch))
+        let take = |solid: &Mutex<HashMap<_, _>>| {
+            solid.lock().unwrap_or_else(PoisonError::into_inner).remove(&tower)
+        };
+        let under = self.solid.as_ref().and_then(take).map(|tree| (tree, &self.watch));
+        dispatch!(self.level, simd => canvas.take_tree(simd, tower, under, scratch))
     }
 }

@@ -41,7 +41,7 @@ impl Scan {
             .zip(mesh.vertices().par_chunks(PORTION))
             .for_each(|(tags, positions)| dispatch!(level, _ => tag(positions, *probe, tags)));
         let highest =
-            ((2 * SAMPLE << HASH_BITS) / mesh.triangles().len() as u64).min(HASH.into()) as u32;
+            (((2 * SAMPLE) << HASH_BITS) / mesh.triangles().len() as u64).min(HASH.into()) as u32;
         let portions = mesh.triangles().par_chunks(PORTION);
         let (areas, (samples, spanning)): (Vec<_>, (Vec<_>, Vec<_>)) = portions
             .map(|triangles| dispatch!(level, simd => scan(simd, triangles, &tags, highest)))

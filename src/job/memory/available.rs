@@ -13,6 +13,14 @@ pub(super) fn bytes() -> Option<u64> {
     Some(system.available_memory()).filter(|&bytes| bytes > 0)
 }
 
+/// Whether addresses are limited, as by `ulimit -v`, and not only the memory behind them.
+pub(super) fn counts_addresses() -> bool {
+    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
+    limits.lines().any(|line| {
+        line.starts_with("Max address space") && line.split_whitespace().nth(3) != Some("unlimited")
+    })
+}
+
 /// By hand, because sysinfo knows only the outermost control group, and so misses the limits of
 /// batch schedulers and systemd units.
 #[cfg(target_os = "linux")]

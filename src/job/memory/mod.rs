@@ -8,8 +8,9 @@ use crate::base::error::{Error, Result};
 use crate::grid::Grid;
 use crate::grid::tower::TowerMap;
 use crate::job::estimate::Estimate;
-use crate::job::options::{Mode, Options, Variant};
+use crate::job::options::{Options, Variant};
 use crate::mesh::Mesh;
+use crate::methods::fast::binning_threads;
 
 /// The program, its stacks and its small allocations.
 const BASE_BYTES: u64 = 16 << 20;
@@ -17,6 +18,12 @@ const BASE_BYTES: u64 = 16 << 20;
 const DRIVER_BYTES: u64 = 128 << 20;
 /// Below this, asking the system what it has would cost more than it could save.
 const SMALL_JOB_BYTES: u64 = 64 << 20;
+/// Of a large tree that is being assembled, this and a sixteenth are held twice.
+const IN_BOTH_BYTES: u64 = 48 << 20;
+/// The blocks on their way from one file to another.
+const SPILLING_BYTES: u64 = 24 << 20;
+const ADVICE: &str = "a smaller grid, or more memory";
+const TREE_ADVICE: &str = "a smaller grid, more memory, or an .svo without attributes as the only output, which goes through the disk";
 
 /// How much more memory this process may take, by what the machine has to spare and what its
 /// container and resource limits allow; `None` where the system does not tell.
@@ -70,7 +77,23 @@ impl Budget {
 
     /// `claim` is followed by the total with `bytes` more.
     pub fn refusal(&self, claim: &str, bytes: u64) -> Error {
-        self.refusal_with(claim, bytes, "a smaller grid, or more memory")
+        self.refusal_with(claim, bytes, ADVICE)
+    }
+
+    /// For a tree that has outgrown [`tree_bytes`](Self::tree_bytes).
+    pub fn tree_refusal(&self, bytes: u64) -> Error {
+        self.refusal_with("the job needs more than", self.with_assembly(bytes), TREE_ADVICE)
+    }
+
+    /// What a tree takes while its blocks move to their places. It then has two ranges of addresses,
+    /// but only a little is in both.
+    fn with_assembly(&self, bytes: u64) -> u64 {
+        let twice = bytes.min(IN_BOTH_BYTES + bytes / 16);
+        bytes + if twice < bytes && self.counts_addresses() { bytes } else { twice }
+    }
+
+    fn counts_addresses(&self) -> bool {
+        self.given.is_none() && available::counts_addresses()
     }
 
     fn refusal_with(&self, claim: &str, bytes: u64, advice: &str) -> Error {
@@ -90,11 +113,13 @@ impl Budget {
         grid: &Grid,
         options: &Options,
         on_vulkan: bool,
+        may_spill: bool,
     ) -> Result<u64> {
         let cells: u64 = grid.dims().map(u64::from).iter().product();
         let (triangles, threads) =
             (mesh.triangles().len() as u64, rayon::current_num_threads() as u64);
         let towers = TowerMap::covering(grid.dims()).len() as u64;
+        let binners = binning_threads(towers as usize, triangles as usize) as u64;
         // Snapped vertices and their hashes, and the bins' contents, or else the mesh on the device and
         // the papers' lists of boxes.
         let per_triangle = if options.variant == Variant::Fast && !on_vulkan { 16 } else { 64 };
@@ -102,18 +127,23 @@ impl Budget {
         let scratch = threads * ((1 << 20) + 2048 * u64::from(grid.dims()[2]).min(4096));
         let needs = |words: u64| {
             // Each thread starts a page in each tower that it has something for.
-            let pages = (2 * threads * towers).min(triangles + words / 100);
-            let working =
-                lists + scratch + 256 * pages + 16 * threads * towers + 200 * towers.min(words);
-            // The towers and the finished array both hold the tree for a moment.
-            let copies = if options.mode == Mode::Filled { 3 } else { 2 };
-            (working + if on_vulkan { DRIVER_BYTES } else { 0 }, copies * 8 * words)
+            let pages = (2 * binners * towers).min(triangles + words / 100);
+            let bins = 256 * pages + 16 * binners * towers;
+            // What lists the blocks comes to a byte for every two words, and takes the bins' place.
+            let working = lists + scratch + bins.max(words / 2) + 200 * towers.min(words);
+            let tree = self.with_assembly(8 * words);
+            (
+                working + if on_vulkan { DRIVER_BYTES } else { 0 },
+                if may_spill { tree.min(SPILLING_BYTES) } else { tree },
+            )
         };
         let (mut working, mut trees) = needs(cells / 56);
         if !self.fits(working + trees) {
             (working, trees) = needs(Estimate::of(mesh, grid, options).words);
             if !self.fits(working + trees) {
-                return Err(self.refusal("the job needs about", working + trees));
+                let would_spill = !may_spill && self.fits(working + SPILLING_BYTES);
+                let advice = if would_spill { TREE_ADVICE } else { ADVICE };
+                return Err(self.refusal_with("the job needs about", working + trees, advice));
             }
         }
         self.reserve(working);
@@ -134,6 +164,10 @@ impl Budget {
     /// The most that a tree of this grid may take up while it is built.
     pub fn tree_bytes(&self, grid: &Grid) -> u64 {
         let most = grid.dims().map(u64::from).iter().product::<u64>() / 7;
-        if self.fits(2 * most) { u64::MAX } else { self.spare() / 2 }
+        if self.fits(2 * most) {
+            return u64::MAX;
+        }
+        let once = self.spare().saturating_sub(IN_BOTH_BYTES) / 17 * 16;
+        (self.spare() / 2).max(if self.counts_addresses() { 0 } else { once })
     }
 }

@@ -3,10 +3,10 @@
 use glam::{DVec3, IVec3, UVec3};
 use rayon::prelude::*;
 
+use super::Outcome;
 use crate::base::simd::three;
 use crate::mesh::Mesh;
 use crate::mesh::merge::position_hash;
-use crate::voxels::Voxels;
 
 /// Points on the surface. With so many, a share of 2% is told from one of 1% or 3%.
 const POINTS: usize = 1024;
@@ -23,8 +23,8 @@ const LEAST_CLEAN_LOSS: f64 = 60.0;
 const LEAST_VOXELS: usize = 4;
 
 /// The share of the mesh's area within the grid that a solid lacks.
-pub(super) fn share_of_area(mesh: &Mesh, voxels: &Voxels, has_loose_faces: bool) -> f64 {
-    let (grid, triangles) = (voxels.grid(), mesh.triangles());
+pub(super) fn share_of_area(mesh: &Mesh, voxels: &Outcome, has_loose_faces: bool) -> f64 {
+    let (grid, triangles) = (voxels.grid, mesh.triangles());
     let (origin, scale, dims) =
         (DVec3::from(grid.origin()), 1.0 / grid.voxel_size(), UVec3::from(grid.dims()).as_dvec3());
     // No regular pattern of faces is likely to share an odd stride.
@@ -77,7 +77,7 @@ pub(super) fn share_of_area(mesh: &Mesh, voxels: &Voxels, has_loose_faces: bool)
     let missed = if has_loose_faces || missed * area >= LEAST_CLEAN_LOSS { missed } else { 0.0 };
     // A slanted plate under a voxel thick has voxels all along it, but also holes. A closed one has two
     // sides. Small bricks have as much area for their volume, but no holes.
-    let thickness = voxels.count() as f64 / (area / 2.0);
+    let thickness = voxels.count as f64 / (area / 2.0);
     let holes = share(|verdict| !verdict.is_backed).min(1.0 - thickness);
     if !has_loose_faces && holes > 0.25 { missed.max(holes) } else { missed }
 }
@@ -91,8 +91,8 @@ struct Verdict {
 }
 
 impl Verdict {
-    fn at(voxels: &Voxels, point: DVec3, normal: DVec3) -> Self {
-        let is_set = |index: IVec3| voxels.get(index.as_uvec3().into());
+    fn at(voxels: &Outcome, point: DVec3, normal: DVec3) -> Self {
+        let is_set = |index: IVec3| (voxels.get)(index.as_uvec3().into());
         let behind = |depth: f64| is_set((point - normal * depth).floor().as_ivec3());
         let first = point.round().as_ivec3() - 2;
         let around = (0..64).map(|cell| first + IVec3::new(cell & 3, cell >> 2 & 3, cell >> 4));

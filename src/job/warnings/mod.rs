@@ -5,9 +5,9 @@ mod missing;
 mod strays;
 
 use super::options::{Mode, Options};
+use crate::grid::Grid;
 use crate::inside::{Doubts, Hint, MUCH_INVENTED};
 use crate::mesh::Mesh;
-use crate::voxels::Voxels;
 
 /// From these shares on, a user is told: of the mesh's area that the solid lacks, and of the solid
 /// that parity leaves empty.
@@ -21,10 +21,17 @@ pub(super) struct Notes {
     pub lost_to_parity: f64,
 }
 
+/// A job's voxels, in memory or in a file.
+pub(crate) struct Outcome<'a> {
+    pub grid: Grid,
+    pub count: u64,
+    pub get: &'a (dyn Fn([u32; 3]) -> bool + Sync),
+}
+
 pub(super) fn warnings(
     mesh: &Mesh,
     options: &Options,
-    voxels: &Voxels,
+    voxels: &Outcome,
     notes: &Notes,
 ) -> Vec<String> {
     let (mut warnings, doubts) = (Vec::new(), notes.doubts);
@@ -32,7 +39,7 @@ pub(super) fn warnings(
     let is_solid = options.mode == Mode::Solid && strays.is_none();
     let missing =
         if is_solid { missing::share_of_area(mesh, voxels, doubts.has_loose_faces) } else { 0.0 };
-    if voxels.count() == 0 {
+    if voxels.count == 0 {
         warnings.push(format!("the result is empty: {}", why_empty(mesh, options.mode, voxels)));
     } else if missing > MUCH_MISSING {
         warnings.push(format!(
@@ -41,7 +48,7 @@ pub(super) fn warnings(
             percent(missing)
         ));
     }
-    if doubts.invented > MUCH_INVENTED && voxels.count() > 0 {
+    if doubts.invented > MUCH_INVENTED && voxels.count > 0 {
         warnings.push(format!(
             "much of the result is a guess: the mesh is wide open, and {} of the solid's surface \
              was made up to close it; for the mesh's own surface try --mode conservative",
@@ -80,8 +87,8 @@ fn percent(share: f64) -> String {
     format!("{:.decimals$}%", 100.0 * share)
 }
 
-fn why_empty(mesh: &Mesh, mode: Mode, voxels: &Voxels) -> String {
-    let ([min, max], grid) = (mesh.bounds(), voxels.grid());
+fn why_empty(mesh: &Mesh, mode: Mode, voxels: &Outcome) -> String {
+    let ([min, max], grid) = (mesh.bounds(), voxels.grid);
     let end = |axis: usize| grid.origin()[axis] + f64::from(grid.dims()[axis]) * grid.voxel_size();
     if (0..3).any(|axis| max[axis] < grid.origin()[axis] || min[axis] > end(axis)) {
         return format!("the mesh, from {min:?} to {max:?}, lies outside the bounds");

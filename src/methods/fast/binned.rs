@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use glam::DVec2;
+use glam::IVec3;
 
 use crate::base::parallel::share_portions;
+use crate::base::simd::three;
 use crate::grid::bins::Bins;
 use crate::grid::lattice::{SnappedMesh, VOXEL};
 use crate::grid::tower::{Columns, TOWER_SIDE, Tower, TowerMap, tower_range};
@@ -29,7 +30,14 @@ pub(crate) fn bin_triangles(
     let count = mesh.triangles.len();
     let start = |portion: usize| count.min(portion * TRIANGLES_PER_PORTION) as u32;
     let run = |binned: &mut Binned, portion| bin(start(portion)..start(portion + 1), binned);
-    share_portions(count.div_ceil(TRIANGLES_PER_PORTION), || Binned::new(mesh), run)
+    let threads = binning_threads(TowerMap::covering(mesh.reach).len(), count);
+    share_portions(count.div_ceil(TRIANGLES_PER_PORTION), threads, || Binned::new(mesh), run)
+}
+
+/// Each thread takes memory for every tower. Where those far outnumber the triangles, this pass is a small
+/// share of the time, and gets few.
+pub(crate) fn binning_threads(towers: usize, triangles: usize) -> usize {
+    (((1 << 19) + triangles / 4) / towers.max(1)).max(2).min(rayon::current_num_threads())
 }
 
 impl Binned {
@@ -62,7 +70,8 @@ impl Binned {
     fn defer_long(&mut self, mesh: &SnappedMesh, index: u32, bounds: &Columns) {
         let mut corners = mesh.corners_of(index);
         corners.sort_unstable_by_key(|corner| corner[1]);
-        let [a, b, c] = corners.map(|[x, y, _]| DVec2::new(x.into(), y.into()) / f64::from(VOXEL));
+        let [a, b, c] =
+            three(|corner| IVec3::from(corners[corner]).truncate().as_dvec2() / f64::from(VOXEL));
         let edges = [(a, b), (b, c), (a, c)]
             .map(|(from, to)| (from, to, (to.x - from.x) / (to.y - from.y)));
         for y in tower_range(&bounds.y) {

@@ -8,4 +8,5 @@ pub(crate) mod solid;
 pub(crate) mod surface;
 pub(crate) mod vulkan;
 
+pub(crate) use self::binned::binning_threads;
 use self::binned::{Binned, bin_triangles};

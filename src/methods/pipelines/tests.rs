@@ -40,7 +40,7 @@ fn each_pass_of_hybrid_takes_the_triangles_on_its_side_of_the_cutoff() {
     let mesh = Mesh::new(corners.collect(), triangles.collect()).unwrap();
     let grid = Options::new().grid(80).bounds([0.0; 3], [80.0; 3]).place(&mesh).unwrap();
     let (mesh, shape) = (SnappedMesh::new(&mesh, &grid).unwrap(), VoxelShape::Cube);
-    let painter = Painter::new(&mesh, shape, None);
+    let painter = Painter::new(&mesh, shape);
 
     let default = Options::DEFAULT_CUTOFF;
     let below_default = LEGS.iter().filter(|&&leg| f64::from(leg * leg) / 2.0 < default).count();
@@ -66,7 +66,7 @@ fn each_pass_of_hybrid_takes_the_triangles_on_its_side_of_the_cutoff() {
                         },
                     )
                 });
-                Octree::from_towers(grid.dims(), &trees.unwrap()).voxels()
+                Octree::from_towers(grid.dims(), trees.unwrap()).unwrap().voxels()
             };
             let expected = [&LEGS[..small], &LEGS[small..]]
                 .map(|legs| legs.iter().copied().map(voxels_of).sum::<u64>());

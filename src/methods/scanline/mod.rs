@@ -44,8 +44,7 @@ pub(crate) fn voxelize(
 ) -> Result<Vec<TowerTree>> {
     let changed = profile.time("snap", || long::set_aside(mesh, kind));
     let mesh = changed.as_ref().unwrap_or(mesh);
-    let painter =
-        &profile.time("snap", || Painter::new(mesh, VoxelShape::Cube, None).watched(watch));
+    let painter = &profile.time("snap", || Painter::new(mesh, VoxelShape::Cube).watched(watch));
     match gpu {
         Some(gpu) => gpu.run(profile, |recorder| vulkan::voxelize(recorder, mesh, painter, kind)),
         None => Ok(cpu::voxelize(mesh, painter, kind, profile)),

@@ -39,7 +39,8 @@ use crate::grid::lattice::SnappedMesh;
 use crate::grid::tower::Towers;
 use crate::methods::relay::{self, Attempt, Meanwhile, Method};
 use crate::octree::Watch;
-use crate::octree::device::{MOST_BLOCK_WORDS, WindowTree};
+use crate::octree::block::MOST_BLOCK_WORDS;
+use crate::octree::device::WindowTree;
 use crate::shaders::methods::thesis::{
     self as shaders, ALL_PAIRS, GROUP_SIZE, MAX_COLUMN_WORDS, PAIR_COUNT, TILE_COUNT,
     TILES_PER_GROUP, WORD_VOXELS,

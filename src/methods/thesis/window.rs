@@ -1,7 +1,8 @@
 //! Windows: the rectangles of columns that have a dense grid on the device, one at a time.
 
 use crate::grid::tower::{TOWER_SIDE, TowerMap, Towers};
-use crate::octree::device::{MOST_BLOCK_WORDS, Output};
+use crate::octree::block::MOST_BLOCK_WORDS;
+use crate::octree::device::Output;
 use crate::shaders::methods::thesis::{TILE_COLUMNS, TILE_SIDE, WORD_VOXELS};
 use crate::vulkan::Limits;
 

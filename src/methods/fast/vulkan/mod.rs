@@ -76,7 +76,7 @@ pub(crate) fn voxelize(
     let (planner, Plan { windows, room, .. }) =
         recorder.profile.time("bin", || Planner::new(task, &limits));
     let planned: usize = windows.iter().map(Towers::len).sum();
-    watch.count_towers(TowerMap::covering(reach).len() - planned, 0);
+    watch.count_towers(TowerMap::covering(reach).len() - planned);
 
     let geometry = [solid.as_ref(), surface.as_ref().or(solid.as_ref())];
     let mut fast =

@@ -43,7 +43,7 @@ fn run(
     let windows = gpu.run(profile, |recorder| {
         voxelize(recorder, mesh, &far, flavour, &watch, &mut |_| Ok(()))
     })?;
-    Ok(Octree::from_parts(mesh.dims, &[], &windows))
+    Octree::from_towers(mesh.dims, crate::octree::Parts { towers: Vec::new(), windows })
 }
 
 /// Returns the number of voxels and the last flavour's profile.
@@ -51,7 +51,8 @@ fn check(gpu: &mut Gpu, flavours: &[Flavour], mesh: &Mesh, dims: [u32; 3]) -> (u
     let (mesh, mut profile) = (snap(mesh, dims), Profile::default());
     let (filler, towers) =
         (Filler::new(&mesh, Rule::Parity), TowerMap::covering(mesh.reach).towers());
-    let expected = Octree::from_towers(dims, &cpu::voxelize(&mesh, &filler, &towers, &mut profile));
+    let expected =
+        Octree::from_towers(dims, cpu::voxelize(&mesh, &filler, &towers, &mut profile)).unwrap();
     for &flavour in flavours {
         profile = Profile::default();
         let actual = run(gpu, flavour, &mesh, &mut profile).unwrap();

@@ -25,9 +25,7 @@ struct Found {
 impl Found {
     #[inline(always)]
     fn file(&mut self, binned: &mut Binned) {
-        for (&tower, &crossing) in self.towers.drain().iter().zip(self.crossings.drain()) {
-            binned.found.push(tower as usize, crossing);
-        }
+        binned.found.push_all(self.towers.drain(), self.crossings.drain());
     }
 }
 

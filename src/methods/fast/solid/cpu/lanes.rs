@@ -3,10 +3,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, mask32x8};
 
-use crate::exact::solid::crossing::DOWNWARD_SHIFT;
+use crate::exact::solid::crossing::{DOWNWARD_SHIFT, part_of_crossings};
 use crate::grid::lanes::Corners;
 use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, VOXEL};
-use crate::octree::address::addresses;
 
 /// The largest extent of a small triangle on any axis, in lattice steps. Its edge functions then stay
 /// below 2³⁰, and a 32-bit float finds its crossings to well within one step.
@@ -142,7 +141,10 @@ impl<S: Simd> Triangles<S> {
         let residual = b * self.rises[0] + c * self.rises[1] - rise * self.area;
         let height = self.base + rise - residual.simd_gt(self.height_threshold).to_vector();
         let z = ((height - (HALF_VOXEL + 1)) >> LATTICE_BITS).min(depth - 1);
-        (addresses(x, y, z) | self.sign, z.simd_ge(0))
+        (
+            part_of_crossings(x, 0) | part_of_crossings(y, 1) | part_of_crossings(z, 2) | self.sign,
+            z.simd_ge(0),
+        )
     }
 }
 

@@ -9,11 +9,10 @@ use fearless_simd::{f32x8, f64x8, i32x8, mask32x8};
 
 use super::lanes::{Boxes, threshold};
 use crate::base::simd::three;
-use crate::exact::solid::crossing::DOWNWARD_SHIFT;
+use crate::exact::solid::crossing::{DOWNWARD_SHIFT, crossing, part_of_crossings};
 use crate::grid::lanes::{Corners, LANES, Packed, lane_numbers};
 use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, VOXEL};
 use crate::grid::tower::TOWER_SIDE;
-use crate::octree::address::{address, part_of_addresses};
 
 /// The largest extent, in lattice steps, at which an edge's margin changes by under 2³⁰ within a tower.
 const MOST_EXTENT: i32 = 1 << 22;
@@ -152,7 +151,8 @@ impl Rows {
     ) {
         let lane = lane % LANES;
         let axis = self.axis[lane] as u32;
-        let column_bits = if axis == 0 { address(63, 0, 0) } else { address(0, 63, 0) } as i32;
+        let column_bits =
+            if axis == 0 { crossing(63, 0, 0, false) } else { crossing(0, 63, 0, false) } as i32;
         let fraction = (1 << self.fraction_bits) - 1;
         let mut row = lane_numbers(simd);
         for _ in (0..self.size[1][lane]).step_by(LANES) {
@@ -163,8 +163,8 @@ impl Rows {
                 let mut height =
                     start * per_column + row * self.slopes[1][lane] + self.height[lane];
                 let mut place = [start + self.start[0][lane], row + self.start[1][lane]];
-                let fixed = part_of_addresses(place[1], 1 - axis) | self.sign[lane];
-                let mut moving = part_of_addresses(place[0], axis);
+                let fixed = part_of_crossings(place[1], 1 - axis) | self.sign[lane];
+                let mut moving = part_of_crossings(place[0], axis);
                 loop {
                     let covered = left.simd_gt(0);
                     let mut z = (height.cast_unsigned() >> self.fraction_bits).cast_signed()
@@ -175,7 +175,7 @@ impl Rows {
                             self.is_below(lane, [place[0].into(), place[1].into()], z.into());
                         z += load(simd, below) & close.to_vector();
                     }
-                    let crossings = part_of_addresses(z.min(depth - 1), 2) | moving | fixed;
+                    let crossings = part_of_crossings(z.min(depth - 1), 2) | moving | fixed;
                     found.push(crossings, covered & z.simd_ge(0));
                     left -= 1;
                     if !left.simd_gt(0).any_true() {

@@ -179,9 +179,7 @@ fn paint_tower<S: Simd>(
         let boxes = Boxes::new(&corners, &within);
         let (occupied, small) =
             ((boxes.occupied & present).to_bitmask(), SplitTriangles::suits(&boxes));
-        for lane in set_bits(occupied & small) {
-            split.add(triangles[lane], boxes.of_lane(lane), canvas);
-        }
+        split.add_batch(&corners, &triangles, &boxes, occupied & small, canvas);
         if occupied & !small == 0 {
             continue;
         }

@@ -1,13 +1,19 @@
 //! The .svo file. `docs/svo-format.md` is its specification.
 
+mod in_place;
+
+use std::borrow::Cow;
 use std::io::{self, Read, Write};
+use std::sync::Arc;
 
 use crc32fast::Hasher;
+use memmap2::Mmap;
 
+pub(crate) use self::in_place::InPlace;
 use crate::base::error::{Error, Result};
 use crate::fields::{Attributes, Coverage};
 use crate::grid::Grid;
-use crate::octree::Octree;
+use crate::octree::{Octree, Words};
 use crate::voxels::Voxels;
 
 /// As in PNG, the high bit and the line ends show up a transfer that took the file for text.
@@ -22,7 +28,32 @@ const NORMALS_TAG: [u8; 4] = *b"NRML";
 const COVERAGES: [Coverage; 2] = [Coverage::All, Coverage::Exposed];
 const END_TAG: [u8; 4] = *b"END\0";
 /// Words are converted and read in pieces, so that memory grows only with bytes really present.
-const PIECE_WORDS: usize = 1 << 13;
+const PIECE_WORDS: usize = 1 << 14;
+/// The length of [`head`].
+const TREE_OFFSET: u64 = 80;
+
+/// All that comes before the octree's words.
+fn head(grid: &Grid, voxels: u64, words: u64) -> Vec<u8> {
+    [
+        &MAGIC[..],
+        &VERSION.to_le_bytes(),
+        grid.dims().map(u32::to_le_bytes).as_flattened(),
+        grid.origin().map(f64::to_le_bytes).as_flattened(),
+        &grid.voxel_size().to_le_bytes(),
+        &voxels.to_le_bytes(),
+        &TREE_TAG,
+        &REQUIRED.to_le_bytes(),
+        &(8 * words).to_le_bytes(),
+    ]
+    .concat()
+}
+
+fn little_endian(words: &[u64]) -> Cow<'_, [u8]> {
+    match cfg!(target_endian = "little") {
+        true => bytemuck::cast_slice(words).into(),
+        false => words.iter().flat_map(|word| word.to_le_bytes()).collect(),
+    }
+}
 
 pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> {
     let mut hasher = Hasher::new();
@@ -30,20 +61,9 @@ pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
         hasher.update(bytes);
         writer.write_all(bytes)
     };
-    let (grid, words) = (&voxels.grid, voxels.octree.words());
-    put(&MAGIC)?;
-    put(&VERSION.to_le_bytes())?;
-    put(grid.dims().map(u32::to_le_bytes).as_flattened())?;
-    put(grid.origin().map(f64::to_le_bytes).as_flattened())?;
-    put(&grid.voxel_size().to_le_bytes())?;
-    put(&voxels.count().to_le_bytes())?;
-
-    put(&TREE_TAG)?;
-    put(&REQUIRED.to_le_bytes())?;
-    put(&(size_of_val(words) as u64).to_le_bytes())?;
-    for piece in words.chunks(PIECE_WORDS) {
-        put(piece.iter().map(|word| word.to_le_bytes()).collect::<Vec<_>>().as_flattened())?;
-    }
+    let words = voxels.svo_words();
+    put(&head(&voxels.grid, voxels.count(), words.len() as u64))?;
+    words.chunks(PIECE_WORDS).try_for_each(|piece| put(&little_endian(piece)))?;
     if let Some(attributes) = &voxels.attributes {
         let colors =
             attributes.colors.as_ref().map(|colors| (COLORS_TAG, colors.as_flattened().to_vec()));
@@ -65,7 +85,8 @@ pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
     writer.write_all(&hasher.finalize().to_le_bytes())
 }
 
-pub(super) fn read(reader: impl Read) -> Result<Voxels> {
+/// With a `map` of the same file, the octree stays there.
+pub(super) fn read(reader: impl Read, map: Option<Arc<Mmap>>) -> Result<Voxels> {
     let mut source = Source { reader, hasher: Hasher::new(), offset: 0 };
     source.magic()?;
     let version = source.u32()?;
@@ -78,7 +99,7 @@ pub(super) fn read(reader: impl Read) -> Result<Voxels> {
     let dims = [source.u32()?, source.u32()?, source.u32()?];
     let origin = [source.f64()?, source.f64()?, source.f64()?];
     let (voxel_size, count) = (source.f64()?, source.u64()?);
-    let sections = source.sections()?;
+    let sections = source.sections(map)?;
     source.checksum_and_end()?;
 
     if let Some(tag) = sections.unknown_required {
@@ -138,7 +159,7 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 
 #[derive(Default)]
 struct Sections {
-    tree: Option<Vec<u64>>,
+    tree: Option<Words>,
     colors: Option<Vec<u8>>,
     normals: Option<Vec<u8>>,
     unknown_required: Option<[u8; 4]>,
@@ -164,7 +185,7 @@ impl<R: Read> Source<R> {
         }
     }
 
-    fn sections(&mut self) -> Result<Sections> {
+    fn sections(&mut self, map: Option<Arc<Mmap>>) -> Result<Sections> {
         let mut sections = Sections::default();
         loop {
             let (start, tag) = (self.offset, self.bytes()?);
@@ -183,14 +204,21 @@ impl<R: Read> Source<R> {
                 let piece = self.exactly(left.min(PIECE_WORDS as u64 * 8) as usize)?;
                 left -= piece.len() as u64;
                 match tag {
-                    TREE_TAG => words
+                    TREE_TAG if map.is_none() => words
                         .extend(piece.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word))),
                     COLORS_TAG | NORMALS_TAG => bytes.extend(piece),
                     _ => {}
                 }
             }
             let repeated = match tag {
-                TREE_TAG => sections.tree.replace(words).is_some(),
+                TREE_TAG => {
+                    let bytes = (self.offset - length) as usize..self.offset as usize;
+                    if map.as_ref().is_some_and(|map| map.len() < bytes.end) {
+                        return Err(Error::input("the file grew while it was read; try again"));
+                    }
+                    let words = map.clone().map_or(words.into(), |map| Words::Mapped(map, bytes));
+                    sections.tree.replace(words).is_some()
+                }
                 COLORS_TAG => sections.colors.replace(bytes).is_some(),
                 NORMALS_TAG => sections.normals.replace(bytes).is_some(),
                 _ => {

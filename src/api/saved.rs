@@ -1,0 +1,72 @@
+//! A result that goes straight to an .svo file.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use super::report::Report;
+use crate::base::disk;
+use crate::base::error::{Error, Result};
+use crate::formats::{Format, InPlace, Pending};
+use crate::grid::Grid;
+use crate::job::estimate::Estimate;
+use crate::job::{Finished, Outcome, Request};
+use crate::octree::Layout;
+
+/// What [`Voxelizer::voxelize_to_svo`](crate::Voxelizer::voxelize_to_svo) has written.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Saved {
+    /// Where the voxels lie.
+    pub grid: Grid,
+    /// How many voxels are set.
+    pub count: u64,
+    /// How they were made.
+    pub report: Report,
+    /// How long the file then took, which the report leaves out.
+    pub write_time: Duration,
+}
+
+/// Refuses a job that is sure to fail, and returns the folder for its spill.
+pub(super) fn prepare(
+    Request { mesh, grid, options, .. }: Request,
+    path: &Path,
+) -> Result<PathBuf> {
+    if options.colors || options.normals {
+        return Err(Error::usage("attributes need the octree in memory; voxelize, and then save"));
+    }
+    if Format::from_path(path).ok() != Some(Format::Svo) {
+        return Err(Error::usage(
+            "only an .svo goes through the disk; name one, and convert it afterwards",
+        ));
+    }
+    drop(Pending::create(path)?);
+    let (folder, bytes) = (Pending::folder_for(path), 8 * Estimate::of(mesh, &grid, options).words);
+    // The job needs room for twice the result. Only an estimate far past that refuses it.
+    match disk::free_bytes(&folder).filter(|&free| bytes / 2 > free) {
+        None => Ok(folder),
+        Some(free) => Err(Error::limit(format!(
+            "the result would be about {} MiB and needs room for twice that, but the disk has {} MiB free; \
+             use a smaller grid, or another disk",
+            bytes >> 20,
+            free >> 20
+        ))),
+    }
+}
+
+pub(super) fn write(
+    layout: Layout,
+    mut done: Finished,
+    request: Request,
+    path: &Path,
+) -> Result<Saved> {
+    let (start, grid, count) = (Instant::now(), request.grid, layout.voxels());
+    let file = InPlace::write(path, grid, layout, request.progress)?;
+    done.review(request, &Outcome { grid, count, get: &|index| file.get(index) });
+    file.publish()?;
+    Ok(Saved {
+        grid,
+        count,
+        report: Report::new(done, request.options),
+        write_time: start.elapsed(),
+    })
+}
