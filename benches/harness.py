@@ -3,11 +3,14 @@
 import json
 import os
 import platform
+import statistics
 import subprocess
 import tempfile
 import time
 from pathlib import Path
 from typing import Any
+
+Runs = list[dict[str, Any]]
 
 
 def run_voxvk(
@@ -22,6 +25,14 @@ def run_voxvk(
         text = subprocess.check_output(["time", "--format=%M", f"--output={peak}", *command])
         took = 1000 * (time.perf_counter() - start)
         return {**json.loads(text), "process_ms": took, "peak_mib": int(peak.read_text()) / 1024}
+
+
+def median(runs: Runs, key: str) -> float:
+    return float(statistics.median(run[key] for run in runs))
+
+
+def verdict(is_met: bool) -> str:
+    return "met" if is_met else "**missed**"
 
 
 def row(*cells: object) -> str:

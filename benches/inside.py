@@ -11,7 +11,7 @@ import igl
 import numpy as np
 import trimesh
 from harness import processor, row, run_voxvk, write_page
-from scale import Faces, Points, read_ascii_ply, tenfold, write_ply
+from meshes import Faces, Points, read_ascii_ply, tenfold, write_ply
 
 # How many of a folder's meshes, the slowest first, are timed beside libigl.
 SLOWEST = 3

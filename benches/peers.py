@@ -104,15 +104,18 @@ def compare(binary: Path, mesh: Path, grid: int, repeats: int) -> tuple[list[str
             vtk_times.append(stencil.run())
     vtk_ms, vtk_count = statistics.median(vtk_times), stencil.count()
 
+    open3d_ms, open3d_count = run_open3d(binary, mesh, stencil.voxel_size)
+
     def line(name: str, took: float, count: int) -> str:
-        return row(mesh.stem, name, f"{count:,}", f"{took:,.1f}", f"{vtk_ms / took:.1f}")
+        peer_ms = open3d_ms if "conservative" in name else vtk_ms
+        return row(mesh.stem, name, f"{count:,}", f"{took:,.1f}", f"{peer_ms / took:.1f}")
 
     def median(name: str, key: str = "build_ms") -> float:
         return statistics.median(float(runs[name][key]) for runs in rounds)
 
     rows = [
         line("VTK, solid", vtk_ms, vtk_count),
-        line("Open3D, conservative", *run_open3d(binary, mesh, stencil.voxel_size)),
+        line("Open3D, conservative", open3d_ms, open3d_count),
     ]
     for name, run in first.items():
         if run["mode"] == "solid":
@@ -146,8 +149,9 @@ def main() -> None:
         "and the mesh in memory; median of a third as many runs.",
         f"- Open3D {open3d.__version__}: `VoxelGrid.create_from_triangle_mesh`, once. Its grid is "
         "half a voxel off, so its count was checked against voxvk on that grid.",
+        "- A solid's peer is VTK, and a surface's is Open3D.",
         "",
-        row("mesh", "run", "voxels", "ms", "times faster than VTK"),
+        row("mesh", "run", "voxels", "ms", "times faster than its peer"),
         "|---|---|--:|--:|--:|",
         *(line for rows, _ in tables for line in rows),
     ]

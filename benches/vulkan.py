@@ -4,13 +4,12 @@ Every run must write the same bytes as native code. Use a release build and an i
 """
 
 import argparse
-import statistics
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from harness import processor, run_voxvk, table, write_page
+from harness import Runs, median, processor, run_voxvk, table, verdict, write_page
 
 MODES = ["solid", "conservative", "thin", "filled"]
 MOST_DOWNLOAD = 1.3
@@ -19,8 +18,6 @@ MOST_SLOWDOWN = 2.5
 
 ONE_THREAD = ["--threads", "1"]  # It also sets LP_NUM_THREADS=1.
 NATIVE = ["--variant", "fast", "--device", "cpu"]
-
-Runs = list[dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -71,26 +68,22 @@ class Bench:
         return results
 
 
-def median(runs: Runs, key: str) -> float:
-    return float(statistics.median(run[key] for run in runs))
-
-
-def verdict(is_met: bool) -> str:
-    return "met" if is_met else "**missed**"
-
-
-def gains(bench: Bench) -> list[str]:
+def gains(bench: Bench, baseline: Path | None, name: str) -> list[str]:
     times, transfers = [], []
+    binaries = {"this build": bench.binary} | ({name: baseline} if baseline else {})
     for job, least in LEAST_GAINS.items():
-        native, vulkan = bench.in_turns(
+        vulkan, *natives = bench.in_turns(
             job,
-            (bench.binary, [*NATIVE, *ONE_THREAD]),
             (bench.binary, [*bench.vulkan(job), "--staging", *ONE_THREAD]),
+            *((binary, [*NATIVE, *ONE_THREAD]) for binary in binaries.values()),
         )
-        native_ms, host_ms = median(native, "build_ms"), median(vulkan, "host_ms")
-        gain = native_ms / host_ms
-        cells = [f"{ms:,.1f}" for ms in (native_ms, median(vulkan, "build_ms"), host_ms)]
-        times.append([str(job), *cells, f"{gain:.2f}", f"{least}: {verdict(gain >= least)}"])
+        host_ms = median(vulkan, "host_ms")
+        for label, native in zip(binaries, natives, strict=True):
+            native_ms = median(native, "build_ms")
+            gain = native_ms / host_ms
+            cells = [f"{ms:,.1f}" for ms in (native_ms, median(vulkan, "build_ms"), host_ms)]
+            target = f"{least}: {verdict(gain >= least)}"
+            times.append([str(job), label, *cells, f"{gain:.2f}", target])
 
         up, down = median(vulkan, "uploaded_bytes"), median(vulkan, "downloaded_bytes")
         size = len(bench.expected[job])
@@ -110,7 +103,9 @@ def gains(bench: Bench) -> list[str]:
         "not take the host's core. Those on Vulkan have `--staging`, to copy as for a discrete",
         "GPU.",
         "",
-        *table(["job", "native ms", "Vulkan ms", "host ms", "gain", "at least"], times),
+        *table(
+            ["job", "native of", "native ms", "Vulkan ms", "host ms", "gain", "at least"], times
+        ),
         "",
         *table(["job", *traffic, "at most"], transfers),
     ]
@@ -172,7 +167,7 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(args.voxvk, args.dragon, args.device, args.repeats, Path(folder, "out.svo"))
-        body = [*gains(bench), "", *waits(bench)]
+        body = [*gains(bench, args.baseline, args.baseline_name), "", *waits(bench)]
         if args.baseline:
             body += ["", *slowdowns(bench, args.baseline.resolve(), args.baseline_name)]
     heading = [

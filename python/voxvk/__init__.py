@@ -12,7 +12,15 @@ from ._native import __version__
 from ._voxelize import voxelize, voxelize_to_svo
 from ._voxels import Attributes, Voxels, load
 
-__all__ = ["Attributes", "Voxels", "VoxvkWarning", "__version__", "load", "voxelize", "voxelize_to_svo"]
+__all__ = [
+    "Attributes",
+    "Voxels",
+    "VoxvkWarning",
+    "__version__",
+    "load",
+    "voxelize",
+    "voxelize_to_svo",
+]
 
 # Pickles and tracebacks then hold the public names, which last.
 for _public in (Attributes, Voxels, VoxvkWarning, load, voxelize, voxelize_to_svo):

@@ -98,7 +98,7 @@ def voxelize(
 
 
 def voxelize_to_svo(mesh: _mesh.MeshLike, path: str | os.PathLike[str], **options: Any) -> int:
-    """Voxelizes into an .svo file that may be far larger than memory, and returns the voxels' count.
+    """Voxelizes into an .svo file that may be larger than memory, and returns the voxels' count.
 
     The file has the bytes that `voxelize(mesh).save(path)` would write, and `load(path, mmap=True)`
     opens it. Its disk needs room for the result twice.

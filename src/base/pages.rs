@@ -15,6 +15,24 @@ pub(crate) fn zeroed<T: Zeroable>(len: usize) -> Vec<T> {
     buffer
 }
 
+/// Has the system back some fresh memory in one go, which costs far less than a fault for each page.
+pub(crate) fn populate<T>(_part: &mut [T]) {
+    #[cfg(target_os = "linux")]
+    if size_of_val(_part) >= 1 << 15 {
+        let start = _part.as_mut_ptr().cast::<u8>();
+        let before = start.addr() % 4096;
+        // SAFETY: the pages hold the slice, and the advice changes no content. If it is refused, they
+        // fault as usual.
+        unsafe {
+            libc::madvise(
+                start.wrapping_sub(before).cast(),
+                before + size_of_val(_part),
+                libc::MADV_POPULATE_WRITE,
+            )
+        };
+    }
+}
+
 /// For a list that is likely to grow this long.
 pub(crate) fn with_capacity<T>(len: usize) -> Vec<T> {
     let mut buffer = Vec::with_capacity(len);

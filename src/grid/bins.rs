@@ -1,5 +1,6 @@
 //! Many growing lists in one allocation, for sorting work into towers in a single pass.
 
+use crate::base::pages;
 use crate::base::simd::prefetch;
 
 /// Words in a page. Longer pages waste memory in nearly empty bins; shorter ones cost time.
@@ -18,6 +19,11 @@ pub(crate) struct Bins {
 impl Bins {
     pub fn new(bins: usize) -> Self {
         Self { ends: vec![0; bins], pages: Vec::new() }
+    }
+
+    /// For about so many values, whose memory then comes in few large pages.
+    pub fn expecting(bins: usize, values: usize) -> Self {
+        Self { ends: vec![0; bins], pages: pages::with_capacity(values) }
     }
 
     #[inline(always)]

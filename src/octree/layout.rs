@@ -119,6 +119,7 @@ impl Layout {
             }
         }
         self.move_runs(places, |_, place, copy| {
+            pages::populate(place[BLOCK_LEVELS]);
             copy(place);
             Ok(())
         })?;

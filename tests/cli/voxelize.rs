@@ -175,17 +175,20 @@ fn without_a_vulkan_driver_only_vulkan_fails() {
 }
 
 #[test]
-fn baseline_simd_gives_the_same_bytes() {
+fn every_simd_level_gives_the_same_bytes() {
     let folder = Folder::new();
     let mut soup =
         crate::support::shapes::awkward_soup(&mut fastrand::Rng::with_seed(1), [70; 3], 300);
     soup.retain(|triangle| triangle.as_flattened().iter().all(|c| c.abs() < 1e4));
+    soup.extend(crate::support::shapes::slivers(&mut fastrand::Rng::with_seed(2), [70; 3], 200));
     folder.write_mesh("soup.obj", &soup);
     for mode in ["solid", "conservative", "thin"] {
         let arguments = format!("soup.obj --grid 70 --bounds 0,0,0,70,70,70 --mode {mode}");
         folder.succeed(&format!("{arguments} -o best.svo"));
-        assert_eq!(folder.run_with(&arguments, &[("VOXVK_SIMD", "baseline")]).code, 0);
-        assert_eq!(folder.read("soup.svo"), folder.read("best.svo"), "{mode}");
+        for level in ["baseline", "avx2"] {
+            assert_eq!(folder.run_with(&arguments, &[("VOXVK_SIMD", level)]).code, 0);
+            assert_eq!(folder.read("soup.svo"), folder.read("best.svo"), "{mode}, {level}");
+        }
     }
 }
 

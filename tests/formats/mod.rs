@@ -1,5 +1,6 @@
 //! Voxel files.
 
 mod common;
+mod dense;
 mod released;
 pub mod svo;

@@ -1,3 +1,4 @@
 //! One job's course.
 
+mod disk;
 mod limits;

@@ -53,6 +53,37 @@ fn large_triangles_over_many_towers_equal_the_reference() {
 }
 
 #[test]
+fn slivers_of_any_length_and_width_equal_the_reference() {
+    let (mut rig, dims) = (Rig::new(), [140, 135, 30]);
+    for seed in 0..4 {
+        let mesh = shapes::mesh(&shapes::slivers(&mut Rng::with_seed(seed), dims, 200));
+        assert!(check(&mut rig, &mesh, &unit_grid(dims), seed) > 1000);
+    }
+}
+
+#[test]
+fn many_layers_of_either_sign_are_counted() {
+    let (mut rig, dims) = (Rig::new(), [20, 12, 40]);
+    for seed in 0..10 {
+        let mut rng = Rng::with_seed(seed);
+        let mut soup = Vec::new();
+        for _ in 0..8 {
+            let low = dims.map(|dim| f64::from(rng.u32(..dim / 2)));
+            let cuboid = shapes::cuboid(
+                low,
+                [0, 1, 2].map(|axis| low[axis] + f64::from(rng.u32(1..dims[axis]))),
+            );
+            // The two nearly cancel, so that a count that is off by one shows.
+            let copies = rng.choice([1, 2, 7, 33, 130]).unwrap();
+            soup.extend(cuboid.repeat(copies));
+            let raised = shapes::moved(&cuboid, |[x, y, z]| [x, y, z + 2.0]);
+            soup.extend(shapes::inside_out(&raised).repeat(copies - 1 + rng.usize(..3)));
+        }
+        assert!(check(&mut rig, &shapes::mesh(&soup), &unit_grid(dims), seed) > 100);
+    }
+}
+
+#[test]
 fn any_placement_of_a_closed_mesh_equals_the_reference() {
     let mut rig = Rig::new();
     let mut set = 0;

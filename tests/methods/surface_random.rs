@@ -71,6 +71,15 @@ fn triangles_in_grid_planes_and_on_the_outer_faces_equal_the_reference() {
 }
 
 #[test]
+fn slivers_of_any_length_and_width_equal_the_reference() {
+    let (mut rig, dims) = (Rig::new(), [140, 75, 135]);
+    for seed in 0..8 {
+        let soup = shapes::slivers(&mut Rng::with_seed(seed), dims, 40);
+        assert!(check(&mut rig, &mesh(&soup), &unit_grid(dims), &format!("seed {seed}")) > 1000);
+    }
+}
+
+#[test]
 fn one_triangle_across_a_2048_grid_equals_the_reference() {
     let sliver = [[0.0, 0.3, 2048.0], [2048.0, 2047.6, 0.0], [2010.2, 2048.0, 31.0]];
     assert!(check(&mut Rig::new(), &mesh(&[sliver]), &unit_grid([2048; 3]), "sliver") > 100_000);

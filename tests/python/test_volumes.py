@@ -107,6 +107,16 @@ def test_bt_warns_where_it_moves_the_voxels(export, capfd):
     truth.assert_centres(read_bt(path)[0] - shift, tolerance=1e-2)
 
 
+@pytest.mark.parametrize("shift", [(1, 2, 3), (4, 7, 64), (0, 33, 130)])
+def test_bt_keeps_its_voxels_at_any_offset_from_its_own_cubes(export, shift):
+    low = np.array([10, -20, 30]) - np.array(shift) / 16
+    bounds = ",".join(map(str, [*low, *(low + np.array([70, 70, 150]) / 16)]))
+    path, truth = export("a.bt", f"--bounds={bounds}", grid="70,70,150")
+    centres = read_bt(path)[0]
+    assert len(centres) > 1000
+    truth.assert_centres(centres, tolerance=1e-2)
+
+
 def read_octree(path):
     """Each voxel's index and data record, by the published layout."""
     header = dict(line.split() for line in path.read_text().splitlines()[:-1])

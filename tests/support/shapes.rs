@@ -100,3 +100,21 @@ pub fn on_a_tie(coordinate: f64, rng: &mut Rng) -> f64 {
         _ => coordinate,
     }
 }
+
+/// Triangles through a grid, from a voxel to 60,000 long and from a hair to as wide, many with ties.
+pub fn slivers(rng: &mut Rng, dims: [u32; 3], count: usize) -> Soup {
+    let sliver = |_| {
+        let middle = dims.map(|dim| f64::from(dim) * rng.f64());
+        let length = 2f64.powf(15.0 * rng.f64().powi(2));
+        let width = 0.01 * (100.0 * length).powf(rng.f64().powi(2));
+        let [along, across] = [length, width].map(|size| {
+            [(); 3].map(|()| if rng.u8(..5) == 0 { 0.0 } else { size * (2.0 * rng.f64() - 1.0) })
+        });
+        let has_ties = rng.bool();
+        [[-1.0, 0.0], [1.0, 0.0], [rng.f64() * 2.0 - 1.0, 1.0]].map(|[u, v]| {
+            let corner = [0, 1, 2].map(|axis| middle[axis] + u * along[axis] + v * across[axis]);
+            corner.map(|c| if has_ties { (2.0 * c).round() / 2.0 } else { c })
+        })
+    };
+    (0..count).map(sliver).collect()
+}

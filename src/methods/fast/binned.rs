@@ -2,13 +2,18 @@
 
 use std::ops::Range;
 
+use fearless_simd::{Simd, i32x8, mask32x8};
 use glam::IVec3;
 
 use crate::base::parallel::share_portions;
 use crate::base::simd::three;
 use crate::grid::bins::Bins;
+use crate::grid::lanes::Packed;
 use crate::grid::lattice::{SnappedMesh, VOXEL};
 use crate::grid::tower::{Columns, TOWER_SIDE, Tower, TowerMap, tower_range};
+
+/// Longer lists grow in few enough steps by themselves.
+const MOST_EXPECTED: usize = 3 << 19;
 
 /// One thread's share of the mesh, by tower.
 pub(crate) struct Binned {
@@ -31,7 +36,12 @@ pub(crate) fn bin_triangles(
     let start = |portion: usize| count.min(portion * TRIANGLES_PER_PORTION) as u32;
     let run = |binned: &mut Binned, portion| bin(start(portion)..start(portion + 1), binned);
     let threads = binning_threads(TowerMap::covering(mesh.reach).len(), count);
-    share_portions(count.div_ceil(TRIANGLES_PER_PORTION), threads, || Binned::new(mesh), run)
+    share_portions(
+        count.div_ceil(TRIANGLES_PER_PORTION),
+        threads,
+        || Binned::new(mesh, count / threads),
+        run,
+    )
 }
 
 /// Each thread takes memory for every tower. Where those far outnumber the triangles, this pass is a small
@@ -41,12 +51,13 @@ pub(crate) fn binning_threads(towers: usize, triangles: usize) -> usize {
 }
 
 impl Binned {
-    fn new(mesh: &SnappedMesh) -> Self {
+    /// For about `share` of the triangles.
+    fn new(mesh: &SnappedMesh, share: usize) -> Self {
         let tower_map = TowerMap::covering(mesh.reach);
         Self {
             tower_map,
-            found: Bins::new(tower_map.len()),
-            tiny: Bins::new(tower_map.len()),
+            found: Bins::expecting(tower_map.len(), (3 * share).min(MOST_EXPECTED)),
+            tiny: Bins::expecting(tower_map.len(), (3 * share).min(MOST_EXPECTED)),
             triangles: Bins::new(tower_map.len()),
         }
     }
@@ -97,5 +108,35 @@ impl Binned {
                     .for_each(|x| self.triangles.push(self.tower_map.index(Tower { x, y }), index));
             }
         }
+    }
+}
+
+/// Values and their towers, gathered from lanes so that filing them is one tight loop.
+pub(crate) struct Filing {
+    towers: Packed<1024>,
+    values: Packed<1024>,
+}
+
+impl Filing {
+    pub fn new() -> Self {
+        Self { towers: Packed::new(), values: Packed::new() }
+    }
+
+    #[inline(always)]
+    pub fn make_room(&mut self, count: usize, bins: &mut Bins) {
+        if !self.towers.has_room_for(count) {
+            self.file(bins);
+        }
+    }
+
+    #[inline(always)]
+    pub fn push<S: Simd>(&mut self, towers: i32x8<S>, values: i32x8<S>, chosen: mask32x8<S>) {
+        self.towers.push(towers, chosen);
+        self.values.push(values, chosen);
+    }
+
+    #[inline(never)]
+    pub fn file(&mut self, bins: &mut Bins) {
+        bins.push_all(self.towers.drain(), self.values.drain());
     }
 }

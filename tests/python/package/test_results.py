@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 from shapes import COLORS, WEDGE, wedge_array
 
-from voxvk import Voxels, load, voxelize
+from voxvk import Voxels, load, voxelize, voxelize_to_svo
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +41,17 @@ def test_a_part_of_several_slabs():
     start, stop = (1, 2, 3), (301, 250, 130)
     array = voxelize(WEDGE, grid=512).to_numpy(start, stop)
     assert np.array_equal(array, wedge_array(512, start, stop))
+
+
+def test_a_result_larger_than_memory(tmp_path):
+    path, tight = tmp_path / "a.svo", {"grid": 9000, "threads": 2, "memory_limit": "90M"}
+    with pytest.raises(MemoryError, match="through the disk"):
+        voxelize(WEDGE, **tight)
+    count = voxelize_to_svo(WEDGE, path, **tight)
+    mapped = load(path, mmap=True)
+    assert mapped.count == count and mapped == voxelize(WEDGE, grid=9000)
+    with pytest.raises(ValueError, match="attributes"):
+        voxelize_to_svo(WEDGE, path, attributes="normal")
 
 
 def test_indices(voxels):

@@ -7,27 +7,14 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, mask32x8};
 
 use super::lanes::{Boxes, Triangles};
-use crate::grid::lanes::{Batch, LANES, Packed};
+use crate::grid::lanes::{Batch, LANES};
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tower::{Columns, TOWER_BITS};
-use crate::methods::fast::Binned;
+use crate::methods::fast::binned::{Binned, Filing};
 use crate::octree::block::set_bits;
 
 /// A small triangle whose box has at most this many columns along each side is rasterized on sight.
 const TINY_SIDE: u32 = 4;
-
-/// Crossings and their towers, gathered so that filing them is one tight loop.
-struct Found {
-    towers: Packed<1024>,
-    crossings: Packed<1024>,
-}
-
-impl Found {
-    #[inline(always)]
-    fn file(&mut self, binned: &mut Binned) {
-        binned.found.push_all(self.towers.drain(), self.crossings.drain());
-    }
-}
 
 #[inline(always)]
 pub(super) fn bin<S: Simd>(
@@ -37,7 +24,7 @@ pub(super) fn bin<S: Simd>(
     binned: &mut Binned,
 ) {
     let end = [mesh.reach[0] as i32, mesh.reach[1] as i32];
-    let mut found = Found { towers: Packed::new(), crossings: Packed::new() };
+    let mut found = Filing::new();
     for first in range.clone().step_by(LANES) {
         let Batch { corners, present, .. } = Batch::of_range(simd, mesh, first..range.end);
         let boxes = Boxes::new(&corners, [0, 0], end);
@@ -45,9 +32,7 @@ pub(super) fn bin<S: Simd>(
         let tiny = boxes.small & boxes.size[0].max(boxes.size[1]).simd_le(TINY_SIDE as i32);
 
         if (occupied & tiny).any_true() {
-            if !found.towers.has_room_for((TINY_SIDE * TINY_SIDE) as usize * LANES) {
-                found.file(binned);
-            }
+            found.make_room((TINY_SIDE * TINY_SIDE) as usize * LANES, &mut binned.found);
             let triangles = Triangles::new(simd, &corners, &boxes);
             let limits = (binned.tower_map.width as i32, mesh.dims[2] as i32);
             rasterize_tiny(simd, &triangles, &boxes, occupied & tiny, limits, &mut found);
@@ -59,7 +44,7 @@ pub(super) fn bin<S: Simd>(
             binned.defer(mesh, first + lane as u32, &Columns { x: along(0), y: along(1) });
         }
     }
-    found.file(binned);
+    found.file(&mut binned.found);
 }
 
 /// Finds the covered columns of each box first, so that the costly loop runs only as long as the
@@ -71,7 +56,7 @@ fn rasterize_tiny<S: Simd>(
     boxes: &Boxes<S>,
     chosen: mask32x8<S>,
     (towers_per_row, depth): (i32, i32),
-    found: &mut Found,
+    found: &mut Filing,
 ) {
     let one = i32x8::splat(simd, 1);
     let in_box = (((one << boxes.size[0]) - 1) * 0x1111) & ((one << (boxes.size[1] << 2)) - 1);
@@ -84,8 +69,7 @@ fn rasterize_tiny<S: Simd>(
         let (x, y) = (boxes.start[0] + dx, boxes.start[1] + dy);
         let (crossings, in_grid) = triangles.crossings(triangles.weights_at(dx, dy), [x, y], depth);
         let hit = lowest.simd_gt(0) & in_grid;
-        found.crossings.push(crossings, hit);
-        found.towers.push((y >> TOWER_BITS) * towers_per_row + (x >> TOWER_BITS), hit);
+        found.push((y >> TOWER_BITS) * towers_per_row + (x >> TOWER_BITS), crossings, hit);
         left ^= lowest;
     }
 }

@@ -17,10 +17,10 @@ use crate::exact::int::Int;
 use crate::exact::surface::overlap::Overlap;
 use crate::exact::surface::{Painter, VoxelShape};
 use crate::grid::boxes::VoxelBox;
-use crate::grid::lanes::{Batch, Corners, Fetcher};
+use crate::grid::lanes::{Batch, Corners, Fetcher, LANES, lane_numbers};
 use crate::grid::lattice::{LATTICE_BITS, SnappedMesh};
 use crate::grid::tower::{TOWER_BITS, TOWER_SIDE, Tower};
-use crate::methods::fast::{Binned, bin_triangles};
+use crate::methods::fast::binned::{Binned, Filing, bin_triangles};
 use crate::octree::block::set_bits;
 use crate::octree::canvas::Canvas;
 use crate::octree::{TowerBuilder, TowerTree};
@@ -118,34 +118,39 @@ fn bin<S: Simd>(
     binned: &mut Binned,
 ) {
     let (grid, towers_per_row) = (VoxelBox::of(mesh.reach), binned.tower_map.width as i32);
-    for first in range.clone().step_by(8) {
+    let (mut settled, mut tiny, mut others) = (Filing::new(), Filing::new(), Filing::new());
+    for first in range.clone().step_by(LANES) {
         let Batch { corners, present, .. } = Batch::of_range(simd, mesh, first..range.end);
         let boxes = Boxes::new(&corners, &grid);
         let [x, y, z] = boxes.first;
         let towers = (y >> TOWER_BITS) * towers_per_row + (x >> TOWER_BITS);
-        let one_tower =
-            (((x ^ boxes.last[0]) | (y ^ boxes.last[1])) >> TOWER_BITS).simd_eq(0).to_bitmask();
-        let occupied = (boxes.occupied & present).to_bitmask();
+        let one_tower = (((x ^ boxes.last[0]) | (y ^ boxes.last[1])) >> TOWER_BITS).simd_eq(0);
+        let mut left = boxes.occupied & present;
         // A triangle can lie within a voxel and still miss its octahedron.
-        let settled = if shape == VoxelShape::Cube { boxes.single.to_bitmask() } else { 0 };
-
-        let within_tower = TOWER_SIDE as i32 - 1;
-        let voxels = (x & within_tower) | (y & within_tower) << 8 | z << 16;
-        for lane in set_bits(occupied & settled) {
-            binned.found.push(towers[lane] as usize, voxels[lane] as u32);
+        if shape == VoxelShape::Cube && boxes.single.any_true() {
+            let within_tower = TOWER_SIDE as i32 - 1;
+            settled.make_room(LANES, &mut binned.found);
+            settled.push(
+                towers,
+                (x & within_tower) | (y & within_tower) << 8 | z << 16,
+                left & boxes.single,
+            );
+            left &= !boxes.single;
         }
-        let tiny =
+        let indices = lane_numbers(simd) + first as i32;
+        let is_tiny =
             boxes.extent.simd_le(tiny::MOST_EXTENT) & boxes.longest().simd_le(TINY_SIDE as i32);
-        for lane in set_bits(occupied & !settled & one_tower & tiny.to_bitmask()) {
-            binned.tiny.push(towers[lane] as usize, first + lane as u32);
-        }
-        for lane in set_bits(occupied & one_tower & !tiny.to_bitmask()) {
-            binned.triangles.push(towers[lane] as usize, first + lane as u32);
-        }
-        for lane in set_bits(occupied & !one_tower) {
+        tiny.make_room(LANES, &mut binned.tiny);
+        tiny.push(towers, indices, left & one_tower & is_tiny);
+        others.make_room(LANES, &mut binned.triangles);
+        others.push(towers, indices, left & one_tower & !is_tiny);
+        for lane in set_bits((left & !one_tower).to_bitmask()) {
             binned.defer(mesh, first + lane as u32, &boxes.of_lane(lane).columns());
         }
     }
+    settled.file(&mut binned.found);
+    tiny.file(&mut binned.tiny);
+    others.file(&mut binned.triangles);
 }
 
 #[inline(always)]
