@@ -152,6 +152,10 @@ impl<'a> Job<'a> {
         let mut towers = if mode.has_inside() { self.solid(mesh, &watch)? } else { Vec::new() };
         self.check_watch(&watch)?;
         if let Some(shape) = shape_of(mode) {
+            // The order of the stages is promised, and has this one right after the solid's.
+            if mode.has_inside() {
+                self.profile.add("octree", Duration::ZERO);
+            }
             towers = self.surface(mesh, shape, towers, &watch)?;
             self.check_watch(&watch)?;
         }
