@@ -8,6 +8,7 @@
 #   metal         every module translates to Metal
 #   systems       `cargo check` passes for macOS and Windows
 # or:    scripts/portability.sh record         amd, which then also rewrites results/shaders.md
+# or:    scripts/portability.sh fetch          only gets the packages that systems needs
 set -euo pipefail
 cd "$(dirname "$0")/.."
 . scripts/packages.sh
@@ -84,10 +85,14 @@ rust_packages() {
 }
 
 # Debian's newer compiler comes with the standard library's source, so no target needs rustup.
-check_systems() {
+check_fetch() {
     # What LLVM loads.
     need_packages gcc libc6-dev libedit2 libffi8 libxml2 libz3-4 libzstd1
     need_unpacked rust-web rust_packages
+}
+
+check_systems() {
+    check_fetch
     # RUSTC_BOOTSTRAP lets a stable compiler take -Zbuild-std.
     LD_LIBRARY_PATH=$unpacked/usr/lib/$(gcc -print-multiarch) RUSTC=$unpacked/usr/bin/rustc \
         RUSTC_BOOTSTRAP=1 CARGO_INCREMENTAL=0 \
@@ -99,7 +104,7 @@ check_systems() {
 [ $# -gt 0 ] || set -- metal amd swiftshader systems
 for check in "$@"; do
     declare -F "check_$check" >/dev/null ||
-        { echo "usage: $0 [swiftshader|amd|metal|systems|record]..." >&2; exit 2; }
+        { echo "usage: $0 [swiftshader|amd|metal|systems|record|fetch]..." >&2; exit 2; }
 done
 for check in "$@"; do
     printf -- '-- %s (%s s)\n' "$check" "$SECONDS"

@@ -10,9 +10,9 @@ use crate::mesh::Mesh;
 use crate::vulkan::DeviceKind;
 
 /// Nanoseconds of one thread, for each triangle and for each word of the octree.
-const NATIVE_SOLID: [f64; 2] = [30.0, 60.0];
-const NATIVE_SURFACE: [f64; 2] = [45.0, 100.0];
-const HOST_SOLID: [f64; 2] = [25.0, 5.0];
+const NATIVE_SOLID: [f64; 2] = [22.0, 42.0];
+const NATIVE_SURFACE: [f64; 2] = [34.0, 65.0];
+const HOST_SOLID: [f64; 2] = [20.0, 5.0];
 const HOST_SURFACE: [f64; 2] = [15.0, 5.0];
 /// The host's share is mostly copying, which more threads than these do not speed up.
 const MOST_COPYING_THREADS: f64 = 4.0;
@@ -22,6 +22,7 @@ const BUS_SPEED: f64 = 6.0;
 /// Nanoseconds to open a device and compile its pipelines, and to run an empty job on an open one.
 const OPENING: f64 = 5e8;
 const ROUND_TRIPS: f64 = 2e6;
+const DEVICE_BYTES: f64 = 3e8;
 /// A GPU is taken only if it saves this share, since it has not been measured.
 const LEAST_SAVING: f64 = 0.25;
 /// Enough to tell the size of a tree within some tens of percent.
@@ -43,6 +44,12 @@ impl Forecast {
             let threads = rayon::current_num_threads() as f64;
             Self { mode: options.mode, size: [triangles as f64, words as f64], threads }
         })
+    }
+
+    /// Whether a driver and its buffers have ample room beside the job.
+    pub fn fits(&self, limit_bytes: u64) -> bool {
+        let [triangles, words] = self.size;
+        DEVICE_BYTES + 150.0 * triangles + 16.0 * words <= limit_bytes as f64
     }
 
     pub fn favours(&self, kind: DeviceKind, is_open: bool) -> bool {
@@ -86,6 +93,7 @@ mod tests {
         assert!(dragon(4096.0, 2.0).favours(Discrete, true));
         assert!(dragon(32_768.0, 2.0).favours(Discrete, false));
         assert!(!dragon(32_768.0, 1.0).favours(Software, true));
+        assert!(dragon(32_768.0, 2.0).fits(4 << 30) && !dragon(32_768.0, 2.0).fits(2 << 30));
     }
 
     #[test]

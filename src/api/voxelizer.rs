@@ -217,7 +217,8 @@ impl Voxelizer {
         Ok(self.gpu.insert(gpu))
     }
 
-    /// Vulkan is not even asked for its devices unless the best kind would pay.
+    /// Vulkan is not even asked for its devices unless the best kind would pay, since that loads their
+    /// drivers into memory.
     fn gpu_pays(&mut self, forecast: &Forecast) -> bool {
         let is_open = self.gpu.is_some();
         let best_kind = || {
@@ -225,6 +226,7 @@ impl Voxelizer {
             Some(self.device.pick(&devices).ok().filter(|best| best.is_usable())?.kind())
         };
         forecast.favours(DeviceKind::Discrete, is_open)
+            && self.memory_limit.is_none_or(|limit| forecast.fits(limit))
             && self
                 .best_kind
                 .get_or_insert_with(best_kind)

@@ -29,6 +29,12 @@ impl Drop for Writing {
 
 /// `tidy` runs just before the process ends.
 pub fn handle(progress: Progress, tidy: impl Fn() + Send + 'static) {
+    // A write past `ulimit -f` then fails as on a full disk, and is tidied up.
+    #[cfg(target_os = "linux")]
+    // SAFETY: ignoring a signal runs no code of ours.
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
     // Under nohup a hang-up is ignored, and must stay so; ctrlc then declines to take over.
     let installed = ctrlc::try_set_handler(move || {
         progress.cancel();

@@ -237,7 +237,9 @@ impl<'a> Job<'a> {
         let most_bytes = self.budget.tree_bytes(&self.grid);
         // The rest is for the lists of a tree that may be many times as large.
         let most_bytes = if self.spill.is_some() { most_bytes / 2 } else { most_bytes };
-        Watch::new(self.profile.progress.clone(), most_bytes, self.spill.clone())
+        let mut watch = Watch::new(self.profile.progress.clone(), most_bytes, self.spill.clone());
+        watch.most_threads = self.budget.threads;
+        watch
     }
 
     fn begin(&self, reach: [u32; 3]) {

@@ -58,7 +58,7 @@ pub(crate) trait TowerBuilder: Sync {
         let new_worker = || (new_own(), self.collector(), Self::Scratch::default(), Vec::new());
         let workers = share_portions(
             towers.len(),
-            usize::MAX,
+            self.watch().most_threads,
             new_worker,
             |(own, collector, scratch, trees), portion| {
                 if !self.halted() {

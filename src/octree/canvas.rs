@@ -61,6 +61,7 @@ pub(crate) fn leaf_indices<S: Simd>([x, y, z]: [i32x8<S>; 3]) -> i32x8<S> {
 }
 
 impl Canvas {
+    pub const BYTES_PER_DEPTH: u64 = 8 * LAYER as u64 / LEAF_SIDE as u64;
     /// How far apart leaves are along each axis.
     pub const STRIDES: [i32; 3] = [1, ROW as i32, LAYER as i32];
 

@@ -17,6 +17,8 @@ pub(crate) struct Watch {
     /// Of the blocks in memory.
     bytes: Arc<AtomicU64>,
     most_bytes: u64,
+    /// As many as have room for their own memory.
+    pub most_threads: usize,
     /// With one, no tree is too large: further blocks go there.
     spill: Option<Arc<Spill>>,
     failure: Arc<OnceLock<io::Error>>,
@@ -30,7 +32,14 @@ impl Default for Watch {
 
 impl Watch {
     pub fn new(progress: Progress, most_bytes: u64, spill: Option<Arc<Spill>>) -> Self {
-        Self { progress, bytes: Arc::default(), most_bytes, spill, failure: Arc::default() }
+        Self {
+            progress,
+            bytes: Arc::default(),
+            most_bytes,
+            most_threads: usize::MAX,
+            spill,
+            failure: Arc::default(),
+        }
     }
 
     pub fn count_towers(&self, towers: usize) {

@@ -31,14 +31,14 @@ fn large_arrays_are_right_and_no_larger_than_a_general_compressor_makes_them() {
         cuboid([47.0 * f64::from(n), 2.0, 2.0], [47.0 * f64::from(n) + 20.0, 250.0, 270.0])
     });
     let cases = [
-        ([301, 203, 277], shapes::awkward_soup(&mut rng, [301, 203, 277], 6), Mode::Solid),
-        ([3100, 2900, 2], shapes::awkward_soup(&mut rng, [3100, 2900, 2], 40), Mode::Thin),
-        ([257, 257, 257], shapes::awkward_soup(&mut rng, [257; 3], 300), Mode::Conservative),
+        ([301, 203, 277], shapes::octahedron([150.3, 100.0, 140.0], 170.0), Mode::Solid),
+        ([3100, 2900, 2], shapes::slivers(&mut rng, [3100, 2900, 2], 3000), Mode::Thin),
+        ([257, 257, 257], shapes::slivers(&mut rng, [257; 3], 500), Mode::Conservative),
         ([290, 260, 280], fins.collect(), Mode::Solid),
     ];
     for (dims, soup, mode) in cases {
         let voxels = on_cpu(&mesh(&soup), &unit_grid(dims).mode(mode).fill(Fill::Parity));
-        assert!(voxels.count() > 10_000);
+        assert!(voxels.count() > 5000, "{dims:?}");
         assert!(bytes_of(&voxels, Format::Npy).ends_with(&array(&voxels, [0, 1, 2])), "{dims:?}");
 
         let (nrrd, expected) = (bytes_of(&voxels, Format::Nrrd), array(&voxels, [2, 1, 0]));

@@ -43,6 +43,21 @@ fn a_tree_larger_than_the_limit_has_the_same_bytes() {
 }
 
 #[test]
+fn many_threads_are_no_reason_to_refuse_but_a_tall_canvas_is() {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(32).build().unwrap();
+    let mut voxelizer = Voxelizer::new(Device::Cpu).memory_limit(Some(90 * MIB));
+    let (ring, options) = (shapes::torus(60, 30), Options::new().grid(3000));
+    assert_eq!(
+        pool.install(|| voxelizer.voxelize(&ring, &options)).unwrap().voxels,
+        on_cpu(&ring, &options)
+    );
+
+    let pole = mesh(&cuboid([0.3; 3], [120.0, 9.0, 65_000.0]));
+    let options = unit_grid([128, 64, 65_536]).mode(Mode::Thin);
+    assert!(pool.install(|| voxelizer.voxelize(&pole, &options)).unwrap_err().is_out_of_memory());
+}
+
+#[test]
 fn a_device_sends_its_windows_through_the_disk_too() {
     let (ring, folder) = (shapes::torus(60, 30), tempfile::tempdir().unwrap());
     for (variant, grid) in [(Variant::Fast, 4000), (Variant::Branchless, 500)] {
@@ -152,7 +167,7 @@ mod command {
         for (blocks, message) in
             [(2000, "cannot keep the octree"), (68_000, "cannot write the file")]
         {
-            let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {LARGE}");
+            let script = format!("ulimit -f {blocks}; exec \"$0\" {LARGE}");
             let mut shell = Command::new("sh");
             shell.args(["-c", &script, env!("CARGO_BIN_EXE_voxvk")]).current_dir(folder.path(""));
             let output = shell.output().unwrap();

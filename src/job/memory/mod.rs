@@ -8,9 +8,10 @@ use crate::base::error::{Error, Result};
 use crate::grid::Grid;
 use crate::grid::tower::TowerMap;
 use crate::job::estimate::Estimate;
-use crate::job::options::{Options, Variant};
+use crate::job::options::{Mode, Options, Variant};
 use crate::mesh::Mesh;
 use crate::methods::fast::binning_threads;
+use crate::octree::canvas::Canvas;
 
 /// The program, its stacks and its small allocations.
 const BASE_BYTES: u64 = 16 << 20;
@@ -38,13 +39,21 @@ pub(crate) struct Budget {
     /// In use before the job starts.
     resident: u64,
     reserved: u64,
+    /// How many may work on towers, each with memory of its own.
+    pub threads: usize,
 }
 
 impl Budget {
     pub fn new(limit: Option<u64>, mesh: &Mesh) -> Self {
         let resident =
             BASE_BYTES + (size_of_val(mesh.vertices()) + size_of_val(mesh.triangles())) as u64;
-        Self { given: limit, found: OnceLock::new(), resident, reserved: resident }
+        Self {
+            given: limit,
+            found: OnceLock::new(),
+            resident,
+            reserved: resident,
+            threads: rayon::current_num_threads(),
+        }
     }
 
     pub fn limit(&self) -> u64 {
@@ -116,15 +125,20 @@ impl Budget {
         may_spill: bool,
     ) -> Result<u64> {
         let cells: u64 = grid.dims().map(u64::from).iter().product();
-        let (triangles, threads) =
-            (mesh.triangles().len() as u64, rayon::current_num_threads() as u64);
+        let (triangles, depth) = (mesh.triangles().len() as u64, u64::from(grid.dims()[2]));
+        // A solid's planes are reused from block to block, but a canvas has the grid's whole depth.
+        let canvas = if options.mode == Mode::Solid { 0 } else { Canvas::BYTES_PER_DEPTH * depth };
+        let per_thread = (1 << 20) + canvas.max(2048 * depth.min(4096));
+        if !self.fits(4 * per_thread * self.threads as u64) {
+            self.threads = self.threads.min((self.spare() / 4 / per_thread).max(2) as usize);
+        }
         let towers = TowerMap::covering(grid.dims()).len() as u64;
-        let binners = binning_threads(towers as usize, triangles as usize) as u64;
+        let binners = binning_threads(towers as usize, triangles as usize).min(self.threads) as u64;
         // Snapped vertices and their hashes, and the bins' contents, or else the mesh on the device and
         // the papers' lists of boxes.
         let per_triangle = if options.variant == Variant::Fast && !on_vulkan { 16 } else { 64 };
         let lists = 20 * mesh.vertices().len() as u64 + per_triangle * triangles;
-        let scratch = threads * ((1 << 20) + 2048 * u64::from(grid.dims()[2]).min(4096));
+        let scratch = per_thread * (self.threads as u64).min(towers);
         let needs = |words: u64| {
             // Each thread starts a page in each tower that it has something for.
             let pages = (2 * binners * towers).min(triangles + words / 100);

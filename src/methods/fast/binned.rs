@@ -11,6 +11,7 @@ use crate::grid::bins::Bins;
 use crate::grid::lanes::Packed;
 use crate::grid::lattice::{SnappedMesh, VOXEL};
 use crate::grid::tower::{Columns, TOWER_SIDE, Tower, TowerMap, tower_range};
+use crate::octree::Watch;
 
 /// Longer lists grow in few enough steps by themselves.
 const MOST_EXPECTED: usize = 3 << 19;
@@ -29,13 +30,15 @@ pub(crate) struct Binned {
 /// Shares the triangles out among the threads, a range at a time.
 pub(crate) fn bin_triangles(
     mesh: &SnappedMesh,
+    watch: &Watch,
     bin: impl Fn(Range<u32>, &mut Binned) + Sync,
 ) -> Vec<Binned> {
     const TRIANGLES_PER_PORTION: usize = 4096;
     let count = mesh.triangles.len();
     let start = |portion: usize| count.min(portion * TRIANGLES_PER_PORTION) as u32;
     let run = |binned: &mut Binned, portion| bin(start(portion)..start(portion + 1), binned);
-    let threads = binning_threads(TowerMap::covering(mesh.reach).len(), count);
+    let threads =
+        binning_threads(TowerMap::covering(mesh.reach).len(), count).min(watch.most_threads);
     share_portions(
         count.div_ceil(TRIANGLES_PER_PORTION),
         threads,

@@ -24,6 +24,7 @@ pub(crate) fn voxelize(
     let binned = profile.time("bin", || {
         bin_triangles(
             mesh,
+            filler.watch(),
             |range, binned| dispatch!(level, simd => bin::bin(simd, mesh, range, binned)),
         )
     });

@@ -35,6 +35,7 @@ pub(crate) fn voxelize(
     let binned = profile.time("bin", || {
         bin_triangles(
             mesh,
+            painter.watch(),
             |range, binned| dispatch!(level, simd => bin(simd, mesh, shape, range, binned)),
         )
     });
