@@ -98,7 +98,7 @@ mod tests {
 
     #[test]
     fn many_threads_beat_a_gpu_and_a_few_an_integrated_one() {
-        assert!(dragon(65_536.0, 8.0).favours(Discrete, false));
+        assert!(dragon(65_536.0, 4.0).favours(Discrete, false));
         assert!(!dragon(65_536.0, 32.0).favours(Discrete, true));
         assert!(dragon(65_536.0, 2.0).favours(Integrated, false));
         assert!(!dragon(65_536.0, 4.0).favours(Integrated, true));
