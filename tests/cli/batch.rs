@@ -105,7 +105,7 @@ fn clashes_are_refused_before_any_work() {
 fn a_mesh_too_large_for_its_share_of_the_memory_runs_alone_afterwards() {
     let folder = Folder::new();
     folder.write_mesh("ring.obj", &shapes::corners(&shapes::torus(20, 9)));
-    let ran = folder.run("ring.obj box.obj --grid 2048 --threads 4 --memory-limit 160M --json");
+    let ran = folder.run("ring.obj box.obj --grid 4096 --threads 4 --memory-limit 180M --json");
     let inputs: Vec<_> = ran
         .stdout
         .lines()

@@ -44,12 +44,12 @@ def test_a_part_of_several_slabs():
 
 
 def test_a_result_larger_than_memory(tmp_path):
-    path, tight = tmp_path / "a.svo", {"grid": 9000, "threads": 2, "memory_limit": "90M"}
+    path, tight = tmp_path / "a.svo", {"grid": 12_000, "threads": 2, "memory_limit": "90M"}
     with pytest.raises(MemoryError, match="through the disk"):
         voxelize(WEDGE, **tight)
     count = voxelize_to_svo(WEDGE, path, **tight)
     mapped = load(path, mmap=True)
-    assert mapped.count == count and mapped == voxelize(WEDGE, grid=9000)
+    assert mapped.count == count and mapped == voxelize(WEDGE, grid=12_000)
     with pytest.raises(ValueError, match="attributes"):
         voxelize_to_svo(WEDGE, path, attributes="normal")
 
