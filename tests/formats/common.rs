@@ -4,14 +4,8 @@
 use fastrand::Rng;
 use voxvk::{ErrorKind, Format, Mode, Options, Voxels};
 
-use crate::support::rig::{on_cpu, sorted, unit_grid};
+use crate::support::rig::{bytes_of, on_cpu, sorted, unit_grid};
 use crate::support::shapes::{self, cuboid, mesh};
-
-fn bytes_of(voxels: &Voxels, format: Format) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    voxels.write_to(&mut bytes, format).unwrap();
-    bytes
-}
 
 #[test]
 fn every_format_takes_empty_full_and_single_results() {

@@ -5,7 +5,7 @@ use std::io::Read;
 use fastrand::Rng;
 use voxvk::{Fill, Format, Mode, Voxels};
 
-use crate::support::rig::{on_cpu, unit_grid};
+use crate::support::rig::{bytes_of, on_cpu, unit_grid};
 use crate::support::shapes::{self, cuboid, mesh};
 
 /// A byte for each voxel. `order` lists the axes, the slowest running first.
@@ -15,12 +15,6 @@ fn array(voxels: &Voxels, order: [usize; 3]) -> Vec<u8> {
     for voxel in voxels.iter() {
         bytes[order.iter().fold(0, |at, &axis| at * dims[axis] + voxel[axis]) as usize] = 1;
     }
-    bytes
-}
-
-fn bytes_of(voxels: &Voxels, format: Format) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    voxels.write_to(&mut bytes, format).unwrap();
     bytes
 }
 

@@ -4,19 +4,13 @@ use voxvk::{
     Device, ErrorKind, Format, Mode, Options, Progress, Variant, Voxelizer, Voxels, VulkanSettings,
 };
 
-use crate::support::rig::{on_cpu, unit_grid, validated};
+use crate::support::rig::{bytes_of, on_cpu, unit_grid, validated};
 use crate::support::shapes::{self, cuboid, mesh};
 
 const MIB: u64 = 1 << 20;
 
 fn two_threads<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap().install(work)
-}
-
-fn svo_bytes(voxels: &Voxels) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    voxels.write_to(&mut bytes, Format::Svo).unwrap();
-    bytes
 }
 
 #[test]
@@ -37,7 +31,7 @@ fn a_tree_larger_than_the_limit_has_the_same_bytes() {
         let saved = two_threads(|| voxelizer.voxelize_to_svo(&ring, &options, &path)).unwrap();
         assert_eq!((&saved.grid, saved.count), (expected.grid(), expected.count()));
         assert_eq!(saved.report.warnings().count(), 0);
-        assert!(std::fs::read(&path).unwrap() == svo_bytes(&expected), "{mode}");
+        assert!(std::fs::read(&path).unwrap() == bytes_of(&expected, Format::Svo), "{mode}");
         assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     }
 }
@@ -65,7 +59,10 @@ fn a_device_sends_its_windows_through_the_disk_too() {
         let mut voxelizer = validated(VulkanSettings::default()).memory_limit(Some(200 * MIB));
         two_threads(|| voxelizer.voxelize_to_svo(&ring, &options.clone().variant(variant), &path))
             .unwrap();
-        assert!(std::fs::read(&path).unwrap() == svo_bytes(&on_cpu(&ring, &options)), "{variant}");
+        assert!(
+            std::fs::read(&path).unwrap() == bytes_of(&on_cpu(&ring, &options), Format::Svo),
+            "{variant}"
+        );
     }
 }
 
@@ -108,7 +105,7 @@ fn what_cannot_go_through_the_disk_is_refused_at_once() {
 #[test]
 fn a_mapped_file_is_the_same_and_checked_as_strictly() {
     let voxels = on_cpu(&shapes::torus(60, 30), &Options::new().grid(5000));
-    let (folder, mut bytes) = (tempfile::tempdir().unwrap(), svo_bytes(&voxels));
+    let (folder, mut bytes) = (tempfile::tempdir().unwrap(), bytes_of(&voxels, Format::Svo));
     let [path, copy] = ["a.svo", "b.svo"].map(|name| folder.path().join(name));
     std::fs::write(&path, &bytes).unwrap();
     let mapped = Voxels::open(&path).unwrap();

@@ -1,12 +1,20 @@
 //! Running one job every way there is.
 
-use voxvk::{Device, Fill, Mesh, Mode, Options, Variant, Voxelizer, Voxels, VulkanSettings};
+use voxvk::{
+    Device, Fill, Format, Mesh, Mode, Options, Variant, Voxelizer, Voxels, VulkanSettings,
+};
 
 pub const THESIS: [Variant; 4] =
     [Variant::Naive, Variant::Branchless, Variant::Indexed, Variant::Combined];
 
 pub fn on_cpu(mesh: &Mesh, options: &Options) -> Voxels {
     Voxelizer::new(Device::Cpu).voxelize(mesh, options).unwrap().voxels
+}
+
+pub fn bytes_of(voxels: &Voxels, format: Format) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    voxels.write_to(&mut bytes, format).unwrap();
+    bytes
 }
 
 pub fn validated(settings: VulkanSettings) -> Voxelizer {
