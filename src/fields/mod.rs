@@ -3,6 +3,7 @@
 mod nearest;
 mod normals;
 mod sample;
+pub(crate) mod values;
 
 use std::cmp::Ordering;
 

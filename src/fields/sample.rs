@@ -1,6 +1,6 @@
 //! Taking each carrier's values from the point of the mesh nearest to its centre.
 
-use glam::{DVec3, UVec3};
+use glam::{DMat3, DVec3, UVec3};
 use rayon::prelude::*;
 
 use super::normals::Normals;
@@ -27,6 +27,9 @@ pub(crate) fn sample(
     let in_voxels =
         |&vertex: &[f64; 3]| (DVec3::from(vertex) - DVec3::from(grid.origin())) / grid.voxel_size();
     let points: Vec<_> = mesh.vertices().par_iter().map(in_voxels).collect();
+    // Distances and angles are those of the mesh, whatever the voxels' shape.
+    let steps =
+        DMat3::from_cols_array_2d(&grid.steps().map(|step| step.map(|c| c / grid.voxel_size())));
     let hierarchy = Hierarchy::new(&points, mesh.triangles());
     let smooth = normals.then(|| Normals::new(mesh, &points));
 
@@ -34,7 +37,7 @@ pub(crate) fn sample(
         progress.check()?;
         let (mut values, mut guess) = ((Vec::new(), Vec::new()), 0);
         for voxel in carriers.iter().flat_map(|carrier| voxels_of(carrier.origin, carrier.bits)) {
-            let nearest = hierarchy.nearest(UVec3::from(voxel).as_dvec3() + 0.5, guess);
+            let nearest = hierarchy.nearest(steps * (UVec3::from(voxel).as_dvec3() + 0.5), guess);
             guess = nearest.triangle;
             if colors {
                 values.0.push(mesh.color_at(guess as usize, nearest.weights));

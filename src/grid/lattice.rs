@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
+use glam::DVec3;
 use rayon::prelude::*;
 
 use super::Grid;
+use super::tower::{TOWER_SIDE, Tower, Towers};
 use crate::base::error::{Error, Result};
 use crate::base::simd::dispatch;
 use crate::mesh::Mesh;
@@ -35,17 +37,18 @@ pub(crate) struct SnappedMesh<'a> {
     /// Voxels at or past this index on any axis have no geometry in, next to or beyond them.
     /// It is at most `dims`.
     pub reach: [u32; 3],
+    /// Likewise, columns before this one along x or y have none. It is at most `reach`.
+    pub start: [u32; 2],
 }
 
 impl<'a> SnappedMesh<'a> {
     pub fn new(mesh: &'a Mesh, grid: &Grid) -> Result<Self> {
-        let snap = |position: &[f64; 3]| {
-            [0, 1, 2].map(|axis| {
-                to_steps(position[axis], grid.origin()[axis], grid.voxel_size()).round_ties_even()
-            })
-        };
+        let frame = grid.frame();
+        let round =
+            |voxels: DVec3| (voxels * f64::from(VOXEL)).to_array().map(f64::round_ties_even);
+        let snap = |position: &[f64; 3]| round(frame.to_voxels(*position));
         // Snapping keeps order, so the corners of the bounds speak for every used vertex.
-        let [low, high] = mesh.bounds().map(|corner| snap(&corner));
+        let [low, high] = frame.bounds_in_voxels(mesh.bounds()).map(round);
         if !low.iter().chain(&high).all(|coordinate| coordinate.is_finite()) {
             return Err(Error::input(
                 "the mesh lies more than 1e305 voxels from the grid; check the bounds and units",
@@ -70,13 +73,29 @@ impl<'a> SnappedMesh<'a> {
         let dims = grid.dims();
         let reach =
             [0, 1, 2].map(|axis| ((high[axis] / f64::from(VOXEL) + 1.0) as u32).min(dims[axis]));
-        Ok(Self { dims, vertices, triangles, far_triangles, reach })
+        let start =
+            [0, 1].map(|axis| ((low[axis] / f64::from(VOXEL) - 1.0) as u32).min(reach[axis]));
+        Ok(Self { dims, vertices, triangles, far_triangles, reach, start })
     }
 
     /// No triangles, and all of a grid in reach.
     pub fn empty(dims: [u32; 3]) -> Self {
         let triangles = Cow::Borrowed(&[][..]);
-        Self { dims, vertices: vec![[0; 3]], triangles, far_triangles: Vec::new(), reach: dims }
+        Self {
+            dims,
+            vertices: vec![[0; 3]],
+            triangles,
+            far_triangles: Vec::new(),
+            reach: dims,
+            start: [0; 2],
+        }
+    }
+
+    /// Those in which a voxel may be set.
+    pub fn towers(&self) -> Vec<Tower> {
+        let along =
+            |axis: usize| self.start[axis] / TOWER_SIDE..self.reach[axis].div_ceil(TOWER_SIDE);
+        Towers { x: along(0), y: along(1) }.iter().collect()
     }
 
     #[inline(always)]
@@ -96,12 +115,6 @@ impl<'a> SnappedMesh<'a> {
     }
 }
 
-/// A coordinate in lattice steps from the grid's origin, before rounding.
-#[inline(always)]
-fn to_steps(coordinate: f64, origin: f64, voxel_size: f64) -> f64 {
-    (coordinate - origin) / voxel_size * f64::from(VOXEL)
-}
-
 /// Snaps every vertex, clamping those that are far, and adds the unused last one.
 fn snap_near(positions: &[[f64; 3]], grid: &Grid) -> Vec<[i32; 3]> {
     const VERTICES_PER_PORTION: usize = 1 << 13;
@@ -110,24 +123,40 @@ fn snap_near(positions: &[[f64; 3]], grid: &Grid) -> Vec<[i32; 3]> {
     let portions = vertices
         .par_chunks_mut(VERTICES_PER_PORTION)
         .zip(positions.par_chunks(VERTICES_PER_PORTION));
+    let (frame, is_aligned) = (grid.frame(), grid.is_aligned());
+    // Eight vertices are a whole number of vectors at any SIMD width.
+    let repeated = |vector: [f64; 3]| std::array::from_fn(|index| vector[index % 3]);
+    let placing = [grid.origin(), grid.spacing()].map(repeated);
     portions.for_each(|(vertices, positions)| {
-        dispatch!(level, _ => snap_run(positions.as_flattened(), grid, vertices.as_flattened_mut()));
+        if is_aligned {
+            let (coordinates, snapped) = (positions.as_flattened(), vertices.as_flattened_mut());
+            dispatch!(level, _ => snap_aligned(coordinates, &placing, snapped));
+        } else {
+            for (vertex, &position) in vertices.iter_mut().zip(positions) {
+                *vertex = frame.to_voxels(position).to_array().map(nearest_step);
+            }
+        }
     });
     vertices
 }
 
 #[inline(always)]
-fn snap_run(coordinates: &[f64], grid: &Grid, snapped: &mut [i32]) {
+fn snap_aligned(coordinates: &[f64], [origins, sizes]: &[[f64; 24]; 2], snapped: &mut [i32]) {
+    for (snapped, coordinates) in snapped.chunks_mut(24).zip(coordinates.chunks(24)) {
+        let placing = origins.iter().zip(sizes);
+        for ((snapped, coordinate), (origin, size)) in
+            snapped.iter_mut().zip(coordinates).zip(placing)
+        {
+            *snapped = nearest_step((coordinate - origin) / size);
+        }
+    }
+}
+
+#[inline(always)]
+fn nearest_step(voxels: f64) -> i32 {
     // Adding this leaves the nearest whole number, ties to even, in the low bits of the sum.
     // Unlike a cast, that vectorizes.
     const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
-    // Eight vertices are a whole number of vectors at any SIMD width.
-    let origins: [f64; 24] = std::array::from_fn(|index| grid.origin()[index % 3]);
-    let (voxel_size, limit) = (grid.voxel_size(), f64::from(NEAR_LIMIT));
-    for (snapped, coordinates) in snapped.chunks_mut(24).zip(coordinates.chunks(24)) {
-        for ((snapped, &coordinate), &origin) in snapped.iter_mut().zip(coordinates).zip(&origins) {
-            let steps = to_steps(coordinate, origin, voxel_size).max(-limit).min(limit);
-            *snapped = (steps + ROUNDER).to_bits() as i32;
-        }
-    }
+    let limit = f64::from(NEAR_LIMIT);
+    ((voxels * f64::from(VOXEL)).max(-limit).min(limit) + ROUNDER).to_bits() as i32
 }

@@ -5,21 +5,39 @@ use glam::{DVec3, UVec3};
 use super::Grid;
 use super::lattice::VOXEL;
 use crate::base::error::{Error, Result};
+use crate::mesh::MeshSpace;
+
+/// Bounds plainly disagree with the dims in shape if they leave this share of an axis unused, and a voxel.
+const MUCH_SLACK: f64 = 0.02;
 
 /// What fixes the size of the voxels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Resolution {
     Dims([u32; 3]),
-    VoxelSize(f64),
+    Spacing([f64; 3]),
+    Like(Grid),
+}
+
+/// Whether the dims were given one by one. It bears only on a warning, so all values are equal.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Shaped(pub bool);
+
+impl PartialEq for Shaped {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 /// The options that decide where the grid lies.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Placement {
     pub resolution: Resolution,
+    pub shaped: Shaped,
+    pub stretch: bool,
     pub bounds: Option<[[f64; 3]; 2]>,
     pub center: bool,
     pub pad: u32,
+    pub mesh_space: Option<MeshSpace>,
 }
 
 impl Placement {
@@ -35,11 +53,28 @@ impl Placement {
                 }
                 UVec3::from(dims).min_element()
             }
-            Resolution::VoxelSize(size) if size > 0.0 && size.is_normal() => Grid::MAX_DIM,
-            Resolution::VoxelSize(size) => {
-                return Err(Error::usage(format!(
-                    "the voxel size must be a finite number above 0, not {size:?}"
-                )));
+            Resolution::Spacing(sizes) => {
+                if let Some(size) = sizes.iter().find(|size| !(**size > 0.0 && size.is_normal())) {
+                    return Err(Error::usage(format!(
+                        "the voxel size must be a finite number above 0, not {size:?}"
+                    )));
+                }
+                if self.stretch {
+                    return Err(Error::usage(
+                        "stretch fits the voxels to a grid's dims, so it does not go with a voxel \
+                         size; leave out one of them",
+                    ));
+                }
+                Grid::MAX_DIM
+            }
+            Resolution::Like(_) => {
+                if self.stretch || self.center || self.pad > 0 || self.bounds.is_some() {
+                    return Err(Error::usage(
+                        "like gives the whole grid, so it does not go with bounds, center, pad or \
+                         stretch",
+                    ));
+                }
+                return Ok(());
             }
         };
         if self.pad > (smallest_dim - 1) / 2 {
@@ -62,11 +97,17 @@ impl Placement {
         Ok(())
     }
 
-    /// The grid for a mesh with these bounds. The placement must have passed [`Self::check`].
-    pub fn place(&self, mesh_bounds: [[f64; 3]; 2]) -> Result<Grid> {
+    /// The grid for a mesh with these bounds, whose header may state a space. The placement must have
+    /// passed [`Self::check`].
+    pub fn place(&self, mesh_bounds: [[f64; 3]; 2], stated: Option<MeshSpace>) -> Result<Grid> {
+        let space = self.mesh_space.or(stated);
         let [min, max] = self.bounds.unwrap_or(mesh_bounds).map(DVec3::from);
         let extent = max - min;
-        let (inner, voxel_size) = match self.resolution {
+        let mut grid = match self.resolution {
+            Resolution::Like(grid) if grid.space().is_some() && !grid.space_is_implied => {
+                return Ok(grid.in_space(space.unwrap_or_default()));
+            }
+            Resolution::Like(grid) => grid,
             Resolution::Dims(_) if min == max => {
                 return Err(Error::input(format!(
                     "all faces lie in the one point {:?}, which gives a grid no scale; \
@@ -76,29 +117,61 @@ impl Placement {
             }
             Resolution::Dims(dims) => {
                 let inner = UVec3::from(dims) - 2 * self.pad;
-                (inner, (extent / inner.as_dvec3()).max_element())
+                let spans = extent / inner.as_dvec3();
+                let cube = DVec3::splat(spans.max_element());
+                // A flat box gives no size along its third axis.
+                let stretched = DVec3::select(spans.cmpgt(DVec3::ZERO), spans, cube);
+                self.around(min, extent, inner, if self.stretch { stretched } else { cube })?
             }
-            Resolution::VoxelSize(size) => (self.voxels_to_cover(extent, size)?, size),
+            Resolution::Spacing(sizes) => {
+                self.around(min, extent, self.voxels_to_cover(extent, sizes.into())?, sizes.into())?
+            }
         };
-        let slack = if self.center { inner.as_dvec3() * voxel_size - extent } else { DVec3::ZERO };
-        let origin = min - slack / 2.0 - f64::from(self.pad) * voxel_size;
-        Grid::new((inner + 2 * self.pad).into(), origin.into(), voxel_size)
+        grid = grid.meant_as(space);
+        grid.space_is_implied = space.is_some() && self.mesh_space.is_none();
+        Ok(grid)
+    }
+
+    /// Whether the grid is fitted to the mesh's own box.
+    pub fn follows_mesh(&self) -> bool {
+        self.bounds.is_none() && !matches!(self.resolution, Resolution::Like(_))
+    }
+
+    fn around(&self, min: DVec3, extent: DVec3, inner: UVec3, spacing: DVec3) -> Result<Grid> {
+        let slack = if self.center { inner.as_dvec3() * spacing - extent } else { DVec3::ZERO };
+        let origin = min - slack / 2.0 - f64::from(self.pad) * spacing;
+        Grid::aligned((inner + 2 * self.pad).into(), origin.into(), spacing.into())
     }
 
     /// The box is measured on the lattice, as the mesh will be, so rounding noise adds no layer.
-    fn voxels_to_cover(&self, extent: DVec3, voxel_size: f64) -> Result<UVec3> {
-        let steps = (extent / voxel_size * f64::from(VOXEL)).map(f64::round_ties_even);
+    fn voxels_to_cover(&self, extent: DVec3, spacing: DVec3) -> Result<UVec3> {
+        let steps = (extent / spacing * f64::from(VOXEL)).map(f64::round_ties_even);
         let voxels = (steps / f64::from(VOXEL)).ceil().max(DVec3::ONE);
         let room = f64::from(Grid::MAX_DIM - 2 * self.pad);
         if voxels.max_element() > room {
+            let axis = (extent / spacing).max_position();
             return Err(Error::limit(format!(
-                "voxels of size {voxel_size:?} over a box of size {:?} exceed the limit of {} per \
+                "voxels of size {:?} over a box of size {:?} exceed the limit of {} per \
                  axis; use a voxel size of at least {:?}, or check the mesh's units",
+                spacing[axis],
                 extent.to_array(),
                 Grid::MAX_DIM,
-                extent.max_element() / room
+                extent[axis] / room
             )));
         }
         Ok(voxels.as_uvec3())
+    }
+
+    /// The voxel at which the bounds would span the dims, where both were given and that is far from the
+    /// cube which the grid has.
+    pub fn unused_stretch(&self) -> Option<[f64; 3]> {
+        let (Resolution::Dims(dims), Some([min, max])) = (self.resolution, self.bounds) else {
+            return None;
+        };
+        let inner = (UVec3::from(dims) - 2 * self.pad).as_dvec3();
+        let spans = (DVec3::from(max) - DVec3::from(min)) / inner;
+        let unused = 1.0 - spans / spans.max_element();
+        let is_much = |axis: usize| unused[axis] > MUCH_SLACK && unused[axis] * inner[axis] > 1.0;
+        (self.shaped.0 && !self.stretch && (0..3).any(is_much)).then_some(spans.into())
     }
 }

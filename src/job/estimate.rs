@@ -1,6 +1,6 @@
 //! Guessing the size of a result from the mesh, before any work.
 
-use glam::{DVec3, UVec3};
+use glam::UVec3;
 
 use crate::grid::Grid;
 use crate::job::options::{Mode, Options};
@@ -22,15 +22,13 @@ impl Estimate {
 
     /// From every `stride`-th triangle. No regular pattern of faces is likely to share an odd one.
     pub fn by_sample(mesh: &Mesh, grid: &Grid, options: &Options, stride: usize) -> Self {
-        let (origin, dims) = (DVec3::from(grid.origin()), UVec3::from(grid.dims()).as_dvec3());
+        let (frame, dims) = (grid.frame(), UVec3::from(grid.dims()).as_dvec3());
 
         // Each face's shadows along the three axes add up to the voxels that it touches.
         let (mut shadows, mut stored_shadows, mut volume, mut all_inside) = (0.0, 0.0, 0.0, true);
 
         for corners in mesh.triangles().iter().step_by(stride) {
-            let [a, b, c] = corners.map(|corner| {
-                (DVec3::from(mesh.vertices()[corner as usize]) - origin) / grid.voxel_size()
-            });
+            let [a, b, c] = corners.map(|corner| frame.to_voxels(mesh.vertices()[corner as usize]));
             let (low, high) = (a.min(b).min(c), a.max(b).max(c));
             if !(low.min_element() > -1.0 && (high - dims).max_element() < 1.0) {
                 all_inside = false;

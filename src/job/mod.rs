@@ -55,6 +55,11 @@ pub(crate) struct Finished {
 impl Finished {
     /// Adds the warnings that a look at the result gives.
     pub fn review(&mut self, Request { mesh, options, .. }: Request, result: &Outcome) {
+        self.warnings.extend(warnings::placement::warnings(
+            &[mesh],
+            &options.placement,
+            &result.grid,
+        ));
         self.warnings.extend(warnings::warnings(mesh, options, result, &self.notes));
     }
 }
@@ -69,7 +74,7 @@ pub(crate) fn run(
     let parts = job.parts(mesh)?;
     let octree = job.profile.time("octree", || Octree::from_towers(grid.dims(), parts))?;
     job.budget.reserve(8 * octree.words().len() as u64);
-    let voxels = Voxels { grid, attributes: job.attributes(mesh, &octree)?, octree };
+    let voxels = Voxels { grid, attributes: job.attributes(mesh, &octree)?, octree, values: None };
     let mut done = job.finish();
     done.review(request, &Outcome { grid, count: voxels.count(), get: &|index| voxels.get(index) });
     Ok((voxels, done))

@@ -1,10 +1,13 @@
 //! What to compute, and by which method.
 
+use glam::DVec3;
+
 use crate::base::error::{Error, Result};
 use crate::base::named::{list, named_enum};
+use crate::fields::values::Field;
 use crate::grid::Grid;
-use crate::grid::placement::{Placement, Resolution};
-use crate::mesh::{Mesh, UpAxis};
+use crate::grid::placement::{Placement, Resolution, Shaped};
+use crate::mesh::{Mesh, MeshSpace, UpAxis};
 use crate::methods::scanline::LineKind;
 use crate::methods::{dense, thesis};
 
@@ -145,6 +148,7 @@ impl Variant {
 #[must_use]
 pub struct Options {
     pub(crate) placement: Placement,
+    pub(crate) field: Option<Field>,
     pub(crate) mode: Mode,
     pub(crate) fill: Fill,
     pub(crate) up: Option<UpAxis>,
@@ -158,7 +162,16 @@ impl Default for Options {
     fn default() -> Self {
         let resolution = Resolution::Dims([256; 3]);
         Self {
-            placement: Placement { resolution, bounds: None, center: false, pad: 0 },
+            placement: Placement {
+                resolution,
+                shaped: Shaped(false),
+                stretch: false,
+                bounds: None,
+                center: false,
+                pad: 0,
+                mesh_space: None,
+            },
+            field: None,
             mode: Mode::default(),
             fill: Fill::default(),
             up: None,
@@ -181,19 +194,54 @@ impl Options {
     }
 
     /// A cubic grid, which the longest side of the box spans exactly. Replaces any voxel size.
-    pub fn grid(self, side: u32) -> Self {
-        self.dims([side; 3])
+    pub fn grid(mut self, side: u32) -> Self {
+        self.placement.shaped = Shaped(false);
+        self.placement.resolution = Resolution::Dims([side; 3]);
+        self
     }
 
-    /// A grid of these dims, with the smallest voxel at which the box fits. Replaces any voxel size.
+    /// A grid of these dims, with the smallest cube at which the box fits. Replaces any voxel size.
     pub fn dims(mut self, dims: [u32; 3]) -> Self {
+        self.placement.shaped = Shaped(true);
         self.placement.resolution = Resolution::Dims(dims);
         self
     }
 
+    /// Whether the box spans the dims exactly on every axis, so that the voxels need not be cubes.
+    pub fn stretch(mut self, stretch: bool) -> Self {
+        self.placement.stretch = stretch;
+        self
+    }
+
     /// Voxels of this size, and as few as cover the box. Replaces any grid or dims.
-    pub fn voxel_size(mut self, size: f64) -> Self {
-        self.placement.resolution = Resolution::VoxelSize(size);
+    pub fn voxel_size(self, size: f64) -> Self {
+        self.spacing([size; 3])
+    }
+
+    /// The same with a size for each axis.
+    pub fn spacing(mut self, sizes: [f64; 3]) -> Self {
+        self.placement.resolution = Resolution::Spacing(sizes);
+        self
+    }
+
+    /// Just this grid, such as [that of a scan](Grid::read). Replaces any dims or voxel size, and goes
+    /// with no other placement but the [mesh's space](Self::mesh_space).
+    pub fn like(mut self, grid: Grid) -> Self {
+        self.placement.resolution = Resolution::Like(grid);
+        self
+    }
+
+    /// How the mesh's coordinates are meant beside a scan. By default, as in 3D Slicer, they are LPS
+    /// unless [its header](Mesh::space) says otherwise. The result's grid is in those coordinates.
+    pub fn mesh_space(mut self, space: MeshSpace) -> Self {
+        self.placement.mesh_space = Some(space);
+        self
+    }
+
+    /// Gives each voxel a value. One mesh has the one label 1; for several, see
+    /// [`Voxelizer::labels`](crate::Voxelizer::labels). Fractions need [`Mode::Solid`].
+    pub fn field(mut self, field: Field) -> Self {
+        self.field = Some(field);
         self
     }
 
@@ -285,10 +333,11 @@ impl Options {
                 self.variant
             )));
         }
-        self.check_cutoff().map_err(Error::usage)?;
+        self.check_cutoff().and_then(|()| self.check_field()).map_err(Error::usage)?;
         match self.placement.resolution {
             Resolution::Dims(dims) => self.check_dims(dims).map_err(Error::usage),
-            Resolution::VoxelSize(_) => Ok(()),
+            Resolution::Like(grid) => self.check_dims(grid.dims()).map_err(Error::usage),
+            Resolution::Spacing(_) => Ok(()),
         }
     }
 
@@ -297,10 +346,48 @@ impl Options {
     /// # Errors
     /// If [`check`](Self::check) fails, or the mesh's size allows no such grid.
     pub fn place(&self, mesh: &Mesh) -> Result<Grid> {
+        self.place_all([mesh])
+    }
+
+    /// The same for several meshes on one grid.
+    ///
+    /// # Errors
+    /// As for [`place`](Self::place), if there is no mesh, or if one's header says RAS and another's does
+    /// not, unless the [space](Self::mesh_space) is given.
+    pub fn place_all<'a>(&self, meshes: impl IntoIterator<Item = &'a Mesh>) -> Result<Grid> {
         self.check()?;
-        let grid = self.placement.place(mesh.bounds())?;
+        let mut meshes = meshes.into_iter();
+        let first =
+            meshes.next().ok_or_else(|| Error::usage("there is no mesh; give at least one"))?;
+        let [mut low, mut high] = first.bounds().map(DVec3::from);
+        for mesh in meshes {
+            (low, high) = (low.min(mesh.bounds()[0].into()), high.max(mesh.bounds()[1].into()));
+            let [a, b] = [first, mesh].map(|mesh| mesh.space().unwrap_or_default());
+            if a != b && self.placement.mesh_space.is_none() {
+                return Err(Error::input(format!(
+                    "by their headers, '{}' is in {a} space and '{}' in {b}; save them in one, or \
+                     give the mesh space that holds for all",
+                    first.name(),
+                    mesh.name()
+                )));
+            }
+        }
+        let grid = self.placement.place([low.into(), high.into()], first.space())?;
         self.check_dims(grid.dims()).map_err(Error::limit)?;
         Ok(grid)
+    }
+
+    fn check_field(&self) -> Result<(), String> {
+        match self.field {
+            Some(field) if self.colors || self.normals => {
+                Err(format!("field {field} does not go with attributes; make them in two runs"))
+            }
+            Some(Field::Fraction) if self.mode != Mode::Solid => Err(format!(
+                "a fraction is the share of a voxel that is inside, so it needs mode solid, not {}",
+                self.mode
+            )),
+            _ => Ok(()),
+        }
     }
 
     fn check_cutoff(&self) -> Result<(), String> {

@@ -6,6 +6,7 @@ pub(crate) mod hierarchy;
 pub(crate) mod merge;
 pub(crate) mod polygon;
 mod read;
+mod space;
 #[cfg(feature = "tobj")]
 mod tobj;
 
@@ -16,6 +17,7 @@ use glam::DVec3;
 
 use self::appearance::Appearance;
 pub(crate) use self::appearance::{NEUTRAL, srgb};
+pub use self::space::MeshSpace;
 use crate::base::error::{Error, Result};
 use crate::base::named::named_enum;
 
@@ -45,6 +47,8 @@ pub struct Mesh {
     triangles: Vec<[u32; 3]>,
     bounds: [[f64; 3]; 2],
     up_axis: UpAxis,
+    name: String,
+    space: Option<MeshSpace>,
     side_files: Vec<PathBuf>,
     appearance: Option<Arc<Appearance>>,
 }
@@ -92,6 +96,8 @@ impl Mesh {
             triangles,
             bounds,
             up_axis: UpAxis::Y,
+            name: String::new(),
+            space: None,
             side_files: Vec::new(),
             appearance: None,
         }
@@ -120,6 +126,22 @@ impl Mesh {
     /// The axis that points up by the custom of the mesh's format: z for STL and 3MF, else y.
     pub fn up_axis(&self) -> UpAxis {
         self.up_axis
+    }
+
+    /// What its label is called. It is empty unless the mesh was given one, or is a part of a file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Sets the [`name`](Self::name).
+    #[must_use]
+    pub fn named(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// The space that the file's header states with `SPACE=RAS` or `SPACE=LPS`, as 3D Slicer's do.
+    pub fn space(&self) -> Option<MeshSpace> {
+        self.space
     }
 }
 

@@ -8,6 +8,7 @@ mod check;
 pub(crate) mod device;
 mod exposed;
 mod layout;
+pub(crate) mod levels;
 pub(crate) mod node;
 pub(crate) mod runs;
 mod spill;
@@ -52,6 +53,6 @@ impl std::fmt::Debug for Octree {
 }
 
 /// The side of the root for a grid: a power of two, and at least one block.
-fn root_side(dims: [u32; 3]) -> u32 {
+pub(crate) fn root_side(dims: [u32; 3]) -> u32 {
     dims.into_iter().fold(block::BLOCK_SIDE, u32::max).next_power_of_two()
 }

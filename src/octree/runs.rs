@@ -44,6 +44,19 @@ impl Piece {
         pieces.collect()
     }
 
+    pub fn order(&self) -> [usize; 3] {
+        self.order
+    }
+
+    /// Its first voxel, and the one past its last along every axis.
+    pub fn corners(&self) -> [[u32; 3]; 2] {
+        let mut corners = [[0; 3]; 2];
+        for (axis, range) in self.order.into_iter().zip([&self.planes, &self.rows, &self.columns]) {
+            (corners[0][axis], corners[1][axis]) = (range.start, range.end);
+        }
+        corners
+    }
+
     pub fn len(&self) -> usize {
         self.planes.len() * self.rows.len() * self.row_len()
     }

@@ -62,6 +62,17 @@ impl Octree {
         look_up([self.side; 3], voxel, |position| words[position as usize])
     }
 
+    /// The bits of the leaf-sized cube that holds a voxel.
+    pub fn leaf_at(&self, voxel: [u32; 3]) -> u64 {
+        let (mut content, mut side) = (self.root().content, self.side);
+        while let Content::Inner(_) = content {
+            side /= 2;
+            let slot = (0..3).map(|axis| u32::from(voxel[axis] & side != 0) << axis).sum();
+            content = self.child_content(content, side, slot);
+        }
+        if voxel.iter().all(|&c| c < self.side) { content.leaf_bits() } else { 0 }
+    }
+
     /// The full cubes and the leaves that reach into the box `low..high`, in Morton order.
     pub fn cubes_in(&self, low: [u32; 3], high: [u32; 3]) -> impl Iterator<Item = Cube> {
         self.cubes_down_to(LEAF_SIDE, low, high)

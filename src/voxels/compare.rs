@@ -49,15 +49,21 @@ impl Voxels {
 
 /// The tolerance lets a grid come back from a format that stores centres or a total size.
 pub(crate) fn check_same_place(a: &Grid, b: &Grid) -> Result<()> {
-    let close = |index| {
-        let (p, q) = (a.center_of(index), b.center_of(index));
+    let b = &a.space().filter(|_| b.space().is_some()).map_or(*b, |space| b.in_space(space));
+    let close = |slot| {
+        let corner = [0, 1, 2].map(|axis| a.dims()[axis] * (slot >> axis & 1));
+        let (p, q) = (a.center_of(corner), b.center_of(corner));
         (0..3).all(|axis| (p[axis] - q[axis]).abs() <= 1e-6 * a.voxel_size())
     };
-    if a.dims() == b.dims() && close([0; 3]) && close(a.dims()) {
+    if a.dims() == b.dims() && (0..8u32).all(close) {
         return Ok(());
     }
     let describe = |grid: &Grid| {
-        format!("{:?} voxels of size {:?} from {:?}", grid.dims(), grid.voxel_size(), grid.origin())
+        let shape = match grid.is_plain() {
+            true => format!("size {:?}", grid.voxel_size()),
+            false => format!("edges {:?}", grid.steps()),
+        };
+        format!("{:?} voxels of {shape} from {:?}", grid.dims(), grid.origin())
     };
     Err(Error::input(format!(
         "the grids are placed differently: {} against {}; \

@@ -1,9 +1,11 @@
 //! The result: a set of voxels and its place in space.
 
 pub(crate) mod compare;
+pub(crate) mod values;
 
 use crate::base::error::{Error, Result};
 use crate::fields::Attributes;
+use crate::fields::values::Values;
 use crate::grid::Grid;
 use crate::octree::Octree;
 use crate::octree::runs::{Piece, expand};
@@ -11,12 +13,13 @@ use crate::octree::walk::voxels_of;
 
 /// A set of voxels on a [`Grid`], held as a sparse octree.
 ///
-/// Two values are equal when they have the same grid, voxels and attributes.
+/// Two values are equal when they have the same grid, voxels, values and attributes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Voxels {
     pub(crate) grid: Grid,
     pub(crate) octree: Octree,
     pub(crate) attributes: Option<Attributes>,
+    pub(crate) values: Option<Values>,
 }
 
 /// A set voxel, from [`Voxels::records`].
@@ -33,7 +36,7 @@ pub struct Voxel {
 
 impl Voxels {
     pub(crate) fn new(grid: Grid, octree: Octree) -> Self {
-        Self { grid, octree, attributes: None }
+        Self { grid, octree, attributes: None, values: None }
     }
 
     /// Where the voxels lie.
@@ -84,6 +87,17 @@ impl Voxels {
     /// [`Usage`](crate::ErrorKind::Usage) if the box is not within the grid, or `bytes` does not
     /// have one element for each of its voxels.
     pub fn copy_dense(&self, start: [u32; 3], end: [u32; 3], bytes: &mut [u8]) -> Result<()> {
+        self.for_pieces(start, end, bytes, |piece, part| expand(&self.octree.runs(piece), part))
+    }
+
+    /// Checks a box, and hands over its pieces with their stretches of its array.
+    fn for_pieces<T>(
+        &self,
+        start: [u32; 3],
+        end: [u32; 3],
+        array: &mut [T],
+        fill: impl Fn(&Piece, &mut [T]),
+    ) -> Result<()> {
         let dims = self.grid.dims();
         if !(0..3).all(|axis| start[axis] <= end[axis] && end[axis] <= dims[axis]) {
             return Err(Error::usage(format!(
@@ -91,18 +105,18 @@ impl Voxels {
             )));
         }
         let needed: u64 = (0..3).map(|axis| u64::from(end[axis] - start[axis])).product();
-        if needed != bytes.len() as u64 {
+        if needed != array.len() as u64 {
             return Err(Error::usage(format!(
-                "the box has {needed} voxels, but there are {} bytes; give one for each",
-                bytes.len()
+                "the box has {needed} voxels, but there are {} elements; give one for each",
+                array.len()
             )));
         }
         if needed > 0 {
-            let mut rest = bytes;
+            let mut rest = array;
             for piece in Piece::all(start, end, [0, 1, 2]) {
                 let part;
                 (part, rest) = rest.split_at_mut(piece.len());
-                expand(&self.octree.runs(&piece), part);
+                fill(&piece, part);
             }
         }
         Ok(())

@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use crc32fast::Hasher;
 
-use super::{END_TAG, TREE_OFFSET, head, little_endian};
+use super::{END_TAG, TREE_OFFSET, grid_section, head, little_endian};
 use crate::base::disk::{read_at, write_at};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
@@ -42,12 +42,17 @@ impl InPlace {
                 progress.advance(words.len() as u64);
                 put(TREE_OFFSET + 8 * position, &little_endian(words))
             })?;
-            put(TREE_OFFSET + 8 * words, &END_TAG)?;
+            let tail = [&grid_section(&grid)[..], &END_TAG].concat();
+            put(TREE_OFFSET + 8 * words, &tail)?;
             let (mut all, mut parts) =
                 (Hasher::new(), checksums.lock().unwrap_or_else(PoisonError::into_inner));
             parts.sort_unstable_by_key(|part| part.0);
             parts.iter().for_each(|part| all.combine(&part.1));
-            write_at(file, &all.finalize().to_le_bytes(), TREE_OFFSET + 8 * words + 4)
+            write_at(
+                file,
+                &all.finalize().to_le_bytes(),
+                TREE_OFFSET + 8 * words + tail.len() as u64,
+            )
         };
         let written = write();
         progress.check()?;

@@ -1,17 +1,21 @@
 //! The .svo file. `docs/svo-format.md` is its specification.
 
+mod attributes;
+mod grid;
 mod in_place;
+mod values;
 
 use std::borrow::Cow;
-use std::io::{self, Read, Write};
+use std::collections::HashMap;
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 
 use crc32fast::Hasher;
 use memmap2::Mmap;
 
+use self::attributes::{COLORS_TAG, NORMALS_TAG};
 pub(crate) use self::in_place::InPlace;
 use crate::base::error::{Error, Result};
-use crate::fields::{Attributes, Coverage};
 use crate::grid::Grid;
 use crate::octree::{Octree, Words};
 use crate::voxels::Voxels;
@@ -22,10 +26,7 @@ const VERSION: u32 = 1;
 const TREE_TAG: [u8; 4] = *b"TREE";
 /// A section with this flag must be understood; any other may be skipped.
 const REQUIRED: u32 = 1;
-const COLORS_TAG: [u8; 4] = *b"COLR";
-const NORMALS_TAG: [u8; 4] = *b"NRML";
-/// By their number in an attribute section.
-const COVERAGES: [Coverage; 2] = [Coverage::All, Coverage::Exposed];
+const OTHER_TAGS: [[u8; 4]; 4] = [grid::TAG, COLORS_TAG, NORMALS_TAG, values::TAG];
 const END_TAG: [u8; 4] = *b"END\0";
 /// Words are converted and read in pieces, so that memory grows only with bytes really present.
 const PIECE_WORDS: usize = 1 << 14;
@@ -41,11 +42,25 @@ fn head(grid: &Grid, voxels: u64, words: u64) -> Vec<u8> {
         grid.origin().map(f64::to_le_bytes).as_flattened(),
         &grid.voxel_size().to_le_bytes(),
         &voxels.to_le_bytes(),
-        &TREE_TAG,
-        &REQUIRED.to_le_bytes(),
-        &(8 * words).to_le_bytes(),
+        &section_head(TREE_TAG, REQUIRED, 8 * words),
     ]
     .concat()
+}
+
+/// For content of this length before its padding.
+fn section_head(tag: [u8; 4], flags: u32, length: u64) -> Vec<u8> {
+    [&tag[..], &flags.to_le_bytes(), &length.next_multiple_of(8).to_le_bytes()].concat()
+}
+
+fn padding(length: usize) -> &'static [u8] {
+    &[0; 8][..length.next_multiple_of(8) - length]
+}
+
+/// What follows the octree's words at once. It is empty for most grids.
+fn grid_section(grid: &Grid) -> Vec<u8> {
+    grid::section(grid).map_or(Vec::new(), |(flags, content)| {
+        [section_head(grid::TAG, flags, content.len() as u64), content].concat()
+    })
 }
 
 fn little_endian(words: &[u64]) -> Cow<'_, [u8]> {
@@ -64,22 +79,17 @@ pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
     let words = voxels.svo_words();
     put(&head(&voxels.grid, voxels.count(), words.len() as u64))?;
     words.chunks(PIECE_WORDS).try_for_each(|piece| put(&little_endian(piece)))?;
-    if let Some(attributes) = &voxels.attributes {
-        let colors =
-            attributes.colors.as_ref().map(|colors| (COLORS_TAG, colors.as_flattened().to_vec()));
-        let bytes = |normals: &Vec<[i16; 3]>| {
-            normals.as_flattened().iter().flat_map(|c| c.to_le_bytes()).collect()
-        };
-        for (tag, values) in
-            colors.into_iter().chain(attributes.normals.iter().map(|n| (NORMALS_TAG, bytes(n))))
-        {
-            let padded = values.len().next_multiple_of(8);
-            let coverage = u64::from(attributes.coverage == COVERAGES[1]);
-            put(&[&tag[..], &[0; 4], &(8 + padded as u64).to_le_bytes(), &coverage.to_le_bytes()]
-                .concat())?;
-            put(&values)?;
-            put(&[0; 8][..padded - values.len()])?;
-        }
+    put(&grid_section(&voxels.grid))?;
+    for (tag, content) in voxels.attributes.iter().flat_map(attributes::sections) {
+        put(&section_head(tag, 0, content.len() as u64))?;
+        put(&content)?;
+        put(padding(content.len()))?;
+    }
+    if let Some(values) = &voxels.values {
+        let length = values::length(values);
+        put(&section_head(values::TAG, REQUIRED, length as u64))?;
+        values::write(values, &mut put)?;
+        put(padding(length))?;
     }
     put(&END_TAG)?;
     writer.write_all(&hasher.finalize().to_le_bytes())
@@ -88,18 +98,8 @@ pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
 /// With a `map` of the same file, the octree stays there.
 pub(super) fn read(reader: impl Read, map: Option<Arc<Mmap>>) -> Result<Voxels> {
     let mut source = Source { reader, hasher: Hasher::new(), offset: 0 };
-    source.magic()?;
-    let version = source.u32()?;
-    if version != VERSION {
-        return Err(Error::input(format!(
-            "the file has .svo version {version}, and this voxvk reads version {VERSION}; \
-             update voxvk, or else the file is damaged"
-        )));
-    }
-    let dims = [source.u32()?, source.u32()?, source.u32()?];
-    let origin = [source.f64()?, source.f64()?, source.f64()?];
-    let (voxel_size, count) = (source.f64()?, source.u64()?);
-    let sections = source.sections(map)?;
+    let (plain, count) = source.header()?;
+    let mut sections = source.sections(map)?;
     source.checksum_and_end()?;
 
     if let Some(tag) = sections.unknown_required {
@@ -108,49 +108,32 @@ pub(super) fn read(reader: impl Read, map: Option<Arc<Mmap>>) -> Result<Voxels> 
             tag.escape_ascii()
         )));
     }
-    let grid = Grid::new(dims, origin, voxel_size).map_err(damaged)?;
+    let mut content = |tag| sections.others.remove(&tag);
+    let grid = grid::read(plain?, content(grid::TAG).as_deref())?;
+    let [colors, normals, values] = [COLORS_TAG, NORMALS_TAG, values::TAG].map(content);
     let words = sections.tree.ok_or_else(|| damaged("it has no TREE section"))?;
-    let octree = Octree::from_words(dims, words).map_err(damaged)?;
+    let octree = Octree::from_words(grid.dims(), words).map_err(damaged)?;
     if octree.voxels() != count {
         let found = octree.voxels();
         return Err(damaged(format!("its header counts {count} voxels, but it holds {found}")));
     }
-    let attributes = read_attributes(&octree, sections.colors, sections.normals)?;
-    Ok(Voxels { grid, octree, attributes })
+    let attributes = attributes::read(&octree, colors, normals)?;
+    let values = values.map(|content| values::read(&octree, &content)).transpose()?;
+    Ok(Voxels { grid, octree, attributes, values })
 }
 
-fn read_attributes(
-    octree: &Octree,
-    colors: Option<Vec<u8>>,
-    normals: Option<Vec<u8>>,
-) -> Result<Option<Attributes>> {
-    let Some(first) = colors.as_ref().or(normals.as_ref()) else { return Ok(None) };
-    let misfit = || damaged("its attributes do not fit its voxels");
-    let number =
-        first.first_chunk().and_then(|&bytes| usize::try_from(u64::from_le_bytes(bytes)).ok());
-    let coverage = number.and_then(|number| COVERAGES.get(number)).ok_or_else(misfit)?;
-    // The section's length bounds the search, so a huge surface with few values is refused at once.
-    let mut attributes =
-        Attributes::blank(octree, *coverage, first.len() / 3).ok_or_else(misfit)?;
-    let values = |section: &[u8], bytes_each: usize| {
-        let length = attributes.len * bytes_each;
-        let fits = section.len() == 8 + length.next_multiple_of(8) && section[..8] == first[..8];
-        if fits && section[8 + length..].iter().all(|&byte| byte == 0) {
-            Ok(8..8 + length)
-        } else {
-            Err(misfit())
-        }
+/// Just the grid. The octree is skipped, and so is the checksum.
+pub(super) fn read_grid(reader: impl Read + Seek) -> Result<Grid> {
+    let mut source = Source { reader, hasher: Hasher::new(), offset: 0 };
+    let (plain, _) = source.header()?;
+    let (_tag_and_flags, length) = (source.u64()?, source.u64()?);
+    source.offset = TREE_OFFSET.saturating_add(length).min(i64::MAX as u64 / 2);
+    source.reader.seek(SeekFrom::Start(source.offset)).map_err(|_| source.truncated())?;
+    let content = match source.bytes()? {
+        grid::TAG => Some(source.exactly(12 + grid::BYTES)?.split_off(12)),
+        _ => None,
     };
-    if let Some(section) = &colors {
-        attributes.colors = Some(section[values(section, 3)?].as_chunks().0.to_vec());
-    }
-    if let Some(section) = &normals {
-        let components = section[values(section, 6)?].as_chunks().0;
-        attributes.normals = Some(
-            components.as_chunks::<3>().0.iter().map(|xyz| xyz.map(i16::from_le_bytes)).collect(),
-        );
-    }
-    Ok(Some(attributes))
+    grid::read(plain?, content.as_deref())
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
@@ -160,8 +143,8 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 #[derive(Default)]
 struct Sections {
     tree: Option<Words>,
-    colors: Option<Vec<u8>>,
-    normals: Option<Vec<u8>>,
+    /// The contents of the other known ones, by their tags.
+    others: HashMap<[u8; 4], Vec<u8>>,
     unknown_required: Option<[u8; 4]>,
 }
 
@@ -173,6 +156,21 @@ struct Source<R> {
 }
 
 impl<R: Read> Source<R> {
+    /// The grid of plain cubes, and the number of set voxels. A bad grid is reported after a bad checksum.
+    fn header(&mut self) -> Result<(Result<Grid>, u64)> {
+        self.magic()?;
+        let version = self.u32()?;
+        if version != VERSION {
+            return Err(Error::input(format!(
+                "the file has .svo version {version}, and this voxvk reads version {VERSION}; \
+                 update voxvk, or else the file is damaged"
+            )));
+        }
+        let dims = [self.u32()?, self.u32()?, self.u32()?];
+        let origin = [self.f64()?, self.f64()?, self.f64()?];
+        Ok((Grid::new(dims, origin, self.f64()?).map_err(damaged), self.u64()?))
+    }
+
     fn magic(&mut self) -> Result<()> {
         let start = self.at_most(MAGIC.len())?;
         match start.len() {
@@ -206,7 +204,7 @@ impl<R: Read> Source<R> {
                 match tag {
                     TREE_TAG if map.is_none() => words
                         .extend(piece.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word))),
-                    COLORS_TAG | NORMALS_TAG => bytes.extend(piece),
+                    _ if OTHER_TAGS.contains(&tag) => bytes.extend(piece),
                     _ => {}
                 }
             }
@@ -219,8 +217,7 @@ impl<R: Read> Source<R> {
                     let words = map.clone().map_or(words.into(), |map| Words::Mapped(map, bytes));
                     sections.tree.replace(words).is_some()
                 }
-                COLORS_TAG => sections.colors.replace(bytes).is_some(),
-                NORMALS_TAG => sections.normals.replace(bytes).is_some(),
+                _ if OTHER_TAGS.contains(&tag) => sections.others.insert(tag, bytes).is_some(),
                 _ => {
                     sections.unknown_required =
                         sections.unknown_required.or((flags & REQUIRED != 0).then_some(tag));

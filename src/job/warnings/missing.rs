@@ -25,8 +25,8 @@ const LEAST_VOXELS: usize = 4;
 /// The share of the mesh's area within the grid that a solid lacks.
 pub(super) fn share_of_area(mesh: &Mesh, voxels: &Outcome, has_loose_faces: bool) -> f64 {
     let (grid, triangles) = (voxels.grid, mesh.triangles());
-    let (origin, scale, dims) =
-        (DVec3::from(grid.origin()), 1.0 / grid.voxel_size(), UVec3::from(grid.dims()).as_dvec3());
+    let (frame, dims) = (grid.frame(), UVec3::from(grid.dims()).as_dvec3());
+    let half = if grid.is_mirrored() { -0.5 } else { 0.5 };
     // No regular pattern of faces is likely to share an odd stride.
     let (stride, points) = if has_loose_faces {
         (1, POINTS)
@@ -35,9 +35,8 @@ pub(super) fn share_of_area(mesh: &Mesh, voxels: &Outcome, has_loose_faces: bool
     };
     let positions =
         |index: usize| three(|corner| mesh.vertices()[triangles[index * stride][corner] as usize]);
-    let in_voxels =
-        |corners: [[f64; 3]; 3]| three(|corner| (DVec3::from(corners[corner]) - origin) * scale);
-    let facing = |[a, b, c]: [DVec3; 3]| (b - a).cross(c - a) / 2.0;
+    let in_voxels = |corners: [[f64; 3]; 3]| three(|corner| frame.to_voxels(corners[corner]));
+    let facing = |[a, b, c]: [DVec3; 3]| (b - a).cross(c - a) * half;
     let indices = || {
         (0..triangles.len().div_ceil(stride)).into_par_iter().with_min_len(TRIANGLES_PER_PORTION)
     };

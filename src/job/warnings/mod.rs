@@ -2,10 +2,12 @@
 //! which option helps.
 
 mod missing;
+pub(super) mod placement;
 mod strays;
 
 use super::options::{Mode, Options};
 use crate::grid::Grid;
+use crate::grid::placement::Resolution;
 use crate::inside::{Doubts, Hint, MUCH_INVENTED};
 use crate::mesh::Mesh;
 
@@ -35,12 +37,12 @@ pub(super) fn warnings(
     notes: &Notes,
 ) -> Vec<String> {
     let (mut warnings, doubts) = (Vec::new(), notes.doubts);
-    let strays = options.placement.bounds.is_none().then(|| strays::find(mesh)).flatten();
+    let strays = options.placement.follows_mesh().then(|| strays::find(mesh)).flatten();
     let is_solid = options.mode == Mode::Solid && strays.is_none();
     let missing =
         if is_solid { missing::share_of_area(mesh, voxels, doubts.has_loose_faces) } else { 0.0 };
     if voxels.count == 0 {
-        warnings.push(format!("the result is empty: {}", why_empty(mesh, options.mode, voxels)));
+        warnings.push(format!("the result is empty: {}", why_empty(mesh, options, voxels)));
     } else if missing > MUCH_MISSING {
         warnings.push(format!(
             "about {} of the mesh's area is a sheet or thinner than a voxel, and so is missing from \
@@ -87,13 +89,21 @@ fn percent(share: f64) -> String {
     format!("{:.decimals$}%", 100.0 * share)
 }
 
-fn why_empty(mesh: &Mesh, mode: Mode, voxels: &Outcome) -> String {
+fn why_empty(mesh: &Mesh, options: &Options, voxels: &Outcome) -> String {
     let ([min, max], grid) = (mesh.bounds(), voxels.grid);
-    let end = |axis: usize| grid.origin()[axis] + f64::from(grid.dims()[axis]) * grid.voxel_size();
-    if (0..3).any(|axis| max[axis] < grid.origin()[axis] || min[axis] > end(axis)) {
-        return format!("the mesh, from {min:?} to {max:?}, lies outside the bounds");
+    let [low, high] = grid.frame().bounds_in_voxels([min, max]);
+    if (0..3).any(|axis| high[axis] < 0.0 || low[axis] > f64::from(grid.dims()[axis])) {
+        let place = match options.placement.resolution {
+            Resolution::Like(_) => {
+                let [first, last] = [[0; 3], grid.dims()]
+                    .map(|corner| grid.point_at(corner.map(f64::from)).map(|c| c as f32));
+                format!("the given grid, which reaches from {first:?} to {last:?}")
+            }
+            _ => "the bounds".to_owned(),
+        };
+        return format!("the mesh, from {min:?} to {max:?}, lies outside {place}");
     }
-    let cause = match mode {
+    let cause = match options.mode {
         Mode::Solid => {
             "no voxel centre is inside the mesh, which may be open, flat or thinner than a voxel; \
              try --mode filled, or a finer grid"

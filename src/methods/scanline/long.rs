@@ -29,7 +29,7 @@ pub(super) fn set_aside(mesh: &SnappedMesh, kind: LineKind) -> Option<SnappedMes
         }
     }
     let (vertices, triangles) = (mesh.vertices.clone(), Cow::Owned(short));
-    Some(SnappedMesh { dims: mesh.dims, vertices, triangles, far_triangles, reach: mesh.reach })
+    Some(SnappedMesh { vertices, triangles, far_triangles, ..*mesh })
 }
 
 /// The centre of the voxel that `integer::voxel_of` picks, for a coordinate of any size.
