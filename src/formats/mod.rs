@@ -8,6 +8,7 @@ mod dense;
 mod npy;
 mod npz;
 mod nrrd;
+mod numbered;
 mod ooc;
 mod palette;
 mod ply;
@@ -25,6 +26,7 @@ use std::path::{Path, PathBuf};
 use memmap2::Mmap;
 
 pub(crate) use self::atomic::Pending;
+use self::numbered::Numbered;
 pub use self::save::SaveOptions;
 pub(crate) use self::svo::InPlace;
 use crate::base::error::{Error, Result};
@@ -61,17 +63,41 @@ named_enum! {
         Glb = "glb",
         /// The exposed faces as an OBJ mesh.
         Obj = "obj",
+        /// NIfTI, for nibabel, FSL and ITK.
+        Nii = "nii",
+        /// The same, gzipped.
+        NiiGz = "nii.gz",
+        /// A segmentation for 3D Slicer, with a named segment for each label.
+        SegNrrd = "seg.nrrd",
+        /// VTK image data, for ParaView and PyVista.
+        Vti = "vti",
+        /// A TIFF with a page for each z, for ImageJ and napari. Also called .tiff.
+        Tif = "tif",
+        /// A grey PNG for each z, numbered where the file's name has `%d`, `%04d` or `####`.
+        PngStack = "%04d.png",
     }
 }
 
 impl Format {
-    /// The format that a path's extension names, in any letter case.
+    /// The format that a path's extension names, in any letter case. The longest counts, so
+    /// `a.seg.nrrd` is a segmentation. A .png is a stack if its name has a place for a number.
     ///
     /// # Errors
     /// [`Usage`](crate::ErrorKind::Usage) if it names none.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let format = path.extension().and_then(|extension| extension.to_str()?.parse().ok());
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+        let has = |extension: &str| {
+            let stem = name.strip_suffix(extension).and_then(|rest| rest.strip_suffix('.'));
+            stem.is_some_and(|stem| !stem.is_empty())
+        };
+        let fits = |format: &Self| match format {
+            Self::Tif => has("tif") || has("tiff"),
+            Self::PngStack => has("png") && Numbered::of(path).is_some(),
+            _ => has(format.name()),
+        };
+        let format =
+            Self::ALL.iter().copied().filter(fits).max_by_key(|format| format.name().len());
         format.ok_or_else(|| {
             let known = list(Self::ALL.iter().map(|format| format!(".{format}")));
             Error::usage(format!("the extension names no voxel format; use {known}")).in_file(path)
@@ -91,10 +117,14 @@ impl Format {
         matches!(self, Self::Svo | Self::Npy | Self::Binvox)
     }
 
-    /// The files that saving to `path` writes, `path` last.
+    /// The files that saving to `path` writes, `path` last. Of a stack, it gives just the first
+    /// slice, which is the last to appear.
     pub fn files(self, path: impl AsRef<Path>) -> Vec<PathBuf> {
         let beside = if self == Self::Octree { &ooc::SIDE_FILES[..] } else { &[] };
         let path = path.as_ref();
+        if let Some(stack) = Numbered::of(path).filter(|_| self == Self::PngStack) {
+            return vec![stack.path(0)];
+        }
         beside
             .iter()
             .map(|extension| path.with_extension(extension))

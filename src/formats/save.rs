@@ -16,12 +16,13 @@ use crate::voxels::Voxels;
 #[must_use]
 pub struct SaveOptions {
     up: UpAxis,
+    mark_free: bool,
     progress: Progress,
 }
 
 impl Default for SaveOptions {
     fn default() -> Self {
-        Self { up: UpAxis::Y, progress: Progress::new() }
+        Self { up: UpAxis::Y, mark_free: false, progress: Progress::new() }
     }
 }
 
@@ -34,6 +35,12 @@ impl SaveOptions {
     /// The mesh's up axis, y by default. A .vox file is turned to have that on its own z.
     pub fn up(self, up: UpAxis) -> Self {
         Self { up, ..self }
+    }
+
+    /// Whether a .bt file marks the grid's other voxels as free, as planners need. By default they
+    /// are unknown, as all outside the grid always is.
+    pub fn mark_free(self, mark_free: bool) -> Self {
+        Self { mark_free, ..self }
     }
 
     /// A handle by which to watch or cancel the writing.

@@ -59,7 +59,15 @@ impl Format {
     fn bytes(self, Amounts { dims, voxels, words }: &Amounts) -> u64 {
         match self {
             Self::Svo | Self::Vdb | Self::Bt => 0,
-            Self::Npy | Self::Npz | Self::Nrrd => dims.iter().product(),
+            Self::Npy
+            | Self::Npz
+            | Self::Nrrd
+            | Self::Nii
+            | Self::NiiGz
+            | Self::SegNrrd
+            | Self::Vti
+            | Self::Tif
+            | Self::PngStack => dims.iter().product(),
             Self::Binvox => dims.iter().max().map_or(0, |side| side.pow(3)),
             Self::Vox => 4 * voxels,
             Self::Ply => 24 * voxels,
