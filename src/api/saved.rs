@@ -9,6 +9,7 @@ use crate::base::error::{Error, Result};
 use crate::formats::{Format, InPlace, Pending};
 use crate::grid::Grid;
 use crate::job::estimate::Estimate;
+use crate::job::options::Options;
 use crate::job::{Finished, Outcome, Request};
 use crate::octree::Layout;
 
@@ -26,18 +27,29 @@ pub struct Saved {
     pub write_time: Duration,
 }
 
+impl Options {
+    /// Whether [`Voxelizer::voxelize_to_svo`](crate::Voxelizer::voxelize_to_svo) takes these options and
+    /// this path, and so may help where a job [is out of memory](Error::is_out_of_memory).
+    pub fn may_use_disk(&self, path: impl AsRef<Path>) -> bool {
+        obstacle(self, path.as_ref()).is_none()
+    }
+}
+
+fn obstacle(options: &Options, path: &Path) -> Option<&'static str> {
+    if options.colors || options.normals || options.field.is_some() {
+        return Some("attributes and fields need the octree in memory; voxelize, and then save");
+    }
+    (Format::from_path(path).ok() != Some(Format::Svo))
+        .then_some("only an .svo goes through the disk; name one, and convert it afterwards")
+}
+
 /// Refuses a job that is sure to fail, and returns the folder for its spill.
 pub(super) fn prepare(
     Request { mesh, grid, options, .. }: Request,
     path: &Path,
 ) -> Result<PathBuf> {
-    if options.colors || options.normals {
-        return Err(Error::usage("attributes need the octree in memory; voxelize, and then save"));
-    }
-    if Format::from_path(path).ok() != Some(Format::Svo) {
-        return Err(Error::usage(
-            "only an .svo goes through the disk; name one, and convert it afterwards",
-        ));
+    if let Some(obstacle) = obstacle(options, path) {
+        return Err(Error::usage(obstacle));
     }
     drop(Pending::create(path)?);
     let (folder, bytes) = (Pending::folder_for(path), 8 * Estimate::of(mesh, &grid, options).words);

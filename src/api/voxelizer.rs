@@ -10,6 +10,7 @@ use super::saved::{self, Saved};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::named::list;
 use crate::base::progress::Progress;
+use crate::fields::values::Field;
 use crate::job::options::{Options, Variant};
 use crate::job::{self, Finished, Request};
 use crate::mesh::Mesh;
@@ -99,11 +100,62 @@ impl Voxelizer {
     /// If [`check`](Self::check) or [`Options::place`] fails, the job does not fit in memory, or
     /// the device is missing or fails.
     pub fn voxelize(&mut self, mesh: &Mesh, options: &Options) -> Result<Voxelization> {
+        if options.field == Some(Field::Label) {
+            return self.labels([mesh], options);
+        }
         self.check(options)?;
         let (grid, progress) = (options.place(mesh)?, &self.progress.clone());
         let request = Request { mesh, grid, options, progress, memory_limit: self.memory_limit };
         let (voxels, done) =
             self.on_best_device(request, |gpu, opening| job::run(gpu, request, opening))?;
+        Ok(Voxelization { voxels, report: Report::new(done, options) })
+    }
+
+    /// Puts meshes on one grid as labels 1, 2, 3…, which have the meshes' [names](Mesh::name). Each is
+    /// filled by itself, a later one wins an overlap, and parts that touch leave no gap.
+    ///
+    /// ```
+    /// use voxvk::{Device, Mesh, Options, Voxelizer};
+    ///
+    /// let tetrahedron = |name, size| {
+    ///     let corners = vec![[0.0; 3], [size, 0.0, 0.0], [0.0, size, 0.0], [0.0, 0.0, size]];
+    ///     Mesh::new(corners, vec![[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]]).map(|it| it.named(name))
+    /// };
+    /// let parts = [tetrahedron("whole", 1.0)?, tetrahedron("corner", 0.5)?];
+    /// let voxels = Voxelizer::new(Device::Cpu).labels(&parts, &Options::new().grid(64))?.voxels;
+    ///
+    /// assert_eq!([[0, 0, 0], [40, 0, 0], [63; 3]].map(|index| voxels.value(index)), [2.0, 1.0, 0.0]);
+    /// assert_eq!(voxels.labels()[1].name, "corner");
+    /// # Ok::<(), voxvk::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`voxelize`](Self::voxelize) and [`Options::place_all`], if the options name another
+    /// field, or there are more than [`Field::MAX_LABELS`] meshes.
+    pub fn labels<'a>(
+        &mut self,
+        meshes: impl IntoIterator<Item = &'a Mesh>,
+        options: &Options,
+    ) -> Result<Voxelization> {
+        if let Some(field) = options.field.filter(|&field| field != Field::Label) {
+            return Err(Error::usage(format!("several meshes make labels, and no field {field}")));
+        }
+        let (meshes, options) = (Vec::from_iter(meshes), &options.clone().field(Field::Label));
+        self.check(options)?;
+        if meshes.len() > Field::MAX_LABELS {
+            return Err(Error::limit(format!(
+                "there are {} parts, but the limit is {} labels; join some of them",
+                meshes.len(),
+                Field::MAX_LABELS
+            )));
+        }
+        let (grid, progress) = (options.place_all(meshes.iter().copied())?, &self.progress.clone());
+        // Whether a GPU pays is judged by the smallest, since each part costs it a round trip.
+        let mesh = meshes.iter().min_by_key(|mesh| mesh.triangles().len()).unwrap_or(&meshes[0]);
+        let request = Request { mesh, grid, options, progress, memory_limit: self.memory_limit };
+        let (voxels, done) = self.on_best_device(request, |gpu, opening| {
+            job::labels::run(gpu, &meshes, request, opening)
+        })?;
         Ok(Voxelization { voxels, report: Report::new(done, options) })
     }
 
@@ -115,7 +167,7 @@ impl Voxelizer {
     ///
     /// # Errors
     /// As for [`voxelize`](Self::voxelize), if the path does not end in .svo, the options ask for
-    /// attributes, or writing fails.
+    /// attributes or a field, or writing fails.
     pub fn voxelize_to_svo(
         &mut self,
         mesh: &Mesh,
@@ -188,7 +240,7 @@ impl Voxelizer {
     pub fn render_difference(&mut self, a: &Voxels, b: &Voxels, view: &View) -> Result<Picture> {
         check_same_place(&a.grid, &b.grid)?;
         let union = a.octree.union(&b.octree, a.grid.dims(), &self.progress)?;
-        self.draw(Subject::Difference([&a.octree, &b.octree, &union]), view)
+        self.draw(Subject::Difference([&a.octree, &b.octree, &union], &a.grid), view)
     }
 
     fn draw(&mut self, subject: Subject, view: &View) -> Result<Picture> {

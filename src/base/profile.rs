@@ -51,6 +51,20 @@ impl Profile {
         self.stages.iter().find(|(name, _)| *name == stage).map_or(Duration::ZERO, |found| found.1)
     }
 
+    /// Adds the measurements of a further part of the same run.
+    pub fn absorb(&mut self, part: &Self) {
+        part.stages.iter().for_each(|&(stage, time)| self.add(stage, time));
+        part.buffers.iter().for_each(|&(name, bytes)| self.note_buffer(name, bytes));
+        part.groups.iter().for_each(|&(stage, groups)| self.note_groups(stage, groups));
+        self.traffic.submissions += part.traffic.submissions;
+        self.traffic.waits += part.traffic.waits;
+        self.traffic.waited += part.traffic.waited;
+        self.traffic.bytes_up += part.traffic.bytes_up;
+        self.traffic.bytes_down += part.traffic.bytes_down;
+        self.pairs = self.pairs.into_iter().chain(part.pairs).reduce(|a, b| a + b);
+        self.peak_device_bytes = self.peak_device_bytes.max(part.peak_device_bytes);
+    }
+
     pub fn note_groups(&mut self, stage: &'static str, groups: u64) {
         let most = entry(&mut self.groups, stage);
         *most = groups.max(*most);

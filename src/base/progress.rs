@@ -8,7 +8,10 @@ use crate::base::error::{Error, Result};
 
 /// A handle on running work. Clones share one state, so keep one and give the other away.
 #[derive(Clone, Debug, Default)]
-pub struct Progress(Arc<State>);
+pub struct Progress {
+    state: Arc<State>,
+    is_muted: bool,
+}
 
 #[derive(Debug, Default)]
 struct State {
@@ -26,35 +29,45 @@ impl Progress {
 
     /// What is being done, as in "voxelizing". Empty before any work.
     pub fn task(&self) -> &'static str {
-        *self.0.task.lock().unwrap_or_else(PoisonError::into_inner)
+        *self.state.task.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// How much of the task is done, from 0 to 1, where that is known.
     pub fn fraction(&self) -> Option<f64> {
-        let (done, total) = (self.0.done.load(Relaxed), self.0.total.load(Relaxed));
+        let (done, total) = (self.state.done.load(Relaxed), self.state.total.load(Relaxed));
         (total > 0).then(|| done.min(total) as f64 / total as f64)
     }
 
     /// Makes the work fail soon with [`Cancelled`](crate::ErrorKind::Cancelled), and all later work
     /// that is given this handle.
     pub fn cancel(&self) {
-        self.0.cancelled.store(true, Relaxed);
+        self.state.cancelled.store(true, Relaxed);
     }
 
     /// Whether [`cancel`](Self::cancel) has been called.
     pub fn is_cancelled(&self) -> bool {
-        self.0.cancelled.load(Relaxed)
+        self.state.cancelled.load(Relaxed)
+    }
+
+    /// For a part of the work: it is cancelled with the whole, and its tasks and steps do not show.
+    pub(crate) fn muted(&self) -> Self {
+        Self { state: self.state.clone(), is_muted: true }
     }
 
     /// Starts a task of `total` steps; 0 if their number is not known.
     pub(crate) fn begin(&self, task: &'static str, total: u64) {
-        *self.0.task.lock().unwrap_or_else(PoisonError::into_inner) = task;
-        self.0.done.store(0, Relaxed);
-        self.0.total.store(total, Relaxed);
+        if self.is_muted {
+            return;
+        }
+        *self.state.task.lock().unwrap_or_else(PoisonError::into_inner) = task;
+        self.state.done.store(0, Relaxed);
+        self.state.total.store(total, Relaxed);
     }
 
     pub(crate) fn advance(&self, steps: u64) {
-        self.0.done.fetch_add(steps, Relaxed);
+        if !self.is_muted {
+            self.state.done.fetch_add(steps, Relaxed);
+        }
     }
 
     pub(crate) fn check(&self) -> Result<()> {

@@ -1,5 +1,8 @@
-//! A colour and a normal for each surface voxel, from the nearest point of the mesh.
+//! What voxels carry: the `values` of a field, and the attributes of this file, which are a colour and a
+//! normal for each surface voxel from the nearest point of the mesh.
 
+pub(crate) mod fraction;
+pub(crate) mod label;
 mod nearest;
 mod normals;
 mod sample;

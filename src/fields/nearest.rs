@@ -57,7 +57,7 @@ impl Hierarchy<'_> {
 }
 
 /// The squared distance and the barycentric weights of a triangle's point nearest to the origin.
-fn nearest_to_origin(corners @ [a, b, c]: [DVec3; 3]) -> (f64, [f64; 3]) {
+pub(super) fn nearest_to_origin(corners @ [a, b, c]: [DVec3; 3]) -> (f64, [f64; 3]) {
     let measured = |weights: [f64; 3]| {
         ((a * weights[0] + b * weights[1] + c * weights[2]).length_squared(), weights)
     };

@@ -21,6 +21,19 @@ pub struct Repair {
     pub loose_faces: usize,
 }
 
+impl Repair {
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self {
+            dropped_faces: self.dropped_faces + other.dropped_faces,
+            flipped_faces: self.flipped_faces + other.flipped_faces,
+            joined_vertices: self.joined_vertices + other.joined_vertices,
+            closed_holes: self.closed_holes + other.closed_holes,
+            added_triangles: self.added_triangles + other.added_triangles,
+            loose_faces: self.loose_faces + other.loose_faces,
+        }
+    }
+}
+
 impl fmt::Display for Repair {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let steps = [

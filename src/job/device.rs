@@ -35,7 +35,9 @@ impl Job<'_> {
                     self.profile.time("repair", || inside::share_lost_to_parity(closed));
             }
         }
-        self.attempt(gpu, mesh, repaired.as_ref(), &mut |_| Ok(()))
+        let parts = self.attempt(gpu, mesh, repaired.as_ref(), &mut |_| Ok(()));
+        self.keep_for_field(repaired);
+        parts
     }
 
     /// Most meshes are clean, so a device that does not take the host's cores starts before that is known.

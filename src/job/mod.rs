@@ -2,6 +2,7 @@
 
 mod device;
 pub(crate) mod estimate;
+pub(crate) mod labels;
 pub(crate) mod memory;
 pub(crate) mod options;
 mod warnings;
@@ -18,7 +19,8 @@ use crate::base::profile::Profile;
 use crate::base::progress::Progress;
 use crate::exact::solid::{Filler, Rule};
 use crate::exact::surface::{Painter, VoxelShape};
-use crate::fields::{self, Attributes, Coverage};
+use crate::fields::values::{Field, Values};
+use crate::fields::{self, Attributes, Coverage, fraction};
 use crate::grid::Grid;
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tower::TowerMap;
@@ -42,6 +44,7 @@ pub(crate) struct Request<'a> {
 }
 
 /// How a job went.
+#[derive(Default)]
 pub(crate) struct Finished {
     /// `None` for native code.
     pub device: Option<DeviceInfo>,
@@ -70,11 +73,14 @@ pub(crate) fn run(
     request: Request,
     opening: Duration,
 ) -> Result<(Voxels, Finished)> {
-    let (Request { mesh, grid, .. }, mut job) = (request, Job::start(gpu, request, opening, None)?);
-    let parts = job.parts(mesh)?;
-    let octree = job.profile.time("octree", || Octree::from_towers(grid.dims(), parts))?;
+    let (Request { mesh, grid, options, .. }, mut job) =
+        (request, Job::start(gpu, request, opening, None)?);
+    let octree = job.octree(mesh)?;
     job.budget.reserve(8 * octree.words().len() as u64);
-    let voxels = Voxels { grid, attributes: job.attributes(mesh, &octree)?, octree, values: None };
+    let voxels = match options.field {
+        Some(Field::Fraction) => job.fractions(mesh, &octree)?,
+        _ => Voxels { grid, attributes: job.attributes(mesh, &octree)?, octree, values: None },
+    };
     let mut done = job.finish();
     done.review(request, &Outcome { grid, count: voxels.count(), get: &|index| voxels.get(index) });
     Ok((voxels, done))
@@ -100,6 +106,8 @@ struct Job<'a> {
     profile: Profile,
     budget: Budget,
     repair: Option<Repair>,
+    /// What was filled in place of the mesh, if a field needs it.
+    repaired: Option<Mesh>,
     notes: Notes,
     spill: Option<Arc<Spill>>,
     start: Instant,
@@ -115,7 +123,7 @@ impl<'a> Job<'a> {
         let now = Instant::now();
         let mut profile = Profile { progress: progress.clone(), ..Profile::default() };
         profile.add(Profile::SETUP, opening);
-        let mut budget = Budget::new(memory_limit, mesh);
+        let mut budget = Budget::new(memory_limit, &[mesh]);
         let tree_bytes = budget.plan(mesh, &grid, options, gpu.is_some(), spill.is_some())?;
         // A device's buffers, or their staging copies, take host memory too.
         if let Some(gpu) = &mut gpu {
@@ -129,6 +137,7 @@ impl<'a> Job<'a> {
             profile,
             budget,
             repair: None,
+            repaired: None,
             notes: Notes::default(),
             spill,
             start,
@@ -144,6 +153,24 @@ impl<'a> Job<'a> {
             warnings: Vec::new(),
             notes: self.notes,
         }
+    }
+
+    fn octree(&mut self, mesh: &Mesh) -> Result<Octree> {
+        let (parts, dims) = (self.parts(mesh)?, self.grid.dims());
+        self.profile.time("octree", || Octree::from_towers(dims, parts))
+    }
+
+    fn keep_for_field(&mut self, repaired: Option<Mesh>) {
+        self.repaired = repaired.filter(|_| self.options.field.is_some());
+    }
+
+    fn fractions(&mut self, mesh: &Mesh, solid: &Octree) -> Result<Voxels> {
+        let (closed, rule) = (self.repaired.as_ref().unwrap_or(mesh), self.rule());
+        let fits = |bytes| self.budget.check("the fractions need more than", bytes);
+        let (octree, runs) =
+            fraction::measure((closed, solid), &self.grid, rule, &fits, &mut self.profile)?;
+        let values = Some(Values { field: Field::Fraction, names: Vec::new(), runs });
+        Ok(Voxels { grid: self.grid, octree, attributes: None, values })
     }
 
     fn parts(&mut self, mesh: &Mesh) -> Result<Parts> {
@@ -197,11 +224,13 @@ impl<'a> Job<'a> {
         let is_clean = self.options.fill == Fill::Auto
             && self.profile.time("repair", || inside::check(mesh).is_some());
         let repaired = if is_clean { None } else { self.enclose(mesh)? };
-        let (mesh, rule) = (&self.snap(repaired.as_ref().unwrap_or(mesh))?, self.rule());
-        self.begin(mesh.reach);
-        let filler = self.profile.time("snap", || Filler::new(mesh, rule).watched(watch.clone()));
-        let towers = TowerMap::covering(mesh.reach).towers();
-        Ok(fast::solid::cpu::voxelize(mesh, &filler, &towers, &mut self.profile))
+        let (mesh, rule) = (self.snap(repaired.as_ref().unwrap_or(mesh))?, self.rule());
+        let towers = mesh.towers();
+        self.profile.progress.begin("voxelizing", towers.len() as u64);
+        let filler = self.profile.time("snap", || Filler::new(&mesh, rule).watched(watch.clone()));
+        let trees = fast::solid::cpu::voxelize(&mesh, &filler, &towers, &mut self.profile);
+        self.keep_for_field(repaired);
+        Ok(trees)
     }
 
     fn rule(&self) -> Rule {
@@ -277,7 +306,8 @@ impl<'a> Job<'a> {
                 pipelines::voxelize(gpu, mesh, &painter, parallelism, profile)?
             }
             None => {
-                let towers = TowerMap::covering(mesh.reach).towers();
+                let towers = mesh.towers();
+                profile.progress.begin("voxelizing", towers.len() as u64);
                 fast::surface::cpu::voxelize(mesh, &painter, &towers, profile)
             }
         };

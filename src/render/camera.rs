@@ -1,9 +1,10 @@
 //! Framing the voxels: from a view to the rays of its samples.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec2, DVec3, IVec3, UVec3, Vec3};
+use glam::{DMat3, DVec2, DVec3, IVec3, UVec3, Vec3};
 
 use super::view::View;
+use crate::grid::Grid;
 use crate::mesh::UpAxis;
 use crate::octree::Octree;
 use crate::octree::node::child_origin;
@@ -43,8 +44,17 @@ pub(super) struct Camera {
 }
 
 impl Camera {
-    /// `None` if there is nothing to see.
-    pub fn new(octree: &Octree, view: &View) -> Option<Self> {
+    /// With the cosine between the sun and a voxel's face towards the end of each axis. `None` if there
+    /// is nothing to see.
+    pub fn new(octree: &Octree, grid: &Grid, view: &View) -> Option<(Self, Vec3)> {
+        // The scene is the mesh's, measured in the shortest edge of a voxel.
+        let to_scene = DMat3::from_cols_array_2d(
+            &grid.steps().map(|step| step.map(|c| c / grid.voxel_size())),
+        );
+        let (to_voxels, seen) = (to_scene.inverse(), |along: DVec3| to_scene.transpose() * along);
+        let facing = |towards: DVec3| {
+            DVec3::from([0, 1, 2].map(|axis| to_voxels.row(axis).normalize().dot(towards)))
+        };
         let (up, front) = match view.up {
             UpAxis::Y => (DVec3::Y, DVec3::Z),
             UpAxis::Z => (DVec3::Z, DVec3::NEG_Y),
@@ -58,31 +68,35 @@ impl Camera {
         let size = (UVec3::from(high) - UVec3::from(low)).max_element();
         if let Some((axis, share)) = view.cut {
             let plane = low[axis] + (f64::from(high[axis] - low[axis]) * share).round() as u32;
-            *(if back[axis] > -1e-9 { &mut high[axis] } else { &mut low[axis] }) = plane;
+            *(if facing(back)[axis] > -1e-9 { &mut high[axis] } else { &mut low[axis] }) = plane;
         }
-        let [least, most] = outline(octree, [low, high], size, [right, down])?;
+        let [least, most] = outline(octree, [low, high], size, [seen(right), seen(down)])?;
         let samples = DVec2::from(view.size.map(|pixels| f64::from(pixels * SUBSAMPLES)));
         let step = ((most - least) / samples).max_element() / FILL;
         let first = least.midpoint(most) - (samples - 1.0) / 2.0 * step;
-        let middle = (UVec3::from(low) + UVec3::from(high)).as_dvec3() / 2.0;
+        let middle = to_scene * (UVec3::from(low) + UVec3::from(high)).as_dvec3() / 2.0;
+        let sun = (back * 0.75 - right * 0.45 - down * 0.55).normalize();
+        let longest_edge = DVec3::from(grid.spacing()).max_element() / grid.voxel_size();
 
         let off_axis =
             |direction: DVec3| direction.as_vec3().map(|c| c.abs().max(1e-9).copysign(c));
-        Some(Self {
-            corner: (right * first.x + down * first.y + back * back.dot(middle)).as_vec3(),
+        let camera = Self {
+            corner: (to_voxels * (right * first.x + down * first.y + back * back.dot(middle)))
+                .as_vec3(),
             width: view.size[0] * SUBSAMPLES,
-            right: (right * step).as_vec3(),
+            right: (to_voxels * right * step).as_vec3(),
             root_shift: octree.root().side.ilog2(),
-            down: (down * step).as_vec3(),
-            coarse_side: step as i32,
-            forward: off_axis(-back),
+            down: (to_voxels * down * step).as_vec3(),
+            coarse_side: (step / longest_edge) as i32,
+            forward: off_axis(to_voxels * -back),
             occlusion_reach: (size as f32 / 8.0).max(1.5),
-            sun: off_axis((back * 0.75 - right * 0.45 - down * 0.55).normalize()),
+            sun: off_axis(to_voxels * sun),
             first_sample: 0,
             low: UVec3::from(low).as_ivec3(),
             samples: 0,
             high: UVec3::from(high).as_ivec3(),
-        })
+        };
+        Some((camera, off_axis(facing(sun))))
     }
 }
 

@@ -33,7 +33,9 @@ pub(crate) fn render(
 ) -> Result<Picture> {
     let [width, height] = view.size.map(|side| side as usize);
     let mut picture = Picture { size: view.size, pixels: vec![shade::BACKGROUND; width * height] };
-    let Some(camera) = Camera::new(subject.octree(), view) else { return Ok(picture) };
+    let Some((camera, sunlight)) = Camera::new(subject.octree(), subject.grid(), view) else {
+        return Ok(picture);
+    };
     let words = subject.octree().words();
     let row_samples = width * SUBSAMPLES.pow(2) as usize;
     progress.begin("rendering", height as u64);
@@ -54,7 +56,7 @@ pub(crate) fn render(
                 |(pixels, samples)| {
                     let (upper, lower) = samples.as_chunks::<2>().0.split_at(width);
                     for ((pixel, &[a, b]), &[c, d]) in pixels.iter_mut().zip(upper).zip(lower) {
-                        *pixel = subject.pixel([a, b, c, d], &camera);
+                        *pixel = subject.pixel([a, b, c, d], &camera, sunlight);
                     }
                 },
             );

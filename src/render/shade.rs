@@ -1,9 +1,11 @@
 //! From what the samples see to pixels.
 
-use glam::{DVec3, UVec3};
+use glam::{DVec3, UVec3, Vec3};
 
 use super::camera::Camera;
 use super::march::Sample;
+use crate::fields::values::{Field, label_color};
+use crate::grid::Grid;
 use crate::mesh::srgb;
 use crate::octree::Octree;
 use crate::shaders::render::MISS;
@@ -16,27 +18,56 @@ const INSIDE: [u8; 3] = [196, 96, 72];
 const COMMON: [u8; 3] = [205; 3];
 const ONLY_A: [u8; 3] = [230, 90, 20];
 const ONLY_B: [u8; 3] = [20, 110, 230];
+/// From nearly empty to full.
+const FRACTIONS: [[u8; 3]; 3] = [[250, 232, 160], [90, 185, 170], [45, 85, 165]];
+
+/// The colour at a share of the way through evenly spaced ones.
+fn on_scale(scale: &[[u8; 3]], share: f64) -> [u8; 3] {
+    let place = share.clamp(0.0, 1.0) * (scale.len() - 1) as f64;
+    let first = (place as usize).min(scale.len() - 2);
+    let [from, to] = [first, first + 1].map(|index| DVec3::from(scale[index].map(f64::from)));
+    from.lerp(to, place - first as f64).to_array().map(|c| c.round() as u8)
+}
 
 /// What is drawn.
 #[derive(Clone, Copy)]
 pub(crate) enum Subject<'a> {
     Voxels(&'a Voxels),
     /// A, B and their union.
-    Difference([&'a Octree; 3]),
+    Difference([&'a Octree; 3], &'a Grid),
 }
 
 impl Subject<'_> {
     pub(super) fn octree(&self) -> &Octree {
         match self {
             Self::Voxels(voxels) => &voxels.octree,
-            Self::Difference([_, _, union]) => union,
+            Self::Difference([_, _, union], _) => union,
+        }
+    }
+
+    pub(super) fn grid(&self) -> &Grid {
+        match self {
+            Self::Voxels(voxels) => &voxels.grid,
+            Self::Difference(_, grid) => grid,
         }
     }
 
     fn color(&self, sample: Sample, camera: &Camera) -> [u8; 3] {
         let (cell, size) = (sample.voxel.map(u32::from), sample.cube_side());
         let corner = cell.map(|c| c & !(size - 1));
+        let set_voxel = || {
+            let mut cubes = self.octree().cubes_in(corner, corner.map(|c| c + size));
+            cubes.next().and_then(|cube| cube.first_voxel())
+        };
+        let voxel = || (size > 1).then(set_voxel).flatten().unwrap_or(cell);
         match self {
+            Self::Voxels(Voxels { values: Some(values), .. }) => {
+                let value = values.runs.at(voxel());
+                match values.field {
+                    Field::Label => label_color(value),
+                    Field::Fraction => on_scale(&FRACTIONS, values.number(value).into()),
+                }
+            }
             Self::Voxels(voxels) => {
                 let painted = voxels.attributes.as_ref().and_then(|attributes| {
                     // In a cube too small to see into, any of its colours will do.
@@ -53,10 +84,8 @@ impl Subject<'_> {
                     if self.is_cut_open(sample, camera) { INSIDE } else { UNPAINTED }
                 })
             }
-            Self::Difference([a, b, union]) => {
-                let mut cubes = union.cubes_in(corner, corner.map(|c| c + size));
-                let first = || cubes.next().and_then(|cube| cube.first_voxel());
-                let voxel = (size > 1).then(first).flatten().unwrap_or(cell);
+            Self::Difference([a, b, _], _) => {
+                let voxel = voxel();
                 match (a.get(voxel), b.get(voxel)) {
                     (true, true) => COMMON,
                     (true, false) => ONLY_A,
@@ -74,13 +103,13 @@ impl Subject<'_> {
             && self.octree().get(before.as_uvec3().into())
     }
 
-    pub(super) fn pixel(&self, samples: [Sample; 4], camera: &Camera) -> [u8; 3] {
+    pub(super) fn pixel(&self, samples: [Sample; 4], camera: &Camera, sunlight: Vec3) -> [u8; 3] {
         let linear = |color: [u8; 3]| DVec3::from(color.map(srgb::decode));
         let light = |sample: Sample| {
             if sample.side() == MISS {
                 return linear(BACKGROUND);
             }
-            let towards_sun = f64::from(camera.sun[sample.side() as usize / 2])
+            let towards_sun = f64::from(sunlight[sample.side() as usize / 2])
                 * (f64::from(sample.side() % 2) * 2.0 - 1.0);
             // The sky is brighter on the sun's side, so that faces in shadow still differ.
             let sky = (0.42 + 0.1 * towards_sun) * (0.2 + 0.8 * sample.openness());

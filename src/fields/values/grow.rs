@@ -93,6 +93,7 @@ impl Built {
     }
 }
 
-fn leaves_in(side: u32) -> u64 {
+#[inline]
+pub(super) fn leaves_in(side: u32) -> u64 {
     u64::from(side / LEAF_SIDE).pow(3)
 }

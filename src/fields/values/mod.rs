@@ -4,11 +4,13 @@
 //! the surfaces on which the value changes.
 
 mod dense;
+mod edit;
 mod grow;
 mod runs;
 mod visit;
 
 pub(crate) use self::dense::{Element, fill};
+pub(crate) use self::edit::{Edit, edit};
 pub(crate) use self::grow::{Region, grow};
 pub(crate) use self::runs::{Runs, leaf_code, leaf_origin};
 use crate::base::named::named_enum;

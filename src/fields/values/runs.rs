@@ -97,13 +97,20 @@ impl Runs {
 
     /// The values of a leaf-sized cube by bit, with 0 where `set` has none.
     pub fn leaf(&self, origin: [u32; 3], set: u64) -> [u32; 64] {
-        let code = leaf_code(origin);
+        self.leaf_from(leaf_code(origin), set)
+    }
+
+    pub(super) fn leaf_from(&self, code: u64, set: u64) -> [u32; 64] {
         self.leaf_at(self.leaves.partition_point(|leaf| leaf.code < code), code, set)
     }
 
     /// The value of a full cube of the octree, if it has just one.
     pub fn uniform_in(&self, origin: [u32; 3], side: u32) -> Option<u32> {
-        let code = leaf_code(origin);
+        self.uniform_from(leaf_code(origin), side)
+    }
+
+    #[inline]
+    pub(super) fn uniform_from(&self, code: u64, side: u32) -> Option<u32> {
         let place = |code| self.leaves.partition_point(|leaf| leaf.code < code);
         self.uniform_among(place(code)..place(code + u64::from(side / LEAF_SIDE).pow(3)), code, 1)
     }

@@ -5,6 +5,8 @@ mod available;
 use std::sync::OnceLock;
 
 use crate::base::error::{Error, Result};
+use crate::fields::fraction;
+use crate::fields::values::Field;
 use crate::grid::Grid;
 use crate::grid::tower::TowerMap;
 use crate::job::estimate::Estimate;
@@ -32,10 +34,15 @@ pub fn available_memory() -> Option<u64> {
     available::bytes()
 }
 
+fn bytes_of(mesh: &Mesh) -> u64 {
+    (size_of_val(mesh.vertices()) + size_of_val(mesh.triangles())) as u64
+}
+
 /// A job's limit, and what it has set aside so far.
 pub(crate) struct Budget {
     given: Option<u64>,
     found: OnceLock<u64>,
+    counts_addresses: OnceLock<bool>,
     /// In use before the job starts.
     resident: u64,
     reserved: u64,
@@ -44,12 +51,12 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
-    pub fn new(limit: Option<u64>, mesh: &Mesh) -> Self {
-        let resident =
-            BASE_BYTES + (size_of_val(mesh.vertices()) + size_of_val(mesh.triangles())) as u64;
+    pub fn new(limit: Option<u64>, meshes: &[&Mesh]) -> Self {
+        let resident = BASE_BYTES + meshes.iter().map(|mesh| bytes_of(mesh)).sum::<u64>();
         Self {
             given: limit,
             found: OnceLock::new(),
+            counts_addresses: OnceLock::new(),
             resident,
             reserved: resident,
             threads: rayon::current_num_threads(),
@@ -68,6 +75,17 @@ impl Budget {
     fn fits(&self, bytes: u64) -> bool {
         (self.given.is_none() && bytes < SMALL_JOB_BYTES)
             || self.reserved.saturating_add(bytes) <= self.limit()
+    }
+
+    /// The limit for the job of one of its meshes, beside `held` bytes and as one of so many at a time.
+    pub fn share_for(&self, mesh: &Mesh, held: u64, jobs: usize) -> u64 {
+        (self.spare().saturating_sub(held) / jobs as u64)
+            .saturating_add(BASE_BYTES + bytes_of(mesh))
+    }
+
+    /// Fails with a [`refusal`](Self::refusal) unless `bytes` more fit.
+    pub fn check(&self, claim: &str, bytes: u64) -> Result<()> {
+        if self.fits(bytes) { Ok(()) } else { Err(self.refusal(claim, bytes)) }
     }
 
     /// Checks that a repair which has come to `bytes` fits.
@@ -102,7 +120,7 @@ impl Budget {
     }
 
     fn counts_addresses(&self) -> bool {
-        self.given.is_none() && available::counts_addresses()
+        self.given.is_none() && *self.counts_addresses.get_or_init(available::counts_addresses)
     }
 
     fn refusal_with(&self, claim: &str, bytes: u64, advice: &str) -> Error {
@@ -161,6 +179,13 @@ impl Budget {
             }
         }
         self.reserve(working);
+        if options.field == Some(Field::Fraction)
+            && !self.fits(fraction::BYTES_PER_WORD * cells / 56)
+        {
+            let words = Estimate::of(mesh, grid, options).words;
+            // The job itself counts what it takes, so only an estimate far past the limit refuses it.
+            self.check("the fractions need at least", fraction::BYTES_PER_WORD / 4 * words)?;
+        }
         Ok(trees)
     }
 

@@ -38,7 +38,7 @@ pub(super) fn warnings(
 ) -> Vec<String> {
     let (mut warnings, doubts) = (Vec::new(), notes.doubts);
     let strays = options.placement.follows_mesh().then(|| strays::find(mesh)).flatten();
-    let is_solid = options.mode == Mode::Solid && strays.is_none();
+    let is_solid = options.mode == Mode::Solid && options.field.is_none() && strays.is_none();
     let missing =
         if is_solid { missing::share_of_area(mesh, voxels, doubts.has_loose_faces) } else { 0.0 };
     if voxels.count == 0 {
