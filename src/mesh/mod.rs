@@ -17,6 +17,7 @@ use glam::DVec3;
 
 use self::appearance::Appearance;
 pub(crate) use self::appearance::{NEUTRAL, srgb};
+pub(crate) use self::read::{decode_text, quote};
 pub use self::space::MeshSpace;
 use crate::base::error::{Error, Result};
 use crate::base::named::named_enum;
@@ -41,7 +42,9 @@ impl UpAxis {
 }
 
 /// A triangle mesh whose indices are in range and whose used vertices are finite.
-#[derive(Clone, Debug, PartialEq)]
+///
+/// Its [`name`](Self::name) and [`space`](Self::space) play no part in whether two are equal.
+#[derive(Clone, Debug)]
 pub struct Mesh {
     vertices: Vec<[f64; 3]>,
     triangles: Vec<[u32; 3]>,
@@ -49,8 +52,27 @@ pub struct Mesh {
     up_axis: UpAxis,
     name: String,
     space: Option<MeshSpace>,
-    side_files: Vec<PathBuf>,
+    /// Shared, since every part of a file has them all.
+    side_files: Arc<[PathBuf]>,
     appearance: Option<Arc<Appearance>>,
+}
+
+impl PartialEq for Mesh {
+    fn eq(&self, other: &Self) -> bool {
+        let Self {
+            vertices,
+            triangles,
+            bounds,
+            up_axis,
+            side_files,
+            appearance,
+            name: _,
+            space: _,
+        } = self;
+        (vertices, triangles, bounds) == (&other.vertices, &other.triangles, &other.bounds)
+            && (up_axis, side_files, appearance)
+                == (&other.up_axis, &other.side_files, &other.appearance)
+    }
 }
 
 impl Mesh {
@@ -98,7 +120,7 @@ impl Mesh {
             up_axis: UpAxis::Y,
             name: String::new(),
             space: None,
-            side_files: Vec::new(),
+            side_files: Arc::default(),
             appearance: None,
         }
     }
@@ -128,7 +150,8 @@ impl Mesh {
         self.up_axis
     }
 
-    /// What its label is called. It is empty unless the mesh was given one, or is a part of a file.
+    /// What its label is called. That is the name of its file without the extension, or of the
+    /// [part](Self::read_parts) that it is. A mesh made in memory has an empty one.
     pub fn name(&self) -> &str {
         &self.name
     }

@@ -57,7 +57,7 @@ impl Places<'_> {
 }
 
 /// A word from the file, made short and safe for a terminal.
-pub(super) fn quote(word: &[u8]) -> String {
+pub(crate) fn quote(word: &[u8]) -> String {
     quote_up_to(word, 40)
 }
 

@@ -2,7 +2,8 @@
 //!
 //! [`detect`] names the format, the format's reader turns the bytes into [`Section`](section::Section)s,
 //! one for each piece parsed in parallel, and [`section::assemble`] joins those into the mesh.
-//! glTF and 3MF hold placed copies of shapes, which [`scene`] flattens.
+//! glTF and 3MF hold placed copies of shapes, which [`scene`] flattens. On request a reader also notes
+//! where each object starts, and [`parts`] cuts the mesh there.
 
 mod colors;
 mod detect;
@@ -13,10 +14,12 @@ mod gzip;
 mod image;
 mod obj;
 mod off;
+mod parts;
 mod ply;
 mod scene;
 mod section;
 mod side;
+mod stated_space;
 mod stl;
 mod text;
 mod threemf;
@@ -25,7 +28,10 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use self::detect::MeshFormat;
+pub(crate) use self::fault::quote;
+use self::parts::Parts;
 use self::side::Folder;
+pub(crate) use self::text::decode as decode_text;
 use super::{Mesh, UpAxis};
 use crate::base::error::{Error, Result};
 
@@ -37,7 +43,7 @@ impl Mesh {
     /// If the file cannot be read, or for any reason that [`from_bytes`](Self::from_bytes) gives.
     /// The error names the file.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        read_file(path.as_ref(), false)
+        read_file(path.as_ref(), false, None)
     }
 
     /// Like [`read`](Self::read), with vertex and face colours, materials and textures.
@@ -47,7 +53,7 @@ impl Mesh {
     /// # Errors
     /// As for [`read`](Self::read), and if a PLY colour is not a number.
     pub fn read_with_colors(path: impl AsRef<Path>) -> Result<Self> {
-        read_file(path.as_ref(), true)
+        read_file(path.as_ref(), true, None)
     }
 
     /// Reads the content of a mesh file. No other file is opened, so a glTF file must embed its
@@ -66,7 +72,7 @@ impl Mesh {
     /// If the bytes are in another format, malformed, ambiguous, past a limit, or hold no face.
     /// The message gives the cause and the line or byte offset.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        parse(bytes, Request { folder: Folder::NONE, colors: false })
+        parse(bytes, Request { folder: Folder::NONE, colors: false }, None)
     }
 
     /// Like [`from_bytes`](Self::from_bytes), with the colours that the bytes themselves hold.
@@ -74,7 +80,46 @@ impl Mesh {
     /// # Errors
     /// As for [`from_bytes`](Self::from_bytes), and if a PLY colour is not a number.
     pub fn from_bytes_with_colors(bytes: &[u8]) -> Result<Self> {
-        parse(bytes, Request { folder: Folder::NONE, colors: true })
+        parse(bytes, Request { folder: Folder::NONE, colors: true }, None)
+    }
+
+    /// Reads each object of a file as a mesh of its own, with a [`name`](Self::name) and no colours.
+    /// Together they have exactly the triangles of [`read`](Self::read), and they come in the order
+    /// of their first faces.
+    ///
+    /// | format | a part is |
+    /// |---|---|
+    /// | OBJ | an object (`o`); with fewer than two, a group (`g`) |
+    /// | glTF, GLB | each placed copy of a mesh |
+    /// | 3MF | an item of the build; with only one, its components or its slicer's volumes |
+    /// | text STL | a `solid` |
+    /// | others | the whole file |
+    ///
+    /// # Errors
+    /// As for [`read`](Self::read), and if there are more than 2²⁰ parts.
+    pub fn read_parts(path: impl AsRef<Path>) -> Result<Vec<Self>> {
+        let mut parts = Parts::default();
+        let whole = read_file(path.as_ref(), false, Some(&mut parts))?;
+        parts.cut(&whole)
+    }
+
+    /// Like [`read_parts`](Self::read_parts), for the content of a file. No other file is opened,
+    /// and "mesh" stands for the file's name.
+    ///
+    /// ```
+    /// let obj = b"v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\no lid\nf 1 2 3\no box\nf 1 3 4\n";
+    /// let parts = voxvk::Mesh::parts_from_bytes(obj)?;
+    /// assert_eq!([parts[0].name(), parts[1].name()], ["lid", "box"]);
+    /// # Ok::<(), voxvk::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`from_bytes`](Self::from_bytes), and if there are more than 2²⁰ parts.
+    pub fn parts_from_bytes(bytes: &[u8]) -> Result<Vec<Self>> {
+        let mut parts = Parts::default();
+        let whole =
+            parse(bytes, Request { folder: Folder::NONE, colors: false }, Some(&mut parts))?;
+        parts.cut(&whole)
     }
 }
 
@@ -85,18 +130,20 @@ struct Request<'a> {
     colors: bool,
 }
 
-fn read_file(path: &Path, colors: bool) -> Result<Mesh> {
+fn read_file(path: &Path, colors: bool, parts: Option<&mut Parts>) -> Result<Mesh> {
     let found = side::Found::default();
     let mesh = file::load(path)
-        .and_then(|bytes| parse(&bytes, Request { folder: Folder::of(path, &found), colors }))
+        .and_then(|bytes| {
+            parse(&bytes, Request { folder: Folder::of(path, &found), colors }, parts)
+        })
         .map_err(|error| error.in_file(path))?;
     let mut side_files = found.into_inner().unwrap_or_default();
     side_files.sort();
     side_files.dedup();
-    Ok(Mesh { side_files, ..mesh })
+    Ok(Mesh { side_files: side_files.into(), name: parts::file_name(path), ..mesh })
 }
 
-fn parse(bytes: &[u8], request: Request) -> Result<Mesh> {
+fn parse(bytes: &[u8], request: Request, parts: Option<&mut Parts>) -> Result<Mesh> {
     /// Web servers sometimes pack a packed file again.
     const MAX_GZIP_LAYERS: usize = 2;
     let z_up = |mesh| Mesh { up_axis: UpAxis::Z, ..mesh };
@@ -113,14 +160,15 @@ fn parse(bytes: &[u8], request: Request) -> Result<Mesh> {
                 "the file is gzipped more often than the limit of {MAX_GZIP_LAYERS}; unpack it first"
             ))),
             MeshFormat::Ply => ply::read(&bytes, request.colors),
-            MeshFormat::Obj => obj::read(&bytes, request),
-            MeshFormat::AsciiStl => stl::ascii::read(&bytes).map(z_up),
-            MeshFormat::BinaryStl => stl::binary::read(&bytes).map(z_up),
+            MeshFormat::Obj => obj::read(&bytes, request, parts),
+            MeshFormat::AsciiStl => stl::ascii::read(&bytes, parts).map(z_up),
+            MeshFormat::BinaryStl => stl::binary::read(&bytes)
+                .map(|mesh| Mesh { space: stl::binary::space(&bytes), ..z_up(mesh) }),
             MeshFormat::AsciiOff => off::read_ascii(&bytes, request.colors),
             MeshFormat::BinaryOff => off::read_binary(&bytes, request.colors),
-            MeshFormat::Gltf => gltf::read(&bytes, None, request),
-            MeshFormat::Glb => gltf::read_binary(&bytes, request),
-            MeshFormat::ThreeMf => threemf::read(&bytes, request.colors).map(z_up),
+            MeshFormat::Gltf => gltf::read(&bytes, None, request, parts),
+            MeshFormat::Glb => gltf::read_binary(&bytes, request, parts),
+            MeshFormat::ThreeMf => threemf::read(&bytes, request.colors, parts).map(z_up),
         };
     }
 }

@@ -109,6 +109,10 @@ impl Scene {
         }));
     }
 
+    pub fn triangle_count(&self) -> usize {
+        self.triangles.len()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.triangles.is_empty()
     }

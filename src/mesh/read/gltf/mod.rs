@@ -25,6 +25,7 @@ use self::nodes::{Instances, Nodes};
 use self::pose::Pose;
 use self::primitive::Primitive;
 use super::fault::{FORMATS_READ, Places, quote_name};
+use super::parts::Parts;
 use super::scene::{Prototype, Scene, Size};
 use super::{Request, text};
 use crate::base::error::{Error, Result};
@@ -53,12 +54,21 @@ const HARMLESS_EXTENSIONS: &[&str] = &[
     "KHR_xmp",
 ];
 
-pub(super) fn read_binary(bytes: &[u8], request: Request) -> Result<Mesh> {
+pub(super) fn read_binary(
+    bytes: &[u8],
+    request: Request,
+    parts: Option<&mut Parts>,
+) -> Result<Mesh> {
     let (json, chunk) = glb::split(bytes).map_err(|fault| Places::Bytes.error(fault))?;
-    read(json, chunk, request)
+    read(json, chunk, request, parts)
 }
 
-pub(super) fn read(json: &[u8], binary_chunk: Option<&[u8]>, request: Request) -> Result<Mesh> {
+pub(super) fn read(
+    json: &[u8],
+    binary_chunk: Option<&[u8]>,
+    request: Request,
+    parts: Option<&mut Parts>,
+) -> Result<Mesh> {
     let text = text::decode_verbatim(json);
     // Some writers pad the JSON chunk with zeros.
     let value: Value =
@@ -68,7 +78,7 @@ pub(super) fn read(json: &[u8], binary_chunk: Option<&[u8]>, request: Request) -
         })?;
     let root = Json::root(&value);
     check_supported(&root)?;
-    read_scene(&Document::new(root, binary_chunk, request.folder)?, request.colors)
+    read_scene(&Document::new(root, binary_chunk, request.folder)?, request.colors, parts)
 }
 
 fn check_supported(root: &Json) -> Result<()> {
@@ -152,7 +162,7 @@ impl<'d, 'a> Source<'d, 'a> {
     }
 }
 
-fn read_scene(document: &Document, colors: bool) -> Result<Mesh> {
+fn read_scene(document: &Document, colors: bool, mut parts: Option<&mut Parts>) -> Result<Mesh> {
     let nodes = Nodes::new(document)?;
     let mut sources = HashMap::new();
     let mut uses = Vec::new();
@@ -196,6 +206,15 @@ fn read_scene(document: &Document, colors: bool) -> Result<Mesh> {
         };
         let outer = if pose.is_skinned() { DAffine3::IDENTITY } else { nodes.transforms[index] };
         for instance in 0..instances.count {
+            if let Some(parts) = &mut parts {
+                let mut names = [node, &source.json]
+                    .into_iter()
+                    .filter_map(|json| json.get("name").string().ok());
+                parts.start(
+                    scene.triangle_count(),
+                    names.find(|name| !name.is_empty()).unwrap_or_default(),
+                )?;
+            }
             scene.place(shape, outer * instances.transform(instance, node)?);
         }
     }

@@ -1,20 +1,23 @@
 //! Wavefront OBJ: the `v` and `f` statements of all objects and groups.
 
 mod mtl;
+mod objects;
 mod paint;
 mod statement;
 
 use std::ops::Range;
 
+use self::objects::Heading;
 use self::statement::{Statement, join_continued_lines};
-use super::Request;
 use super::fault::{FORMATS_READ, Fault, Parsed, Places, quote};
+use super::parts::Parts;
 use super::section::{self, Section};
 use super::text::{self, Cursor, is_space};
+use super::{Request, stated_space};
 use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 
-pub(super) fn read(bytes: &[u8], request: Request) -> Result<Mesh> {
+pub(super) fn read(bytes: &[u8], request: Request, parts: Option<&mut Parts>) -> Result<Mesh> {
     let decoded = text::decode(bytes);
     let places = Places::Lines(&decoded);
     let text = join_continued_lines(&decoded);
@@ -42,7 +45,19 @@ pub(super) fn read(bytes: &[u8], request: Request) -> Result<Mesh> {
         let word = quote(Cursor::new(&text, offset..text.len()).word());
         log::warn!("{}: skipped the unknown OBJ statement {word}", places.name(offset));
     }
+    if let Some(parts) = parts {
+        let (mut headings, mut triangles) = (Vec::new(), 0);
+        for chunk in &results {
+            headings.extend(chunk.headings.iter().map(|&heading| Heading {
+                first_triangle: triangles + heading.first_triangle,
+                ..heading
+            }));
+            triangles += chunk.part.triangles.len();
+        }
+        objects::divide(&headings, triangles, parts)?;
+    }
     let mesh = section::assemble(results.into_iter().map(|chunk| chunk.part).collect(), places)?;
+    let mesh = Mesh { space: stated_space::of_obj(&text), ..mesh };
     if request.colors {
         return paint::paint(&text, mesh, request.folder).map_err(|fault| places.error(fault));
     }
@@ -60,8 +75,10 @@ fn count_vertices(mut cursor: Cursor) -> usize {
     count
 }
 
-struct Chunk {
+struct Chunk<'a> {
     part: Section,
+    /// Their triangles count from this chunk.
+    headings: Vec<Heading<'a>>,
     /// The offset of the first statement that is not part of the format.
     first_unknown: Option<usize>,
 }
@@ -70,6 +87,7 @@ struct Chunk {
 fn read_chunk(mut cursor: Cursor, own: Range<usize>, total: usize) -> Parsed<Chunk> {
     let mut part = Section::new(Vec::with_capacity(own.len()), Vec::new());
     let mut first_unknown = None;
+    let mut headings = Vec::new();
     let mut corners = Vec::new();
     while cursor.next_content() {
         let offset = cursor.offset();
@@ -96,6 +114,13 @@ fn read_chunk(mut cursor: Cursor, own: Range<usize>, total: usize) -> Parsed<Chu
                 }
                 part.push_face(&corners, offset)?;
             }
+            Statement::NoSurface if matches!(keyword, b"o" | b"O" | b"g" | b"G") => {
+                headings.push(Heading {
+                    is_object: keyword.eq_ignore_ascii_case(b"o"),
+                    name: cursor.rest_of_line().trim_ascii(),
+                    first_triangle: part.triangles.len(),
+                })
+            }
             Statement::NoSurface => cursor.skip_line(),
             Statement::Unknown => {
                 first_unknown.get_or_insert(offset);
@@ -107,7 +132,7 @@ fn read_chunk(mut cursor: Cursor, own: Range<usize>, total: usize) -> Parsed<Chu
             }
         }
     }
-    Ok(Chunk { part, first_unknown })
+    Ok(Chunk { part, headings, first_unknown })
 }
 
 /// Reads `v`, `v/t`, `v//n` or `v/t/n`, on a line that follows `seen` vertices.

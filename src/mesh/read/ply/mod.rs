@@ -8,7 +8,7 @@ mod scalar;
 
 use self::header::Header;
 use super::fault::Places;
-use super::{section, text};
+use super::{section, stated_space, text};
 use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 
@@ -18,7 +18,8 @@ pub(super) fn read(bytes: &[u8], colors: bool) -> Result<Mesh> {
     if let Ok(header) = Header::parse(bytes, start, colors)
         && let Some(order) = header.byte_order
     {
-        return section::assemble(binary::read(bytes, &header, order)?, Places::Bytes);
+        let mesh = section::assemble(binary::read(bytes, &header, order)?, Places::Bytes)?;
+        return Ok(Mesh { space: stated_space::of_ply(bytes), ..mesh });
     }
     let text = text::decode(bytes);
     let places = Places::Lines(&text);
@@ -29,5 +30,6 @@ pub(super) fn read(bytes: &[u8], colors: bool) -> Result<Mesh> {
              use the original",
         ));
     }
-    section::assemble(ascii::read(&text, &header)?, places)
+    let mesh = section::assemble(ascii::read(&text, &header)?, places)?;
+    Ok(Mesh { space: stated_space::of_ply(&text), ..mesh })
 }

@@ -1,35 +1,52 @@
 //! ASCII STL, with any number of solids. Line ends matter only after names.
 
+use std::ops::Range;
+
 use crate::base::error::Result;
 use crate::mesh::Mesh;
 use crate::mesh::read::fault::{Fault, Parsed, Places};
+use crate::mesh::read::parts::Parts;
 use crate::mesh::read::section::{self, Section};
+use crate::mesh::read::stated_space;
 use crate::mesh::read::text::{self, Cursor, is_line_end};
 
-pub fn read(bytes: &[u8]) -> Result<Mesh> {
+/// What writers put in place of a name. Several solids with one of these would not be told apart.
+const STOCK_NAMES: [&[u8]; 3] =
+    [b"3D Slicer output", b"Visualization Toolkit generated", b"Exported from Blender"];
+
+pub fn read(bytes: &[u8], parts: Option<&mut Parts>) -> Result<Mesh> {
     let text = text::decode(bytes);
     let places = Places::Lines(&text);
     let chunks = text::split(&text, 0, after_facet);
-    let results = text::map_in_order(&chunks, |_, chunk| read_chunk(Cursor::new(&text, chunk)));
+    let results = text::map_in_order(&chunks, |_, chunk| read_chunk(&text, chunk));
 
-    let mut parts = Vec::new();
-    let mut base = 0;
+    let (mut sections, mut solids) = (Vec::new(), Vec::new());
+    let (mut base, mut triangles) = (0, 0);
     let mut ended = false;
     for result in results {
-        let (mut part, last) = result.map_err(|fault| places.error(fault))?;
+        let Chunk { mut part, last, starts } = result.map_err(|fault| places.error(fault))?;
         section::check_limit((base + part.vertices.len()) as u64, "vertices")?;
         part.triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner += base as u32);
+        solids.extend(starts.into_iter().map(|(first, name)| (triangles + first, name)));
+        triangles += part.triangles.len();
         base += part.vertices.len();
         ended = last.map_or(ended, |keyword| keyword == Keyword::EndSolid);
-        parts.push(part);
+        sections.push(part);
     }
-    let mesh = section::assemble(parts, places)?;
+    let mesh = section::assemble(sections, places)?;
     if !ended && !super::is_closed(&mesh) {
         let cause = "the file is truncated: it has no \"endsolid\" and its surface is open; \
                      if it is complete, add that line";
         return Err(places.error(Fault::new(text.len(), cause)));
     }
-    Ok(mesh)
+    if let Some(parts) = parts {
+        for &(first_triangle, name) in &solids {
+            let is_stock =
+                name == b"ascii" || STOCK_NAMES.iter().any(|stock| name.starts_with(stock));
+            parts.start(first_triangle, &text::name(if is_stock { b"" } else { name }))?;
+        }
+    }
+    Ok(Mesh { space: solids.first().and_then(|(_, name)| stated_space::within(name)), ..mesh })
 }
 
 /// Finds the end of the next line that says "endfacet" and no more.
@@ -110,8 +127,18 @@ fn any_keyword<'a>(cursor: &mut Cursor<'a>) -> (Keyword, &'a [u8]) {
     (keyword, word)
 }
 
-/// Returns the facets, with indices that count from this chunk, and its last statement.
-fn read_chunk(mut cursor: Cursor) -> Parsed<(Section, Option<Keyword>)> {
+/// Indices count from the chunk's start.
+struct Chunk<'a> {
+    part: Section,
+    /// Its last statement.
+    last: Option<Keyword>,
+    /// The first triangle and the name of each solid.
+    starts: Vec<(usize, &'a [u8])>,
+}
+
+fn read_chunk(text: &[u8], range: Range<usize>) -> Parsed<Chunk<'_>> {
+    let mut cursor = Cursor::new(text, range);
+    let mut starts = Vec::new();
     let mut part = Section::default();
     let mut corners = Vec::new();
     let mut last = None;
@@ -119,12 +146,17 @@ fn read_chunk(mut cursor: Cursor) -> Parsed<(Section, Option<Keyword>)> {
         let (keyword, word) = next_keyword(&mut cursor);
         match keyword {
             Keyword::Facet => read_facet(&mut cursor, &mut part, &mut corners)?,
-            Keyword::Solid | Keyword::EndSolid | Keyword::Colour => skip_name(&mut cursor),
+            Keyword::Solid => {
+                let name_start = cursor.offset() - word.len() + "solid".len();
+                skip_name(&mut cursor);
+                starts.push((part.triangles.len(), text[name_start..cursor.offset()].trim_ascii()));
+            }
+            Keyword::EndSolid | Keyword::Colour => skip_name(&mut cursor),
             _ => return Err(cursor.unexpected(word, "\"facet\", \"solid\" or \"endsolid\"")),
         }
         last = Some(keyword);
     }
-    Ok((part, last))
+    Ok(Chunk { part, last, starts })
 }
 
 /// A name runs to the end of the line, unless facets follow on the same line.
@@ -138,6 +170,7 @@ fn skip_name(cursor: &mut Cursor) {
             return;
         }
     }
+    cursor.skip_line();
 }
 
 fn read_facet(cursor: &mut Cursor, part: &mut Section, corners: &mut Vec<u32>) -> Parsed<()> {

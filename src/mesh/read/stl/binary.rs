@@ -6,10 +6,11 @@
 use rayon::prelude::*;
 
 use crate::base::error::{Error, Result};
-use crate::mesh::Mesh;
 use crate::mesh::read::fault::{FORMATS_READ, Fault, Places};
 use crate::mesh::read::section;
+use crate::mesh::read::stated_space;
 use crate::mesh::read::text::is_space;
+use crate::mesh::{Mesh, MeshSpace};
 
 pub const HEADER_BYTES: usize = 80;
 const BODY_OFFSET: usize = HEADER_BYTES + 4;
@@ -29,6 +30,11 @@ pub fn size_matches_count(bytes: &[u8]) -> bool {
     stated_count(bytes).is_some_and(|count| {
         BODY_OFFSET as u64 + u64::from(count) * RECORD_BYTES as u64 == bytes.len() as u64
     })
+}
+
+/// By the free text in front of the count.
+pub fn space(bytes: &[u8]) -> Option<MeshSpace> {
+    stated_space::within(bytes.get(..HEADER_BYTES)?)
 }
 
 pub fn read(bytes: &[u8]) -> Result<Mesh> {

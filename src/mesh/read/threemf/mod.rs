@@ -7,21 +7,23 @@ mod slicer;
 mod xml;
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use glam::{DAffine3, DVec3};
 
 use self::model::{Model, Reference};
 use self::package::Package;
 use super::fault::quote_name;
+use super::parts::Parts;
 use super::scene::{MAX_DEPTH, Prototype, Scene, Size, too_deep};
 use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 
-pub(super) fn read(bytes: &[u8], colors: bool) -> Result<Mesh> {
+pub(super) fn read(bytes: &[u8], colors: bool, mut parts: Option<&mut Parts>) -> Result<Mesh> {
     let mut package = Package::open(bytes)?;
     let root_name = package.root_model()?;
     let mut root = load(&mut package, &root_name, colors)?;
-    slicer::remove_unprinted(&mut package, &mut root)?;
+    slicer::apply_settings(&mut package, &mut root)?;
     let build = std::mem::take(&mut root.build);
     let mut graph = Graph {
         package,
@@ -33,12 +35,26 @@ pub(super) fn read(bytes: &[u8], colors: bool) -> Result<Mesh> {
     graph.link(0, &root_name, build, 0, "the 3MF build")?;
 
     let mut scene = Scene::with_room(graph.nodes[0].size)?;
-    let mut pending = vec![(0, DAffine3::IDENTITY)];
-    while let Some((index, transform)) = pending.pop() {
-        let node = &graph.nodes[index];
+    let (divided, whole_name) = graph.divided_node();
+    // The last of each is the name of the part that the node starts, if it starts one.
+    let mut pending = vec![(0, DAffine3::IDENTITY, None)];
+    while let Some((index, transform, part)) = pending.pop() {
+        let (node, first_triangle) = (&graph.nodes[index], scene.triangle_count());
         scene.place(&node.shape, transform);
-        pending
-            .extend(node.children.iter().rev().map(|&(child, local)| (child, transform * local)));
+        if let Some(parts) = &mut parts {
+            if index == divided {
+                node.start_volumes(whole_name, first_triangle..scene.triangle_count(), parts)?;
+            } else if let Some(name) = part {
+                parts.start(first_triangle, name)?;
+            }
+        }
+        pending.extend(node.children.iter().rev().map(|child| {
+            (
+                child.node,
+                transform * child.transform,
+                (index == divided && parts.is_some()).then(|| graph.name_of(child)),
+            )
+        }));
     }
     if scene.is_empty() {
         return Err(Error::input(
@@ -59,13 +75,35 @@ fn load(package: &mut Package, part: &str, colors: bool) -> Result<Model> {
 #[derive(Default)]
 struct Node {
     shape: Prototype,
-    children: Vec<(usize, DAffine3)>,
+    name: String,
+    /// As in [`model::Object`].
+    volumes: Vec<(usize, String)>,
+    children: Vec<Child>,
     /// Of the node with all its descendants.
     size: Size,
     /// How many levels lie below it.
     height: usize,
     /// False while its descendants are being resolved.
     is_linked: bool,
+}
+
+struct Child {
+    node: usize,
+    transform: DAffine3,
+    /// Wins over the node's own.
+    name: String,
+}
+
+impl Node {
+    /// Makes parts of its shape, which has become these triangles of the scene.
+    fn start_volumes(&self, name: &str, placed: Range<usize>, parts: &mut Parts) -> Result<()> {
+        parts.start(placed.start, name)?;
+        let is_divided = self.volumes.iter().any(|volume| (1..placed.len()).contains(&volume.0));
+        for (first_triangle, name) in self.volumes.iter().filter(|_| is_divided) {
+            parts.start(placed.start + first_triangle, name)?;
+        }
+        Ok(())
+    }
 }
 
 /// Each object is resolved and measured once, however often it is used. So a scene that is too
@@ -80,6 +118,34 @@ struct Graph<'a> {
 }
 
 impl Graph<'_> {
+    /// The node whose children and volumes are the file's parts, and the outermost name that it has.
+    ///
+    /// That is the build, unless it has only one item: a print in several materials, or an assembly.
+    fn divided_node(&self) -> (usize, &str) {
+        let (mut index, mut name) = (0, "");
+        while let Some(child) = self.only_child(index) {
+            index = child.node;
+            if name.is_empty() {
+                name = self.name_of(child);
+            }
+        }
+        (index, name)
+    }
+
+    /// The child that has all the node's triangles, if one does.
+    fn only_child(&self, index: usize) -> Option<&Child> {
+        let node = &self.nodes[index];
+        let has_all = |child: &&Child| self.nodes[child.node].size.triangles == node.size.triangles;
+        node.children.iter().find(has_all)
+    }
+
+    /// Slicers wrap a named object in one that only places it.
+    fn name_of<'a>(&'a self, child: &'a Child) -> &'a str {
+        let wrapped = std::iter::successors(Some(child), |outer| self.only_child(outer.node));
+        let mut names = wrapped.flat_map(|child| [&child.name, &self.nodes[child.node].name]);
+        names.find(|name| !name.is_empty()).map_or("", |name| name)
+    }
+
     /// Resolves the children of a node, which `part` holds and `place` names.
     fn link(
         &mut self,
@@ -95,8 +161,8 @@ impl Graph<'_> {
             let scale = self.parts[child_part].unit_microns / self.parts[part].unit_microns;
             let (size, height) = (self.nodes[child].size, self.nodes[child].height + 1);
             let node = &mut self.nodes[index];
-            node.children
-                .push((child, reference.transform * DAffine3::from_scale(DVec3::splat(scale))));
+            let transform = reference.transform * DAffine3::from_scale(DVec3::splat(scale));
+            node.children.push(Child { node: child, transform, name: reference.name });
             node.height = node.height.max(height);
             node.size.add(size, 1);
             node.size.check(place)?;
@@ -146,6 +212,8 @@ impl Graph<'_> {
         let (vertices, triangles) = (shape.vertices.len() as u64, shape.triangles.len() as u64);
         self.nodes.push(Node {
             shape,
+            name: object.name,
+            volumes: object.volumes,
             size: Size { instances: 1, vertices, triangles },
             ..Node::default()
         });

@@ -22,10 +22,15 @@ pub struct Reference {
     pub part: Option<String>,
     pub object: u32,
     pub transform: DAffine3,
+    /// What a slicer calls this component, or nothing.
+    pub name: String,
 }
 
 #[derive(Default)]
 pub struct Object {
+    pub name: String,
+    /// The first triangle and the name of each volume that a slicer divides the shape into, in order.
+    pub volumes: Vec<(usize, String)>,
     pub shape: Prototype,
     pub components: Vec<Reference>,
     /// Supports and other helpers are not part of the model.
@@ -218,7 +223,8 @@ impl Parser {
         }
         let is_helper =
             matches!(element.get("type")?.as_deref(), Some("support" | "solidsupport" | "other"));
-        self.object = Some((id, Object { is_helper, ..Object::default() }));
+        let name = element.get("name").ok().flatten().unwrap_or_default();
+        self.object = Some((id, Object { name, is_helper, ..Object::default() }));
         self.palette.as_mut().map_or(Ok(()), |palette| palette.start_object(element))
     }
 }
@@ -256,5 +262,10 @@ fn reference(element: &Element, path_key: &str) -> Parsed<Reference> {
     }
     let part = element.get(path_key)?.filter(|path| !path.is_empty());
     let part = part.map(|path| part_name(path.as_bytes()));
-    Ok(Reference { part, object: element.require_index("objectid")?, transform })
+    Ok(Reference {
+        part,
+        object: element.require_index("objectid")?,
+        transform,
+        name: String::new(),
+    })
 }
