@@ -72,7 +72,7 @@ pub(super) fn read(reader: &mut dyn BufRead) -> Result<Voxels> {
     Ok(voxels)
 }
 
-fn read_header(reader: &mut dyn BufRead) -> Result<Grid> {
+pub(super) fn read_header(reader: &mut dyn BufRead) -> Result<Grid> {
     let (mut dims, mut origin, mut scale) = (None, [0.0; 3], None);
     for number in 1.. {
         let mut line = Vec::new();

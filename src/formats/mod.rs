@@ -5,6 +5,7 @@ mod binvox;
 mod bt;
 mod deflate;
 mod dense;
+mod header;
 mod npy;
 mod npz;
 mod nrrd;

@@ -79,7 +79,7 @@ pub(super) fn read(reader: &mut dyn BufRead) -> Result<Voxels> {
     }
 }
 
-fn read_header(reader: &mut dyn BufRead) -> Result<String> {
+pub(super) fn read_header(reader: &mut dyn BufRead) -> Result<String> {
     let (mut start, mut length) = ([0; 8], [0; 4]);
     reader.read_exact(&mut start).map_err(read_error)?;
     let length_bytes = match start[6] {
