@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Parser, Subcommand};
-use voxvk::{Device, Direction, Fill, Mode, Options, UpAxis, Variant, View, VulkanSettings};
+use voxvk::{Device, Direction, Field, Fill, Mode, Options, UpAxis, Variant, View, VulkanSettings};
 
+use super::placement::PlacementArgs;
 use super::values::{self, one_of};
 
 const EXAMPLES: &str = "\
@@ -12,6 +13,8 @@ Examples:
   voxvk --grid 512 dragon.ply                        writes dragon.svo
   voxvk --voxel-size 0.2 part.stl -o part.npy        a NumPy array
   voxvk --grid 64 --out-dir voxels meshes            a whole folder
+  voxvk --like ct.nii.gz liver.stl -o mask.nii.gz    a mask on a scan's grid
+  voxvk --field label a.stl b.stl -o both.vti        several parts in one volume
   voxvk --variant branchless --grid 512 dragon.ply   the thesis pipeline, stage by stage";
 
 /// Turns triangle meshes into voxels and sparse voxel octrees, exactly, on Vulkan or the CPU.
@@ -58,6 +61,9 @@ pub enum Command {
         /// The up axis, for .vox and .png
         #[arg(long, default_value = "y", ignore_case = true, value_parser = one_of(UpAxis::ALL, UpAxis::name))]
         up: UpAxis,
+        /// In a .bt, mark the rest of the grid as free, where it would be unknown
+        #[arg(long)]
+        mark_free: bool,
     },
     /// Draw a voxel file
     Render {
@@ -93,8 +99,8 @@ pub struct VoxelizeArgs {
     #[arg(value_name = "MESH", required = true)]
     pub meshes: Vec<PathBuf>,
     /// Where to write; may repeat. The extension picks the format: svo, npy, npz, binvox, vox, vdb,
-    /// nrrd, octree, bt, ply (points), glb, obj (faces), or png for a picture
-    /// [default: ./<stem>.svo]
+    /// nrrd, seg.nrrd, nii, nii.gz, vti, tif, octree, bt, ply (points), glb, obj (faces), or png
+    /// for a picture. A name like z%04d.png gives a slice for each z [default: ./<stem>.svo]
     #[arg(short, long = "output", value_name = "FILE")]
     pub outputs: Vec<PathBuf>,
     /// Write each result into this folder. A MESH may then be a folder too, whose sub-folders are
@@ -108,6 +114,17 @@ pub struct VoxelizeArgs {
     /// Leave out the meshes whose results exist, so as to resume a run
     #[arg(long)]
     pub skip_existing: bool,
+    /// Give each voxel a value. label: all meshes go on one grid as labels 1, 2, 3…, and a later one
+    /// wins an overlap. fraction: the share of the voxel that is inside
+    #[arg(long, ignore_case = true, value_parser = one_of(Field::ALL, Field::name))]
+    field: Option<Field>,
+    /// Make a label of each object in an OBJ, glTF, 3MF or text STL file. With --out-dir, each file
+    /// gets a grid of its own
+    #[arg(long)]
+    pub parts: bool,
+    /// In a .bt, mark the rest of the grid as free, where it would be unknown
+    #[arg(long)]
+    pub mark_free: bool,
     /// Give each surface voxel the colour or the normal of the nearest point of the mesh
     #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
     pub attributes: Vec<Attribute>,
@@ -123,29 +140,6 @@ pub struct VoxelizeArgs {
     /// Append stage times, buffer sizes and transfers to a CSV file
     #[arg(long, value_name = "FILE.csv", help_heading = "Reporting")]
     pub timings: Option<PathBuf>,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Placement")]
-pub struct PlacementArgs {
-    /// An N×N×N grid that the mesh's longest side spans, or these dims with the smallest voxel at
-    /// which the mesh fits [default: 256]
-    #[arg(long, value_name = "N|X,Y,Z", value_parser = values::dims, allow_negative_numbers = true)]
-    grid: Option<[u32; 3]>,
-    /// Voxels of this size, in the mesh's units, and as few as cover the mesh
-    #[arg(long, value_name = "S", conflicts_with = "grid", allow_negative_numbers = true)]
-    voxel_size: Option<f64>,
-    /// Cover this box and not the mesh's own; geometry outside it still decides what is inside
-    #[arg(long, value_name = "X0,Y0,Z0,X1,Y1,Z1", value_parser = values::bounds)]
-    #[arg(allow_hyphen_values = true)]
-    bounds: Option<[f64; 6]>,
-    /// Centre the box in the grid
-    #[arg(long)]
-    center: bool,
-    /// Keep K voxels free on every side (inside N with --grid). A surface sets those that it
-    /// touches, so for a free shell around one take 2
-    #[arg(long, value_name = "K", default_value_t = 0, allow_negative_numbers = true)]
-    pad: u32,
 }
 
 #[derive(Args)]
@@ -280,18 +274,16 @@ impl ViewArgs {
 }
 
 impl VoxelizeArgs {
-    pub fn options(&self) -> Options {
-        let (placement, method) = (&self.placement, &self.method);
+    pub fn field(&self) -> Option<Field> {
+        self.field.or(self.parts.then_some(Field::Label))
+    }
+
+    pub fn options(&self) -> voxvk::Result<Options> {
+        let method = &self.method;
         let mut options =
-            Options::new().mode(method.mode).fill(method.fill).variant(method.variant);
-        if let Some(dims) = placement.grid {
-            options = options.dims(dims);
-        }
-        if let Some(size) = placement.voxel_size {
-            options = options.voxel_size(size);
-        }
-        if let Some([x0, y0, z0, x1, y1, z1]) = placement.bounds {
-            options = options.bounds([x0, y0, z0], [x1, y1, z1]);
+            self.placement.options()?.mode(method.mode).fill(method.fill).variant(method.variant);
+        if let Some(field) = self.field() {
+            options = options.field(field);
         }
         if let Some(axis) = self.view.up {
             options = options.up(axis);
@@ -300,7 +292,6 @@ impl VoxelizeArgs {
             options = options.cutoff(area);
         }
         let wants = |attribute| self.attributes.contains(&attribute);
-        options = options.colors(wants(Attribute::Color)).normals(wants(Attribute::Normal));
-        options.center(placement.center).pad(placement.pad)
+        Ok(options.colors(wants(Attribute::Color)).normals(wants(Attribute::Normal)))
     }
 }

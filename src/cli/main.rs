@@ -11,9 +11,11 @@ mod devices;
 mod failure;
 mod files;
 mod info;
+mod inputs;
 mod interrupt;
 mod outputs;
 mod paths;
+mod placement;
 mod plan;
 mod render;
 mod run;
@@ -32,6 +34,7 @@ use log::{Level, LevelFilter};
 use self::args::{Cli, Command};
 use self::console::Console;
 use self::failure::Failure;
+use self::outputs::Settings;
 
 fn main() -> ExitCode {
     let matches = Cli::command().get_matches();
@@ -42,8 +45,8 @@ fn main() -> ExitCode {
     let outcome = limited.and(refuse_unused_options(&matches)).and_then(|()| match &cli.command {
         None => voxelize::run(&cli.voxelize, &mut console),
         Some(Command::Info { files }) => info::run(files, &mut console),
-        Some(Command::Convert { input, output, up }) => {
-            convert::run(input, output, *up, &mut console)
+        Some(Command::Convert { input, output, up, mark_free }) => {
+            convert::run(input, output, Settings { up: *up, mark_free: *mark_free }, &mut console)
         }
         Some(Command::Render { file, output, picture }) => {
             render::run(file, output.as_deref(), picture, &mut console)

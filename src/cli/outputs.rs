@@ -2,12 +2,29 @@
 
 use std::path::{Path, PathBuf};
 
-use voxvk::{Format, Mesh, Options, Picture, Progress, SaveOptions, UpAxis, Voxels};
+use voxvk::{Field, Format, Mesh, Options, Picture, Progress, SaveOptions, UpAxis, Voxels};
 
 use super::failure::Failure;
 
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub up: UpAxis,
+    pub mark_free: bool,
+}
+
+/// A .png that is no stack of slices.
 pub fn is_picture(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png"))
+        && Format::from_path(path).is_err()
+}
+
+/// Refuses `--mark-free` where it would do nothing.
+pub fn check_mark_free(mark_free: bool, outputs: &[PathBuf]) -> Result<(), Failure> {
+    let is_map = |path: &PathBuf| Format::from_path(path).is_ok_and(|format| format == Format::Bt);
+    match mark_free && !outputs.iter().any(is_map) {
+        true => Err(Failure::usage("--mark-free is for OctoMaps; add -o FILE.bt".to_owned())),
+        false => Ok(()),
+    }
 }
 
 /// The files that writing to `path` makes. Its extension must name a format.
@@ -21,16 +38,21 @@ pub fn files_of(path: &Path) -> Result<Vec<PathBuf>, Failure> {
 }
 
 /// Refuses outputs that would be absurdly large.
-pub fn check_sizes(outputs: &[PathBuf], mesh: &Mesh, options: &Options) -> voxvk::Result<()> {
+pub fn check_sizes(outputs: &[PathBuf], meshes: &[Mesh], options: &Options) -> voxvk::Result<()> {
+    let on_one_grid = match meshes {
+        [_] => None,
+        _ => Some(Options::new().like(options.place_all(meshes)?).field(Field::Label)),
+    };
+    let options = on_one_grid.as_ref().unwrap_or(options);
     let mut voxel_files = outputs.iter().filter(|path| !is_picture(path));
-    voxel_files.try_for_each(|path| Format::from_path(path)?.check(mesh, options))
+    voxel_files.try_for_each(|path| Format::from_path(path)?.check(&meshes[0], options))
 }
 
 /// Any picture is rendered first, so that its failure leaves no file either.
 pub fn write(
     voxels: &Voxels,
     outputs: &[PathBuf],
-    up: UpAxis,
+    Settings { up, mark_free }: Settings,
     render: impl FnOnce() -> voxvk::Result<Picture>,
     progress: &Progress,
 ) -> voxvk::Result<()> {
@@ -38,6 +60,9 @@ pub fn write(
         outputs.iter().partition(|path| is_picture(path));
     let picture = (!pictures.is_empty()).then(render).transpose()?;
     let _writing = super::interrupt::Writing::begin();
-    voxels.save_with(voxel_files, &SaveOptions::new().up(up).progress(progress.clone()))?;
+    voxels.save_with(
+        voxel_files,
+        &SaveOptions::new().up(up).mark_free(mark_free).progress(progress.clone()),
+    )?;
     pictures.iter().zip(picture.iter().cycle()).try_for_each(|(path, picture)| picture.save(path))
 }

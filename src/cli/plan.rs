@@ -3,11 +3,12 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
+use voxvk::Field;
 use walkdir::{DirEntry, WalkDir};
 
 use super::args::VoxelizeArgs;
 use super::failure::Failure;
-use super::outputs::{files_of, is_picture};
+use super::outputs::{check_mark_free, files_of, is_picture};
 use super::paths::{check_outputs, default_output, resolve, without_gz};
 
 /// In a folder, only names with one of these extensions, gzipped or not, are taken for meshes.
@@ -15,9 +16,17 @@ const MESH_EXTENSIONS: [&str; 7] = ["ply", "obj", "stl", "off", "gltf", "glb", "
 
 pub struct Task {
     pub input: PathBuf,
+    /// The meshes that follow it as labels on the same grid.
+    pub others: Vec<PathBuf>,
     pub outputs: Vec<PathBuf>,
     /// Whether all its files were there when the run began.
     pub exists: bool,
+}
+
+impl Task {
+    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
+        std::iter::once(&self.input).chain(&self.others).map(PathBuf::as_path)
+    }
 }
 
 pub struct Plan {
@@ -42,11 +51,18 @@ pub fn plan(args: &VoxelizeArgs) -> Result<Plan, Failure> {
         } else {
             args.outputs.clone()
         };
-        Task { input: input.to_owned(), outputs, exists: false }
+        Task { input: input.to_owned(), others: Vec::new(), outputs, exists: false }
     };
-    if !args.outputs.is_empty() && args.meshes.len() > 1 {
+    let is_one_grid = args.field() == Some(Field::Label) && !(args.parts && args.out_dir.is_some());
+    if args.parts && args.field() != Some(Field::Label) {
+        return Err(Failure::usage(
+            "--parts makes labels, and goes with no other field".to_owned(),
+        ));
+    }
+    if !args.outputs.is_empty() && args.meshes.len() > 1 && !is_one_grid {
         return Err(Failure::usage(format!(
-            "-o names the outputs of one mesh, but {} meshes were given; use --out-dir and --format",
+            "-o names the outputs of one mesh, but {} meshes were given; use --out-dir and --format, \
+             or --field label to put them on one grid",
             args.meshes.len()
         )));
     }
@@ -55,17 +71,30 @@ pub fn plan(args: &VoxelizeArgs) -> Result<Plan, Failure> {
             plan.tasks.push(task(path, path.file_name().unwrap_or_default().as_ref()));
             continue;
         }
-        args.out_dir.as_ref().ok_or_else(|| {
-            Failure::usage(format!(
+        if args.out_dir.is_none() && !is_one_grid {
+            return Err(Failure::usage(format!(
                 "{} is a folder; give --out-dir to voxelize all meshes in it",
                 path.display()
-            ))
-        })?;
+            )));
+        }
         let meshes = search(path, &mut plan.unreadable);
         plan.tasks
             .extend(meshes.iter().map(|mesh| task(mesh, mesh.strip_prefix(path).unwrap_or(mesh))));
     }
 
+    if is_one_grid {
+        // A missing part would shift the labels after it.
+        if let Some((_, failure)) = plan.unreadable.pop() {
+            return Err(failure);
+        }
+        if let [first, others @ ..] = &plan.tasks[..]
+            && !others.is_empty()
+        {
+            let others = others.iter().map(|task| task.input.clone()).collect();
+            plan.tasks = vec![Task { others, ..task(&first.input, "labels".as_ref()) }];
+        }
+    }
+    plan.tasks.first().map_or(Ok(()), |task| check_mark_free(args.mark_free, &task.outputs))?;
     if args.view.wants_picture()
         && !plan.tasks.iter().flat_map(|task| &task.outputs).any(|path| is_picture(path))
     {
@@ -82,7 +111,7 @@ pub fn plan(args: &VoxelizeArgs) -> Result<Plan, Failure> {
         task.exists = args.skip_existing && files.iter().all(|file| file.is_file());
         written.extend(files);
     }
-    let inputs = plan.tasks.iter().map(|task| task.input.as_path());
+    let inputs = plan.tasks.iter().flat_map(Task::inputs).chain(args.placement.like.as_deref());
     check_outputs(inputs, written.iter().chain(&args.timings).map(PathBuf::as_path))?;
     let own_folders = if args.out_dir.is_some() { &[][..] } else { &written };
     own_folders

@@ -50,7 +50,7 @@ impl<'a> Studio<'a> {
     ) -> Result<Self, Failure> {
         if !is_picture(output) {
             return Err(Failure::usage(format!(
-                "{}: a picture's name must end in .png",
+                "{}: a picture's name must end in .png, and number no slices",
                 output.display()
             )));
         }

@@ -1,23 +1,24 @@
-//! One mesh from its file to its outputs, and the account of that.
+//! One task from its files to its outputs, and the account of that.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, TryLockError};
 use std::time::{Duration, Instant};
 
 use serde_json::{Map, Value, json};
-use voxvk::{Device, Format, Mesh, Progress, Report, Saved, View, Voxelization, Voxelizer};
+use voxvk::{Device, Mesh, Options, Progress, Report, Saved, View, Voxelization, Voxelizer};
 
-use super::args::{Attribute, VoxelizeArgs};
+use super::args::VoxelizeArgs;
 use super::console::grouped;
 use super::failure::Failure;
+use super::inputs;
 use super::interrupt::Writing;
-use super::outputs;
-use super::paths::check_outputs;
+use super::outputs::{self, Settings};
 use super::plan::Task;
 use super::summary::{Facts, counts_json, extend, field, milliseconds, repair_json, traffic_json};
 
 pub struct Runner<'a> {
     pub args: &'a VoxelizeArgs,
+    pub options: Options,
     pub view: View,
     /// For all work on a Vulkan device, which is thus opened once.
     pub voxelizer: Mutex<Voxelizer>,
@@ -26,8 +27,7 @@ pub struct Runner<'a> {
 
 /// A finished job.
 pub struct Run<'a> {
-    pub input: &'a Path,
-    pub outputs: &'a [PathBuf],
+    pub task: &'a Task,
     pub triangles: usize,
     pub voxels: Facts,
     pub report: Report,
@@ -45,49 +45,40 @@ impl Runner<'_> {
     ) -> Result<Run<'a>, Failure> {
         let (start, Task { input, outputs, .. }) = (Instant::now(), task);
         let about_input = |error| Failure::about(input, error);
-        check_room_to_read(input, memory_limit)?;
-        let colored = self.args.attributes.contains(&Attribute::Color);
-        let mesh = if colored { Mesh::read_with_colors(input) } else { Mesh::read(input) }?;
+        let meshes = inputs::read(task, self.args, memory_limit)?;
         let load = start.elapsed();
-        if !mesh.side_files().is_empty() {
-            check_outputs(
-                mesh.side_files().iter().map(PathBuf::as_path),
-                outputs.iter().map(PathBuf::as_path),
-            )?;
-        }
 
-        let (triangles, up) = (mesh.triangles().len(), self.args.view.up.unwrap_or(mesh.up_axis()));
+        let triangles = meshes.iter().map(|mesh| mesh.triangles().len()).sum();
+        let up = self.args.view.up.unwrap_or(meshes[0].up_axis());
         let (voxels, report, write) =
-            match (self.voxelize(&mesh, outputs, memory_limit, is_alone), &outputs[..]) {
+            match (self.voxelize(&meshes, outputs, memory_limit, is_alone), &outputs[..]) {
                 (Err(error), [output])
-                    if error.is_out_of_memory() && is_alone && self.may_use_disk(output) =>
+                    if error.is_out_of_memory()
+                        && is_alone
+                        && self.options.may_use_disk(output) =>
                 {
                     self.make_folders(outputs)?;
                     let _writing = Writing::begin();
-                    let saved = self.shared().voxelize_to_svo(&mesh, &self.args.options(), output);
+                    let saved = self.shared().voxelize_to_svo(&meshes[0], &self.options, output);
                     let Saved { grid, count, report, write_time, .. } =
                         saved.map_err(about_input)?;
-                    warn_of(input, &report);
-                    (Facts { grid, count, attributes: Vec::new() }, report, write_time)
+                    warn_of(task, &report);
+                    (Facts::plain(grid, count), report, write_time)
                 }
                 (done, _) => {
                     let Voxelization { voxels, report, .. } = done.map_err(about_input)?;
-                    drop(mesh);
-                    warn_of(input, &report);
+                    drop(meshes);
+                    warn_of(task, &report);
                     let writing = Instant::now();
                     self.make_folders(outputs)?;
                     let render = || self.shared().render(&voxels, &self.view.clone().up(up));
-                    outputs::write(&voxels, outputs, up, render, &self.progress)
+                    let settings = Settings { up, mark_free: self.args.mark_free };
+                    outputs::write(&voxels, outputs, settings, render, &self.progress)
                         .map_err(about_input)?;
                     (Facts::of(&voxels), report, writing.elapsed())
                 }
             };
-        Ok(Run { input, outputs, triangles, voxels, report, load, write, total: start.elapsed() })
-    }
-
-    fn may_use_disk(&self, output: &Path) -> bool {
-        self.args.attributes.is_empty()
-            && Format::from_path(output).is_ok_and(|format| format == Format::Svo)
+        Ok(Run { task, triangles, voxels, report, load, write, total: start.elapsed() })
     }
 
     fn make_folders(&self, outputs: &[PathBuf]) -> Result<(), Failure> {
@@ -102,23 +93,27 @@ impl Runner<'_> {
 
     fn voxelize(
         &self,
-        mesh: &Mesh,
+        meshes: &[Mesh],
         outputs: &[PathBuf],
         memory_limit: Option<u64>,
         is_alone: bool,
     ) -> voxvk::Result<Voxelization> {
-        let (options, method) = (self.args.options(), &self.args.method);
-        outputs::check_sizes(outputs, mesh, &options)?;
+        let (options, method) = (&self.options, &self.args.method);
+        outputs::check_sizes(outputs, meshes, options)?;
+        let run = |voxelizer: &mut Voxelizer| match meshes {
+            [mesh] => voxelizer.voxelize(mesh, options),
+            _ => voxelizer.labels(meshes, options),
+        };
         // Side by side, files keep all cores busy, and would only queue for a GPU.
         let may_be_native =
             matches!(method.device, Device::Cpu | Device::Auto) && method.variant.runs_on_cpu();
         if may_be_native && !is_alone {
             let native = Voxelizer::new(Device::Cpu).progress(self.progress.clone());
-            return native.memory_limit(memory_limit).voxelize(mesh, &options);
+            return run(&mut native.memory_limit(memory_limit));
         }
         let mut shared = self.shared();
         *shared = std::mem::take(&mut *shared).memory_limit(memory_limit);
-        shared.voxelize(mesh, &options)
+        run(&mut shared)
     }
 
     /// While it waits, the thread helps the one that has the device with its work on the host.
@@ -135,26 +130,18 @@ impl Runner<'_> {
     }
 }
 
-fn warn_of(input: &Path, report: &Report) {
+fn warn_of(task: &Task, report: &Report) {
+    // Among several meshes, a warning names its label.
+    let (about, what) = match task.others.is_empty() {
+        true => (format!("{}: ", task.input.display()), "mesh"),
+        false => (String::new(), "meshes"),
+    };
     if let Some(repair) = report.repair() {
-        log::warn!("{}: repaired the mesh: {repair}", input.display());
+        log::warn!("{about}repaired the {what}: {repair}");
     }
     for warning in report.warnings() {
-        log::warn!("{}: {warning}", input.display());
+        log::warn!("{about}{warning}");
     }
-}
-
-/// Reading holds the file, and the mesh twice while its parts are joined.
-fn check_room_to_read(input: &Path, limit: Option<u64>) -> Result<(), Failure> {
-    let needed = 3 * std::fs::metadata(input).map_or(0, |file| file.len());
-    let limit = limit.or_else(|| (needed > 64 << 20).then(voxvk::available_memory).flatten());
-    let Some(limit) = limit.filter(|&limit| needed > limit) else { return Ok(()) };
-    let cause = format!(
-        "reading it needs about {} MiB of memory, but the limit is {} MiB",
-        needed.div_ceil(1 << 20),
-        limit >> 20
-    );
-    Err(Failure { is_out_of_memory: true, ..Failure::in_file(input, cause) })
 }
 
 impl Run<'_> {
@@ -165,8 +152,12 @@ impl Run<'_> {
     }
 
     fn heading(&self) -> String {
-        let outputs: Vec<_> = self.outputs.iter().map(|path| path.to_string_lossy()).collect();
-        format!("{} → {}", self.input.display(), outputs.join(", "))
+        let outputs: Vec<_> = self.task.outputs.iter().map(|path| path.to_string_lossy()).collect();
+        let others = match self.task.others.len() {
+            0 => String::new(),
+            count => format!(" and {} more", grouped(count as u64)),
+        };
+        format!("{}{others} → {}", self.task.input.display(), outputs.join(", "))
     }
 
     pub fn stages(&self) -> impl Iterator<Item = (&str, Duration)> {
@@ -175,16 +166,19 @@ impl Run<'_> {
 
     pub fn json(&self) -> Value {
         let report = &self.report;
-        let outputs: Vec<_> = self.outputs.iter().map(|path| path.to_string_lossy()).collect();
+        let outputs: Vec<_> = self.task.outputs.iter().map(|path| path.to_string_lossy()).collect();
         let stages: Map<_, _> = self
             .stages()
             .map(|(name, time)| (name.to_owned(), milliseconds(time).into()))
             .collect();
         let mut json = json!({
-            "input": self.input.to_string_lossy(),
+            "input": self.task.input.to_string_lossy(),
             "outputs": outputs,
             "triangles": self.triangles,
         });
+        if !self.voxels.labels.is_empty() {
+            json["inputs"] = self.task.inputs().map(Path::to_string_lossy).collect();
+        }
         extend(&mut json, self.voxels.json());
         let method = json!({
             "mode": report.mode().name(),

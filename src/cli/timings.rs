@@ -64,7 +64,7 @@ fn rows(run: &Run, lead: Vec<u8>) -> io::Result<Vec<u8>> {
     let report = &run.report;
     let common = [
         SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis().to_string(),
-        as_text(&run.input.to_string_lossy()),
+        as_text(&run.task.input.to_string_lossy()),
         run.triangles.to_string(),
         run.voxels.grid.dims().map(|dim| dim.to_string()).join("x"),
         report.mode().to_string(),

@@ -18,11 +18,29 @@ fn list<T: FromStr>(text: &str, separators: &[char]) -> Option<Vec<T>> {
     text.split(separators).map(|item| item.trim().parse().ok()).collect()
 }
 
-pub fn dims(text: &str) -> Result<[u32; 3], &'static str> {
-    match list(text, &[',']).as_deref() {
-        Some(&[side]) => Ok([side; 3]),
-        Some(&[x, y, z]) => Ok([x, y, z]),
-        _ => Err("give one whole number above 0, as in 256, or three, as in 256,128,64"),
+#[derive(Clone, Copy)]
+pub enum PerAxis<T> {
+    All(T),
+    Each([T; 3]),
+}
+
+fn per_axis<T: FromStr + Copy>(text: &str) -> Option<PerAxis<T>> {
+    match *list(text, &[',', 'x', 'X', '×'])? {
+        [all] => Some(PerAxis::All(all)),
+        [x, y, z] => Some(PerAxis::Each([x, y, z])),
+        _ => None,
+    }
+}
+
+pub fn dims(text: &str) -> Result<PerAxis<u32>, &'static str> {
+    per_axis(text).ok_or("give one whole number above 0, as in 256, or three, as in 256,128,64")
+}
+
+pub fn sizes(text: &str) -> Result<[f64; 3], &'static str> {
+    match per_axis(text) {
+        Some(PerAxis::All(size)) => Ok([size; 3]),
+        Some(PerAxis::Each(sizes)) => Ok(sizes),
+        None => Err("give one number, as in 0.5, or three, as in 0.7,0.7,3"),
     }
 }
 

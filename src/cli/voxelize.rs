@@ -21,7 +21,8 @@ pub fn run(args: &VoxelizeArgs, console: &mut Console) -> Result<(), Failure> {
     let voxelizer = Voxelizer::new(args.method.device.clone())
         .vulkan_settings(args.method.vulkan.settings())
         .progress(console.progress.clone());
-    voxelizer.check(&args.options())?;
+    let options = args.options()?;
+    voxelizer.check(&options)?;
     let view = args.view.view()?;
     let plan = plan(args)?;
     let timings = args.timings.as_deref().map(TimingsFile::check).transpose()?;
@@ -31,7 +32,8 @@ pub fn run(args: &VoxelizeArgs, console: &mut Console) -> Result<(), Failure> {
 
     let keeps_none = |path| {
         Format::from_path(path).is_ok_and(|format| {
-            matches!(format, Format::Npy | Format::Binvox | Format::Vdb | Format::Nrrd | Format::Bt)
+            use Format::{Glb, Npz, Obj, Octree, Ply, Svo, Vox};
+            !matches!(format, Svo | Npz | Ply | Octree | Vox | Glb | Obj)
         })
     };
     if !args.attributes.is_empty()
@@ -42,8 +44,13 @@ pub fn run(args: &VoxelizeArgs, console: &mut Console) -> Result<(), Failure> {
         );
     }
 
-    let runner =
-        Runner { args, view, voxelizer: Mutex::new(voxelizer), progress: console.progress.clone() };
+    let runner = Runner {
+        args,
+        options,
+        view,
+        voxelizer: Mutex::new(voxelizer),
+        progress: console.progress.clone(),
+    };
     let is_batch = args.out_dir.is_some() || plan.tasks.len() > 1;
     let perform = |task: &Task, memory_limit: Option<u64>, is_alone: bool| {
         if task.exists {

@@ -67,14 +67,14 @@ impl Piece {
 }
 
 /// Overwrites a piece's array with 0 or 1 for each voxel.
-pub(crate) fn expand(runs: &[Run], bytes: &mut [u8]) {
+pub(crate) fn expand<T: Copy + From<u8>>(runs: &[Run], array: &mut [T]) {
     let mut done = 0;
     for [start, end] in runs.iter().map(|run| run.map(|at| at as usize)) {
-        bytes[done..start].fill(0);
-        bytes[start..end].fill(1);
+        array[done..start].fill(0.into());
+        array[start..end].fill(1.into());
         done = end;
     }
-    bytes[done..].fill(0);
+    array[done..].fill(0.into());
 }
 
 impl Octree {

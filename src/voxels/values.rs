@@ -20,7 +20,7 @@ pub struct Label {
 }
 
 /// What [`Voxels::copy_values`] writes: `u8`, `u16` or `f32`.
-pub trait Value: Copy + sealed::Value {}
+pub trait Value: Copy + From<u8> + sealed::Value {}
 
 mod sealed {
     pub trait Value {
@@ -114,12 +114,7 @@ impl Voxels {
                 let convert = |value| T::of(values.number(value));
                 values::fill((&self.octree, &values.runs), piece, part, convert);
             }
-            None => {
-                part.fill(T::of(0.0));
-                for [start, end] in self.octree.runs(piece) {
-                    part[start as usize..end as usize].fill(T::of(1.0));
-                }
-            }
+            None => expand(&self.octree.runs(piece), part),
         })
     }
 

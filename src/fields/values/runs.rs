@@ -49,10 +49,6 @@ impl Runs {
         &self.values
     }
 
-    pub fn bytes(&self) -> u64 {
-        (size_of_val(&*self.leaves) + size_of_val(&*self.values)) as u64
-    }
-
     /// Gives a value to the set voxels from a bit of a leaf on, which must come after all before.
     #[inline]
     pub fn push(&mut self, code: u64, bit: u32, value: u32) {
@@ -164,7 +160,7 @@ mod tests {
         for _ in 0..1000 {
             let voxel = [(); 3].map(|()| rng.u32(..1 << 16));
             let bit = |place: u32| u64::from(voxel[place as usize % 3] >> (2 + place / 3) & 1);
-            assert_eq!(leaf_code(voxel), (0..42).map(|place| bit(place) << place).sum());
+            assert_eq!(leaf_code(voxel), (0..42).map(|place| bit(place) << place).sum::<u64>());
             assert_eq!(leaf_origin(leaf_code(voxel)), Some(voxel.map(|c| c & !3)));
         }
     }
