@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::base::error::{Error, Result};
 
@@ -41,13 +41,26 @@ impl Pending {
         self.file.as_file()
     }
 
+    /// Gives back the descriptor, of which a process has fewer than a stack has slices.
+    pub(super) fn close(self) -> Written {
+        Written { path: self.file.into_temp_path(), target: self.target }
+    }
+
     pub fn publish(self) -> Result<()> {
-        match self.file.persist(&self.target) {
-            Ok(_) => Ok(()),
-            Err(cause) => {
-                Err(Error::io("put the file in place", &cause.error).in_file(&self.target))
-            }
-        }
+        self.close().publish()
+    }
+}
+
+/// A [`Pending`] file that is whole. Dropping it deletes it.
+pub(super) struct Written {
+    path: TempPath,
+    target: PathBuf,
+}
+
+impl Written {
+    pub fn publish(self) -> Result<()> {
+        (self.path.persist(&self.target))
+            .map_err(|cause| Error::io("put the file in place", &cause.error).in_file(&self.target))
     }
 }
 

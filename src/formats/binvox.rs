@@ -15,7 +15,11 @@ const ORDER: [usize; 3] = [0, 2, 1];
 /// The grid is padded to a cube, since readers disagree on the order of unequal dims.
 pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
     let side = voxels.grid.dims().into_iter().fold(1, u32::max);
-    let ([x, y, z], scale) = (voxels.grid.origin(), f64::from(side) * voxels.grid.voxel_size());
+    // Other voxels get no placement, rather than one that is nearly right.
+    let grid = &voxels.grid;
+    let ([x, y, z], size) =
+        if grid.is_plain() { (grid.origin(), grid.voxel_size()) } else { ([0.0; 3], 1.0) };
+    let scale = f64::from(side) * size;
     write!(
         writer,
         "#binvox 1\ndim {side} {side} {side}\ntranslate {x:?} {y:?} {z:?}\nscale {scale:?}\ndata\n"

@@ -6,19 +6,26 @@ mod bt;
 mod deflate;
 mod dense;
 mod header;
+mod losses;
+mod names;
+mod nifti;
 mod npy;
 mod npz;
 mod nrrd;
 mod numbered;
 mod ooc;
+mod painted;
 mod palette;
 mod ply;
+mod png_stack;
 mod save;
 mod size;
 mod surface_mesh;
 mod svo;
+mod tiff;
 mod vdb;
 mod vox;
+mod vti;
 
 use std::fs::File;
 use std::io::{BufReader, Read};
@@ -42,7 +49,7 @@ named_enum! {
     pub enum Format ("voxel format") {
         /// voxvk's own sparse octree, which keeps everything. Also read.
         Svo = "svo",
-        /// A dense NumPy array of booleans, indexed `[x, y, z]`. Also read.
+        /// A dense NumPy array, indexed `[x, y, z]`. Also read.
         Npy = "npy",
         /// That array, compressed, with the origin, the voxel size and any attributes.
         Npz = "npz",
@@ -50,7 +57,7 @@ named_enum! {
         Binvox = "binvox",
         /// MagicaVoxel and Goxel.
         Vox = "vox",
-        /// An OpenVDB fog volume.
+        /// An OpenVDB grid of floats.
         Vdb = "vdb",
         /// A gzipped image, for 3D Slicer, ParaView and ITK.
         Nrrd = "nrrd",
@@ -116,6 +123,11 @@ impl Format {
     /// Whether [`Voxels::load`] reads the format.
     pub fn is_readable(self) -> bool {
         matches!(self, Self::Svo | Self::Npy | Self::Binvox)
+    }
+
+    /// For messages.
+    fn in_words(self) -> String {
+        if self == Self::PngStack { "a PNG stack".to_owned() } else { format!(".{self}") }
     }
 
     /// The files that saving to `path` writes, `path` last. Of a stack, it gives just the first

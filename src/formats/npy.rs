@@ -1,10 +1,11 @@
-//! NumPy's .npy: a byte for each voxel, indexed `[x, y, z]`.
+//! NumPy's .npy: an element for each voxel, indexed `[x, y, z]`.
 
 use std::io::{self, BufRead, Read, Write};
 
 use super::{dense, read_error};
 use crate::base::error::{Error, Result};
 use crate::base::parallel::in_order;
+use crate::fields::values::Element as Stored;
 use crate::grid::Grid;
 use crate::octree::runs::{Piece, expand};
 use crate::voxels::Voxels;
@@ -15,7 +16,21 @@ pub(super) const ORDER: [usize; 3] = [0, 1, 2];
 
 pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
     write_voxels_header(voxels, writer)?;
-    let (pieces, mut bytes) = (Piece::all([0; 3], voxels.grid.dims(), ORDER), Vec::new());
+    write_array(voxels, ORDER, writer)
+}
+
+/// Just the elements. `order` lists the axes, the slowest running first.
+pub(super) fn write_array(
+    voxels: &Voxels,
+    order: [usize; 3],
+    writer: &mut dyn Write,
+) -> io::Result<()> {
+    let (pieces, mut bytes) = (Piece::all([0; 3], voxels.grid.dims(), order), Vec::new());
+    if voxels.field().is_some() {
+        let fill = |piece: &Piece| voxels.dense_bytes(piece);
+        return in_order(&pieces, fill, |bytes| writer.write_all(&bytes));
+    }
+    // Runs are small, so the pieces of a mask can share one buffer.
     let find = |piece: &Piece| (voxels.octree.runs(piece), piece.len());
     in_order(&pieces, find, |(runs, len)| {
         bytes.resize(len, 0);
@@ -25,7 +40,13 @@ pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
 }
 
 pub(super) fn write_voxels_header(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
-    write_header("|b1", &voxels.grid.dims().map(|dim| dim as usize), writer)
+    let descr = match voxels.element() {
+        Stored::Bool => "|b1",
+        Stored::U8 => "|u1",
+        Stored::U16 => "<u2",
+        Stored::F32 => "<f4",
+    };
+    write_header(descr, &voxels.grid.dims().map(|dim| dim as usize), writer)
 }
 
 /// For elements that follow in C order.

@@ -1,24 +1,34 @@
 //! NumPy's .npz: `voxels`, `origin` and `voxel_size`; with attributes also `indices`, and `colors`
-//! or `normals` with a row for each of those.
+//! or `normals` with a row for each of those; `affine` unless the voxels are plain cubes; and
+//! `label_names`.
 
 use std::io::{self, BufWriter, Write};
+use std::iter;
 
 use flate2::Compression;
 use flate2::write::DeflateEncoder;
 use rawzip::{CompressionMethod, DataDescriptorOutput, ZipArchiveWriter};
 
-use super::{deflate, npy};
+use super::{deflate, names, npy};
+use crate::base::progress::Progress;
 use crate::octree::walk::voxels_of;
 use crate::voxels::Voxels;
 
-pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
+/// Edges that differ by less than this share are those of a cube. Scans hold their axes as 32-bit floats.
+const CUBE_TOLERANCE: f64 = 1e-6;
+
+pub(super) fn write(
+    voxels: &Voxels,
+    progress: &Progress,
+    writer: &mut dyn Write,
+) -> io::Result<()> {
     let mut archive = ZipArchiveWriter::new(writer);
     let mut head = Vec::new();
     npy::write_voxels_header(voxels, &mut head)?;
     let member = archive.new_file("voxels.npy").compression_method(CompressionMethod::DEFLATE);
     let (mut entry, _) = member.start().map_err(io::Error::other)?;
     let deflate::Summary { crc, len } =
-        deflate::write_dense(&head, voxels, npy::ORDER, &mut entry)?;
+        deflate::write_dense(&head, voxels, npy::ORDER, progress, &mut entry)?;
     entry.finish(DataDescriptorOutput::new(crc, len)).map_err(io::Error::other)?;
 
     let mut add = |key: &str, content: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
@@ -35,7 +45,30 @@ pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
     };
     let grid = &voxels.grid;
     add("origin", &|out| array("<f8", &[3], grid.origin().map(f64::to_le_bytes), out))?;
-    add("voxel_size", &|out| array("<f8", &[], [grid.voxel_size().to_le_bytes()], out))?;
+    let (size, spacing) = (grid.voxel_size(), grid.spacing());
+    add(
+        "voxel_size",
+        &|out| match spacing.iter().all(|edge| edge / size - 1.0 < CUBE_TOLERANCE) {
+            true => array("<f8", &[], [size.to_le_bytes()], out),
+            false => array("<f8", &[3], spacing.map(f64::to_le_bytes), out),
+        },
+    )?;
+    if !grid.is_plain() {
+        let (first, steps) = (grid.center_of([0; 3]), grid.steps());
+        let rows = [0, 1, 2].map(|c| [steps[0][c], steps[1][c], steps[2][c], first[c]]);
+        let matrix = [rows.as_flattened(), &[0.0, 0.0, 0.0, 1.0]].concat();
+        add("affine", &|out| array("<f8", &[4, 4], matrix.iter().map(|c| c.to_le_bytes()), out))?;
+    }
+    if let Some(names) = names::of(voxels) {
+        // NumPy pads all strings to one length, in UTF-32.
+        let width = names.iter().map(|name| name.chars().count()).fold(1, usize::max);
+        add(names::KEY, &|out| {
+            let padded =
+                names.iter().flat_map(|name| name.chars().chain(iter::repeat('\0')).take(width));
+            let units = padded.map(|letter| u32::from(letter).to_le_bytes());
+            array(&format!("<U{width}"), &[names.len()], units, out)
+        })?;
+    }
     if let Some(attributes) = &voxels.attributes {
         let shape = &[attributes.len, 3];
         let indices =

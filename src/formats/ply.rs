@@ -1,20 +1,24 @@
-//! A binary PLY point cloud: each voxel's centre, and any attributes.
+//! A binary PLY point cloud: each voxel's centre, and any attributes or value.
 
 use std::io::{self, Write};
 
+use super::painted;
+use crate::fields::values::Element;
 use crate::mesh::NEUTRAL;
-use crate::voxels::Voxels;
+use crate::voxels::{Voxel, Voxels};
 
 /// Centres are doubles, which stay exact far from the origin.
 pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> {
     writeln!(writer, "ply\nformat binary_little_endian 1.0")?;
-    writeln!(
-        writer,
-        "comment voxel_size {:?}\nelement vertex {}",
-        voxels.grid.voxel_size(),
-        voxels.count()
-    )?;
-    let (normals, colors) = (voxels.has_normals(), voxels.has_colors());
+    if voxels.grid.is_plain() {
+        writeln!(writer, "comment voxel_size {:?}", voxels.grid.voxel_size())?;
+    } else {
+        for (axis, [x, y, z]) in ["i", "j", "k"].into_iter().zip(voxels.grid.steps()) {
+            writeln!(writer, "comment voxel_step_{axis} {x:?} {y:?} {z:?}")?;
+        }
+    }
+    writeln!(writer, "element vertex {}", voxels.count())?;
+    let (normals, colors) = (voxels.has_normals(), painted::has_colors(voxels));
     let properties = [
         (true, "double", ["x", "y", "z"]),
         (normals, "float", ["nx", "ny", "nz"]),
@@ -23,9 +27,18 @@ pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
     for (_, kind, names) in properties.into_iter().filter(|property| property.0) {
         names.iter().try_for_each(|name| writeln!(writer, "property {kind} {name}"))?;
     }
+    let value_bytes = voxels.field().map_or(0, |_| voxels.element().bytes());
+    if let Some(field) = voxels.field() {
+        let kind = match voxels.element() {
+            Element::Bool | Element::U8 => "uchar",
+            Element::U16 => "ushort",
+            Element::F32 => "float",
+        };
+        writeln!(writer, "property {kind} {field}")?;
+    }
     writeln!(writer, "end_header")?;
 
-    voxels.records().try_for_each(|voxel| {
+    let mut put = |voxel: Voxel, value: u32| {
         writer
             .write_all(voxels.grid.center_of(voxel.index).map(f64::to_le_bytes).as_flattened())?;
         if normals {
@@ -35,6 +48,7 @@ pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
         if colors {
             writer.write_all(&voxel.color.unwrap_or(NEUTRAL))?;
         }
-        Ok(())
-    })
+        writer.write_all(&value.to_le_bytes()[..value_bytes])
+    };
+    voxels.octree.leaves().try_for_each(|leaf| painted::each_in_leaf(voxels, leaf, &mut put))
 }

@@ -3,9 +3,14 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::atomic::Written;
+use super::numbered::Numbered;
 use super::size::Amounts;
 use super::surface_mesh::{glb, obj};
-use super::{Format, Pending, binvox, bt, npy, npz, nrrd, ooc, ply, svo, vdb, vox};
+use super::{
+    Format, Pending, binvox, bt, losses, nifti, npy, npz, nrrd, ooc, ply, png_stack, svo, tiff,
+    vdb, vox, vti,
+};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::mesh::UpAxis;
@@ -53,7 +58,7 @@ impl Voxels {
     /// Writes a file in the format that the extension names.
     ///
     /// The file appears whole or not at all; on failure an older one is left as it was. What a
-    /// format cannot keep of the placement is logged as a warning.
+    /// format cannot keep of the placement or the field is logged as a warning.
     ///
     /// # Errors
     /// If the extension is unknown, the file would be absurdly large, or writing fails.
@@ -85,19 +90,28 @@ impl Voxels {
         let formats: Vec<_> = paths.iter().map(checked).collect::<Result<_>>()?;
         let mut finished = Vec::new();
         for (path, format) in paths.iter().zip(formats) {
-            let mut files: Vec<_> = format
-                .files(path)
-                .iter()
-                .map(|path| Pending::create(path))
-                .collect::<Result<_>>()?;
-            let writers = files.iter_mut().map(|file| file as &mut dyn Write).collect();
-            self.octree
-                .words()
-                .passing_through(|| self.write_streams(writers, format, options))
-                .map_err(|error| error.in_file(path))?;
-            finished.extend(files);
+            let write = || self.write_files(path, format, options);
+            let files = self.octree.words().passing_through(write);
+            finished.extend(files.map_err(|error| error.in_file(path))?);
         }
-        finished.into_iter().try_for_each(Pending::publish)
+        finished.into_iter().try_for_each(Written::publish)
+    }
+
+    fn write_files(
+        &self,
+        path: &Path,
+        format: Format,
+        options: &SaveOptions,
+    ) -> Result<Vec<Written>> {
+        if let Some(stack) = Numbered::of(path).filter(|_| format == Format::PngStack) {
+            losses::warn(format, self);
+            return png_stack::write(self, &stack, &options.progress);
+        }
+        let mut files: Vec<_> =
+            format.files(path).iter().map(|path| Pending::create(path)).collect::<Result<_>>()?;
+        let writers = files.iter_mut().map(|file| file as &mut dyn Write).collect();
+        self.write_streams(writers, format, options)?;
+        Ok(files.into_iter().map(Pending::close).collect())
     }
 
     /// Writes the bytes of a file in the given format, with the default [`SaveOptions`].
@@ -116,27 +130,38 @@ impl Voxels {
         options: &SaveOptions,
     ) -> Result<()> {
         let progress = &options.progress;
-        progress.begin("writing", format.exact_bytes(&Amounts::of(self)).unwrap_or(0));
+        let bytes = format.exact_bytes(&Amounts::of(self));
+        progress.begin("writing", bytes.unwrap_or(0));
+        losses::warn(format, self);
         let watch = |inner: &'a mut dyn Write| {
-            io::BufWriter::with_capacity(1 << 16, Watched { inner, progress })
+            io::BufWriter::with_capacity(
+                1 << 16,
+                Watched { inner, progress, counts: bytes.is_some() },
+            )
         };
         let mut writers: Vec<_> = writers.into_iter().map(watch).collect();
         let written = match (format, &mut writers[..]) {
             (Format::Svo, [file]) => svo::write(self, file),
             (Format::Npy, [file]) => npy::write(self, file),
-            (Format::Npz, [file]) => npz::write(self, file),
+            (Format::Npz, [file]) => npz::write(self, progress, file),
             (Format::Binvox, [file]) => binvox::write(self, file),
             (Format::Vox, [file]) => vox::write(self, options.up, file),
-            (Format::Vdb, [file]) => vdb::write(self, file),
-            (Format::Nrrd, [file]) => nrrd::write(self, file),
+            (Format::Vdb, [file]) => vdb::write(self, progress, file),
+            (Format::Nrrd, [file]) => nrrd::write(self, progress, file),
             (Format::Octree, [nodes, data, header]) => ooc::write(self, header, nodes, data),
-            (Format::Bt, [file]) => bt::write(self, file),
+            (Format::Bt, [file]) => bt::write(self, options.mark_free, progress, file),
             (Format::Ply, [file]) => ply::write(self, file),
             (Format::Glb, [file]) => glb::write(self, file),
             (Format::Obj, [file]) => obj::write(self, file),
+            (Format::Nii, [file]) => nifti::write(self, file),
+            (Format::NiiGz, [file]) => nifti::write_gzipped(self, progress, file),
+            (Format::SegNrrd, [file]) => nrrd::write_segmentation(self, progress, file),
+            (Format::Vti, [file]) => vti::write(self, progress, file),
+            (Format::Tif, [file]) => tiff::write(self, progress, file),
             _ => {
                 return Err(Error::usage(format!(
-                    ".{format} is several files, so save it to a path"
+                    "{} is several files, so save it to a path",
+                    format.in_words()
                 )));
             }
         };
@@ -149,12 +174,16 @@ impl Voxels {
 struct Watched<'a> {
     inner: &'a mut dyn Write,
     progress: &'a Progress,
+    /// Whether bytes are the steps. Writers that compress count their own.
+    counts: bool,
 }
 
 impl Write for Watched<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.progress.check().map_err(io::Error::other)?;
-        self.inner.write(bytes).inspect(|&count| self.progress.advance(count as u64))
+        let count = self.inner.write(bytes)?;
+        self.progress.advance(if self.counts { count as u64 } else { 0 });
+        Ok(count)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -1,7 +1,8 @@
-//! Refusing files that would be absurdly large.
+//! Refusing files that would be absurdly large, or make no sense.
 
-use super::Format;
+use super::{Format, bt};
 use crate::base::error::{Error, Result};
+use crate::fields::values::Field;
 use crate::grid::Grid;
 use crate::job::estimate::Estimate;
 use crate::job::options::Options;
@@ -13,7 +14,9 @@ const MAX_BYTES: u64 = 1 << 36;
 
 /// What the size of a file follows.
 pub(super) struct Amounts {
-    dims: [u64; 3],
+    grid: Grid,
+    field: Option<Field>,
+    element_bytes: u64,
     voxels: u64,
     /// Of the octree.
     words: u64,
@@ -21,11 +24,18 @@ pub(super) struct Amounts {
 
 impl Amounts {
     pub fn of(voxels: &Voxels) -> Self {
-        Self::new(&voxels.grid, voxels.count(), voxels.svo_words().len() as u64)
+        let words = voxels.svo_words().len() as u64;
+        let element_bytes = voxels.element().bytes() as u64;
+        Self { element_bytes, ..Self::new(&voxels.grid, voxels.field(), voxels.count(), words) }
     }
 
-    fn new(grid: &Grid, voxels: u64, words: u64) -> Self {
-        Self { dims: grid.dims().map(u64::from), voxels, words }
+    /// Labels are taken to be few.
+    fn new(grid: &Grid, field: Option<Field>, voxels: u64, words: u64) -> Self {
+        let element_bytes = match field {
+            None | Some(Field::Label) => 1,
+            Some(Field::Fraction) => 4,
+        };
+        Self { grid: *grid, field, element_bytes, voxels, words }
     }
 }
 
@@ -34,15 +44,16 @@ impl Format {
     /// formats that list voxels or faces it goes by an estimate, and saving checks again.
     ///
     /// # Errors
-    /// If [`Options::place`] fails, and [`Limit`](crate::ErrorKind::Limit) if the file would be
+    /// If [`Options::place`] fails; [`Usage`](crate::ErrorKind::Usage) if a segmentation would
+    /// hold another field than labels; and [`Limit`](crate::ErrorKind::Limit) if the file would be
     /// absurdly large.
     pub fn check(self, mesh: &Mesh, options: &Options) -> Result<()> {
         let grid = options.place(mesh)?;
         let cells = grid.dims().map(u64::from).iter().product();
         // Measuring the mesh takes a pass over it, which most jobs can do without.
-        self.check_size(&Amounts::new(&grid, cells, cells / 64)).or_else(|_| {
+        self.check_size(&Amounts::new(&grid, options.field, cells, cells / 64)).or_else(|_| {
             let estimate = Estimate::of(mesh, &grid, options);
-            self.check_size(&Amounts::new(&grid, estimate.voxels, estimate.words))
+            self.check_size(&Amounts::new(&grid, options.field, estimate.voxels, estimate.words))
         })
     }
 
@@ -50,27 +61,26 @@ impl Format {
     pub(super) fn exact_bytes(self, amounts: &Amounts) -> Option<u64> {
         match self {
             Self::Svo => Some(8 * amounts.words),
-            Self::Npy | Self::Vox | Self::Ply | Self::Octree => Some(self.bytes(amounts)),
+            Self::Npy | Self::Nii | Self::Vox | Self::Ply | Self::Octree => {
+                Some(self.bytes(amounts))
+            }
             _ => None,
         }
     }
 
     /// About the size of the file or, if that is more, of what a reader unpacks it to.
-    fn bytes(self, Amounts { dims, voxels, words }: &Amounts) -> u64 {
+    fn bytes(self, &Amounts { grid, field, element_bytes, voxels, words }: &Amounts) -> u64 {
+        let dims = grid.dims().map(u64::from);
+        let cells: u64 = dims.iter().product();
         match self {
             Self::Svo | Self::Vdb | Self::Bt => 0,
-            Self::Npy
-            | Self::Npz
-            | Self::Nrrd
-            | Self::Nii
-            | Self::NiiGz
-            | Self::SegNrrd
-            | Self::Vti
-            | Self::Tif
-            | Self::PngStack => dims.iter().product(),
+            Self::Npy | Self::Npz | Self::Nrrd | Self::SegNrrd => cells * element_bytes,
+            Self::Nii | Self::NiiGz | Self::Vti | Self::Tif => cells * element_bytes,
+            Self::PngStack => cells * element_bytes.min(2),
             Self::Binvox => dims.iter().max().map_or(0, |side| side.pow(3)),
             Self::Vox => 4 * voxels,
-            Self::Ply => 24 * voxels,
+            Self::Ply if field == Some(Field::Label) => (27 + element_bytes) * voxels,
+            Self::Ply => (24 + field.map_or(0, |_| element_bytes)) * voxels,
             Self::Octree => 27 * voxels,
             // A curved surface gives about eight merged faces for each word.
             Self::Glb => 8 * 72 * words,
@@ -79,18 +89,28 @@ impl Format {
     }
 
     pub(super) fn check_size(self, amounts: &Amounts) -> Result<()> {
+        match (self, amounts.field) {
+            (Self::SegNrrd, Some(field)) if field != Field::Label => {
+                return Err(Error::usage(format!(
+                    "a segmentation holds labels and no {field}s; write .nrrd or .nii.gz"
+                )));
+            }
+            (Self::Bt, _) => bt::check(&amounts.grid)?,
+            _ => {}
+        }
         let limit = match self {
             Self::Vox => 1 << 31,
             Self::Glb => 1 << 32,
             _ => MAX_BYTES,
         };
-        let ([x, y, z], bytes) = (amounts.dims, self.bytes(amounts));
+        let ([x, y, z], bytes) = (amounts.grid.dims(), self.bytes(amounts));
         if bytes <= limit {
             return Ok(());
         }
         Err(Error::limit(format!(
-            "as .{self}, this result on {x} × {y} × {z} voxels would come to about {} GiB, and the \
+            "as {}, this result on {x} × {y} × {z} voxels would come to about {} GiB, and the \
              limit is {} GiB; write .svo or .vdb, whose size follows the surface, or use a smaller grid",
+            self.in_words(),
             bytes.div_ceil(1 << 30),
             limit >> 30
         )))

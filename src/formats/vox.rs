@@ -3,10 +3,12 @@
 use std::io::{self, Write};
 
 use super::palette::Palette;
+use super::{names, painted};
+use crate::fields::values::label_color;
 use crate::mesh::NEUTRAL;
 use crate::mesh::UpAxis;
 use crate::octree::walk::Cube;
-use crate::voxels::Voxels;
+use crate::voxels::{Voxel, Voxels};
 
 const MODEL_SIDE: u32 = 256;
 /// What MagicaVoxel's world is reported to hold.
@@ -21,11 +23,23 @@ struct Model {
 }
 
 pub(super) fn write(voxels: &Voxels, up: UpAxis, writer: &mut impl Write) -> io::Result<()> {
+    let labels = names::of(voxels).map(|names| (1..=names.len() as u32).map(label_color));
+    let labels: Vec<_> = labels.into_iter().flatten().collect();
     let colors = voxels.attributes.as_ref().and_then(|attributes| attributes.colors.as_deref());
-    let palette =
-        Palette::new(colors.filter(|colors| !colors.is_empty()).unwrap_or(&[NEUTRAL]), 255);
+    let colors = Some(colors.unwrap_or(&labels)).filter(|colors| !colors.is_empty());
+    let palette = Palette::new(colors.unwrap_or(&[NEUTRAL]), 255);
+    // Where it can be, a voxel's number in the palette is its label.
+    let is_by_label = (1..=255).contains(&labels.len());
+    if labels.len() > 255 {
+        log::warn!(
+            ".vox has 255 colours, so some of the {} labels share one; .npy, .nii, .nrrd, .vti, \
+             .tif, .vdb and .svo keep them apart",
+            labels.len()
+        );
+    }
     let models = models(voxels);
-    let mut rgba: Vec<u8> = palette.colors.iter().flat_map(|&[r, g, b]| [r, g, b, 255]).collect();
+    let entries = if is_by_label { &labels } else { &palette.colors };
+    let mut rgba: Vec<u8> = entries.iter().flat_map(|&[r, g, b]| [r, g, b, 255]).collect();
     rgba.resize(4 * 256, 0);
     let tail = [scene_graph(voxels, &models, up), chunk(b"RGBA", &rgba)].concat();
 
@@ -41,16 +55,15 @@ pub(super) fn write(voxels: &Voxels, up: UpAxis, writer: &mut impl Write) -> io:
             .write_all(&chunk(b"SIZE", &numbers(&[0, 1, 2].map(|axis| high[axis] - low[axis]))))?;
         let count = model.count as i32;
         writer.write_all(&[b"XYZI", &numbers(&[4 + 4 * count, 0, count])[..]].concat())?;
-        for voxel in voxels.records_of(model.cubes(voxels).flat_map(Cube::leaves)) {
+        let mut put = |voxel: Voxel, label: u32| {
             let place = turned(up, voxel.index, voxel.index.map(|c| c + 1))[0];
             let [x, y, z] = [0, 1, 2].map(|axis| (place[axis] - low[axis]) as u8);
             // Hidden voxels have no colour, and take the most common one.
-            writer.write_all(&[
-                x,
-                y,
-                z,
-                1 + voxel.color.map_or(0, |color| palette.index_of(color)),
-            ])?;
+            let nearest = || 1 + voxel.color.map_or(0, |color| palette.index_of(color));
+            writer.write_all(&[x, y, z, if is_by_label { label as u8 } else { nearest() }])
+        };
+        for leaf in model.cubes(voxels).flat_map(Cube::leaves) {
+            painted::each_in_leaf(voxels, leaf, &mut put)?;
         }
     }
     writer.write_all(&tail)

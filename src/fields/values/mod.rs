@@ -13,6 +13,7 @@ pub(crate) use self::dense::{Element, fill};
 pub(crate) use self::edit::{Edit, edit};
 pub(crate) use self::grow::{Region, grow};
 pub(crate) use self::runs::{Runs, leaf_code, leaf_origin};
+pub(crate) use self::visit::Patch;
 use crate::base::named::named_enum;
 
 named_enum! {

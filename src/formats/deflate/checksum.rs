@@ -1,4 +1,4 @@
-//! The CRC-32 of bytes that are 0 or 1, from the places where they change.
+//! The CRC-32 and the Adler-32 of bytes that are 0 or 1, from the places where they change.
 //!
 //! But for a constant, a CRC is linear in its bytes. Each change flips all bytes after it in a
 //! stretch, and so adds a term that depends only on how many those are.
@@ -41,6 +41,20 @@ pub(super) fn of_runs(edges: &[u32], len: u32) -> Hasher {
         }
     }
     Hasher::new_with_initial_len(sum ^ !after_zeros(!0, len.into()), len.into())
+}
+
+/// Adler-32 counts the ones, and sums that count after every byte. So a one adds to the second half
+/// its distance from the end.
+pub(super) fn adler_after_runs(before: u32, runs: &[[u32; 2]], len: u32) -> u32 {
+    const MODULUS: u64 = 65_521;
+    let triangle = |at: u32| u64::from(len - at) * (u64::from(len - at) + 1) / 2;
+    let mut low = u64::from(before & 0xffff);
+    let mut high = u64::from(before >> 16) + low * u64::from(len);
+    for &[start, end] in runs {
+        low += u64::from(end - start);
+        high += triangle(start) - triangle(end);
+    }
+    (((high % MODULUS) << 16) | (low % MODULUS)) as u32
 }
 
 fn after_zeros(sum: u32, count: u64) -> u32 {

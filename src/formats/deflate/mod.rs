@@ -1,9 +1,10 @@
 //! A dense array of voxels as a deflate stream (RFC 1951), made from its runs.
 //!
 //! A general compressor must read every byte, which for a solid takes fifty times as long as
-//! voxelizing it. So flate2 gets only the pieces that are small or have short runs. Each piece ends on
-//! a whole byte and refers to no other, so they are made side by side.
+//! voxelizing it. So flate2 gets only fields, and the pieces that are small or have short runs. Each
+//! piece ends on a whole byte and refers to no other, so they are made side by side.
 
+mod blocks;
 mod checksum;
 mod huffman;
 mod tokens;
@@ -13,9 +14,12 @@ use std::io::{self, Write};
 use crc32fast::Hasher;
 use flate2::Compression;
 use flate2::write::DeflateEncoder;
+use simd_adler32::Adler32;
 
+pub(super) use self::blocks::Blocks;
 use crate::base::parallel::in_order;
-use crate::octree::runs::{Piece, expand};
+use crate::base::progress::Progress;
+use crate::octree::runs::{Piece, Run, expand};
 use crate::voxels::Voxels;
 
 /// Below this many bytes to a run of either value, flate2 is about as quick, and packs better.
@@ -23,30 +27,46 @@ const LEAST_MEAN_RUN: usize = 24;
 /// An empty stored block that is marked as the last.
 const END: [u8; 5] = [1, 0, 0, 0xff, 0xff];
 
+/// With no name, time or system (RFC 1952).
+const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
+/// For a window of 32 KiB (RFC 1950).
+const ZLIB_HEADER: [u8; 2] = [0x78, 0x5e];
+/// Setting up the codes for a smaller piece takes longer than flate2 does.
+const LEAST_CODED_VOXELS: usize = 1 << 14;
+/// The order of the axes in images.
+pub(super) const X_FASTEST: [usize; 3] = [2, 1, 0];
+
 /// Of the bytes before compression.
 pub(super) struct Summary {
     pub crc: u32,
     pub len: u64,
 }
 
-/// Writes `head`, and then 0 or 1 for each voxel. `order` lists the axes, the slowest running first.
+/// Writes `head`, and then the voxels' array. `order` lists the axes, the slowest running first.
 pub(super) fn write_dense(
     head: &[u8],
     voxels: &Voxels,
     order: [usize; 3],
+    progress: &Progress,
     writer: &mut dyn Write,
 ) -> io::Result<Summary> {
     let pieces = Piece::all([0; 3], voxels.grid.dims(), order);
+    let summed = |bytes: &[u8]| {
+        let mut hasher = Hasher::new();
+        hasher.update(bytes);
+        io::Result::Ok((pack_bytes(bytes)?, hasher))
+    };
     let pack = |piece: &Piece| {
-        let runs = voxels.octree.runs(piece);
-        if pieces.len() == 1 || 2 * LEAST_MEAN_RUN * runs.len() > piece.len() {
-            let mut bytes = vec![0; piece.len()];
-            expand(&runs, &mut bytes);
-            return pack_bytes(&bytes);
-        }
-        let (edges, len) = (runs.as_flattened(), piece.len() as u32);
-        let tokens = tokens::find(edges, len, piece.row_len() as u32);
-        Ok((huffman::encode(&tokens), checksum::of_runs(edges, len)))
+        progress.check().map_err(io::Error::other)?;
+        let packed = match Source::of(voxels, piece, pieces.len() == 1) {
+            Source::Bytes(bytes) => summed(&bytes)?,
+            Source::Runs(runs) => (
+                pack_runs(&runs, piece),
+                checksum::of_runs(runs.as_flattened(), piece.len() as u32),
+            ),
+        };
+        progress.advance(piece.len() as u64);
+        Ok(packed)
     };
     let mut all = Hasher::new();
     let mut put = |packed: io::Result<(Vec<u8>, Hasher)>| {
@@ -54,21 +74,81 @@ pub(super) fn write_dense(
         all.combine(&hasher);
         writer.write_all(&bytes)
     };
+    progress.begin("writing", cells(voxels));
     if !head.is_empty() {
-        put(pack_bytes(head))?;
+        put(summed(head))?;
     }
     in_order(&pieces, pack, put)?;
     writer.write_all(&END)?;
-    let len = head.len() as u64 + pieces.iter().map(|piece| piece.len() as u64).sum::<u64>();
+    let len = head.len() as u64 + cells(voxels) * voxels.element().bytes() as u64;
     Ok(Summary { crc: all.finalize(), len })
 }
 
-fn pack_bytes(bytes: &[u8]) -> io::Result<(Vec<u8>, Hasher)> {
-    let (mut encoder, mut hasher) =
-        (DeflateEncoder::new(Vec::new(), Compression::new(3)), Hasher::new());
-    hasher.update(bytes);
+/// The same as a gzip file, with x running fastest.
+pub(super) fn write_gzip(
+    head: &[u8],
+    voxels: &Voxels,
+    progress: &Progress,
+    writer: &mut dyn Write,
+) -> io::Result<()> {
+    writer.write_all(&GZIP_HEADER)?;
+    let Summary { crc, len } = write_dense(head, voxels, X_FASTEST, progress, writer)?;
+    writer.write_all([crc, len as u32].map(u32::to_le_bytes).as_flattened())
+}
+
+/// The arrays of some pieces as one zlib stream.
+fn zlib(voxels: &Voxels, pieces: &[Piece]) -> io::Result<Vec<u8>> {
+    let (mut stream, mut sum) = (ZLIB_HEADER.to_vec(), 1);
+    for piece in pieces {
+        match Source::of(voxels, piece, piece.len() < LEAST_CODED_VOXELS) {
+            Source::Bytes(bytes) => {
+                let mut adler = Adler32::from_checksum(sum);
+                adler.write(&bytes);
+                sum = adler.finish();
+                stream.extend(pack_bytes(&bytes)?);
+            }
+            Source::Runs(runs) => {
+                sum = checksum::adler_after_runs(sum, &runs, piece.len() as u32);
+                stream.extend(pack_runs(&runs, piece));
+            }
+        }
+    }
+    Ok([&stream, &END[..], &sum.to_be_bytes()].concat())
+}
+
+/// A piece in the form that packs best.
+enum Source {
+    Bytes(Vec<u8>),
+    Runs(Vec<Run>),
+}
+
+impl Source {
+    fn of(voxels: &Voxels, piece: &Piece, is_small: bool) -> Self {
+        if is_small || voxels.field().is_some() {
+            return Self::Bytes(voxels.dense_bytes(piece));
+        }
+        let runs = voxels.octree.runs(piece);
+        if 2 * LEAST_MEAN_RUN * runs.len() <= piece.len() {
+            return Self::Runs(runs);
+        }
+        let mut bytes = vec![0; piece.len()];
+        expand(&runs, &mut bytes);
+        Self::Bytes(bytes)
+    }
+}
+
+fn pack_runs(runs: &[Run], piece: &Piece) -> Vec<u8> {
+    huffman::encode(&tokens::find(runs.as_flattened(), piece.len() as u32, piece.row_len() as u32))
+}
+
+fn pack_bytes(bytes: &[u8]) -> io::Result<Vec<u8>> {
+    let mut encoder = DeflateEncoder::new(Vec::new(), Compression::new(3));
     encoder.write_all(bytes)?;
-    Ok((encoder.flush_finish()?, hasher))
+    encoder.flush_finish()
+}
+
+fn cells(voxels: &Voxels) -> u64 {
+    voxels.grid.dims().map(u64::from).iter().product()
 }
 
 #[cfg(test)]
@@ -103,6 +183,10 @@ mod tests {
             flate2::read::DeflateDecoder::new(&packed[..]).read_to_end(&mut inflated).unwrap();
             assert!(inflated == bytes, "case {case}");
             assert_eq!(checksum::of_runs(&edges, len).finalize(), crc32fast::hash(&bytes));
+            let mut adler = Adler32::from_checksum(0xfff0_fff0);
+            adler.write(&bytes);
+            let sum = checksum::adler_after_runs(0xfff0_fff0, edges.as_chunks().0, len);
+            assert_eq!(sum, adler.finish());
         }
     }
 }

@@ -1,12 +1,18 @@
 //! Binary glTF with two triangles for each rectangle.
 //!
 //! Positions are whole numbers of voxels, which f32 holds exactly, and the node's transform takes
-//! them to the mesh's coordinates. Without normals, viewers shade each face flat.
+//! them to the mesh's coordinates. A node may not shear, and not every reader turns the faces of one
+//! that mirrors, so the positions of a grid that is not aligned are turned beforehand. Without normals,
+//! viewers shade each face flat.
 
 use std::io::{self, Write};
 
+use glam::{DMat3, UVec3, Vec3};
 use serde_json::{Value, json};
 
+use super::Rectangle;
+use crate::formats::painted;
+use crate::grid::Grid;
 use crate::mesh::srgb;
 use crate::voxels::Voxels;
 
@@ -18,7 +24,7 @@ const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
 pub(crate) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> {
     let rectangles = super::rectangles(voxels);
-    let (document, data_bytes) = document(voxels, rectangles.len());
+    let (document, data_bytes) = document(voxels, &rectangles);
     let mut text = document.to_string().into_bytes();
     text.resize(text.len().next_multiple_of(4), b' ');
     let total = 20 + text.len() + if data_bytes > 0 { 8 + data_bytes } else { 0 };
@@ -37,15 +43,15 @@ pub(crate) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
         return Ok(());
     }
     writer.write_all([(data_bytes as u32).to_le_bytes(), *b"BIN\0"].as_flattened())?;
-    for corner in rectangles.iter().flat_map(|rectangle| rectangle.corners()) {
-        writer.write_all(corner.map(|c| (c as f32).to_le_bytes()).as_flattened())?;
+    for position in positions(&voxels.grid, &rectangles) {
+        writer.write_all(position.to_array().map(f32::to_le_bytes).as_flattened())?;
     }
     for first in (0..4 * rectangles.len() as u32).step_by(4) {
         writer.write_all(
             [0, 1, 2, 0, 2, 3].map(|corner| (first + corner).to_le_bytes()).as_flattened(),
         )?;
     }
-    for rectangle in rectangles.iter().filter(|_| voxels.has_colors()) {
+    for rectangle in rectangles.iter().filter(|_| painted::has_colors(voxels)) {
         let [r, g, b] =
             rectangle.color.map(|level| (srgb::decode(level) * 65_535.0).round() as u16);
         writer.write_all(
@@ -55,12 +61,27 @@ pub(crate) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
     Ok(())
 }
 
+fn positions(grid: &Grid, rectangles: &[Rectangle]) -> impl Iterator<Item = Vec3> {
+    let turn = if grid.is_aligned() { DMat3::IDENTITY } else { grid.matrix() / grid.voxel_size() };
+    let is_mirrored = grid.is_mirrored();
+    let corners = rectangles.iter().flat_map(move |rectangle| rectangle.corners(is_mirrored));
+    corners.map(move |corner| (turn * UVec3::from(corner).as_dvec3()).as_vec3())
+}
+
 /// The JSON, and the length of the binary chunk.
-fn document(voxels: &Voxels, rectangles: usize) -> (Value, usize) {
+fn document(voxels: &Voxels, rectangles: &[Rectangle]) -> (Value, usize) {
     let mut document =
         json!({ "asset": { "version": "2.0", "generator": "voxvk" }, "scene": 0, "scenes": [{}] });
-    let Some([min, max]) = voxels.octree.bounds() else { return (document, 0) };
-    let (vertices, indices) = (4 * rectangles, 6 * rectangles);
+    let Some(bounds) = voxels.octree.bounds() else { return (document, 0) };
+    let grid = &voxels.grid;
+    let ([min, max], scale) = if grid.is_aligned() {
+        (bounds.map(|corner| json!(corner)), grid.spacing())
+    } else {
+        let grow = |[min, max]: [Vec3; 2], position| [min.min(position), max.max(position)];
+        let bounds = positions(grid, rectangles).fold([Vec3::MAX, Vec3::MIN], grow);
+        (bounds.map(|corner| json!(corner.to_array())), [grid.voxel_size(); 3])
+    };
+    let (vertices, indices) = (4 * rectangles.len(), 6 * rectangles.len());
     let mut parts = vec![
         (
             12 * vertices,
@@ -74,7 +95,7 @@ fn document(voxels: &Voxels, rectangles: usize) -> (Value, usize) {
         ),
     ];
     let mut primitive = json!({ "attributes": { "POSITION": 0 }, "indices": 1, "material": 0 });
-    if voxels.has_colors() {
+    if painted::has_colors(voxels) {
         let accessor = json!({ "type": "VEC4", "componentType": UNSIGNED_SHORT, "normalized": true, "count": vertices });
         parts.push((8 * vertices, ARRAY_BUFFER, accessor));
         primitive["attributes"]["COLOR_0"] = 2.into();
@@ -88,9 +109,8 @@ fn document(voxels: &Voxels, rectangles: usize) -> (Value, usize) {
         );
         offset += length;
     }
-    let (origin, scale) = (voxels.grid.origin(), [voxels.grid.voxel_size(); 3]);
     document["scenes"] = json!([{ "nodes": [0] }]);
-    document["nodes"] = json!([{ "mesh": 0, "translation": origin, "scale": scale }]);
+    document["nodes"] = json!([{ "mesh": 0, "translation": grid.origin(), "scale": scale }]);
     document["meshes"] = json!([{ "primitives": [primitive] }]);
     document["materials"] = json!([{ "pbrMetallicRoughness": { "metallicFactor": 0 } }]);
     (document["accessors"], document["bufferViews"]) = (accessors.into(), views.into());

@@ -5,7 +5,9 @@ pub(super) mod obj;
 
 use rayon::prelude::*;
 
+use crate::fields::values::{Field, label_color};
 use crate::mesh::NEUTRAL;
+use crate::octree::node::leaf_bit;
 use crate::octree::walk::voxels_of;
 use crate::voxels::Voxels;
 
@@ -23,11 +25,11 @@ struct Rectangle {
 }
 
 impl Rectangle {
-    /// In voxels from the grid's origin, anticlockwise from outside.
-    fn corners(&self) -> [[u32; 3]; 4] {
+    /// In voxels from the grid's origin, anticlockwise from outside once they are placed.
+    fn corners(&self, is_mirrored: bool) -> [[u32; 3]; 4] {
         let (axis, outward) = (usize::from(self.side / 2), u32::from(self.side % 2));
         let ends = |[first, last]: [u16; 2]| [u32::from(first), u32::from(last) + 1];
-        let order = if outward == 1 {
+        let order = if (outward == 1) != is_mirrored {
             [(0, 0), (1, 0), (1, 1), (0, 1)]
         } else {
             [(0, 0), (0, 1), (1, 1), (1, 0)]
@@ -45,12 +47,16 @@ fn rectangles(voxels: &Voxels) -> Vec<Rectangle> {
     let (mut all, mut in_leaf) = (Vec::new(), Vec::new());
     // Merging whenever the list has doubled keeps it near its final size where the surface is flat.
     let mut merge_at = 1 << 24;
+    let labels = voxels.values.as_ref().filter(|values| values.field == Field::Label);
     for leaf in voxels.octree.exposed() {
+        let labels = labels.map(|labels| labels.runs.leaf(leaf.origin, u64::MAX));
         let attributes = voxels.attributes.as_ref();
         let carrier = attributes.and_then(|attributes| attributes.carrier(leaf.origin));
         for (side, faces) in (0..).zip(leaf.faces) {
             in_leaf.extend(voxels_of(leaf.origin, faces).map(|voxel| {
                 let color = carrier.and_then(|carrier| attributes?.color(carrier.rank(voxel)?));
+                let label = labels.as_ref().map(|labels| labels[leaf_bit(voxel) as usize]);
+                let color = label.map(label_color).or(color);
                 let [layer, u, v] =
                     [0, 1, 2].map(|step| voxel[(usize::from(side) / 2 + step) % 3] as u16);
                 Rectangle { side, layer, v: [v; 2], u: [u; 2], color: color.unwrap_or(NEUTRAL) }

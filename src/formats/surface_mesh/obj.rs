@@ -2,26 +2,33 @@
 
 use std::io::{self, Write};
 
+use crate::formats::painted;
 use crate::voxels::Voxels;
 
 pub(crate) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> {
     let grid = &voxels.grid;
-    // Few numbers occur, each very often.
+    let (is_aligned, is_mirrored) = (grid.is_aligned(), grid.is_mirrored());
+    // On an aligned grid few numbers occur, each very often.
     let coordinates = [0, 1, 2].map(|axis| {
         let at =
-            |index| format!("{:?}", grid.origin()[axis] + f64::from(index) * grid.voxel_size());
+            |index| format!("{:?}", grid.origin()[axis] + f64::from(index) * grid.spacing()[axis]);
         (0..=grid.dims()[axis]).map(at).collect::<Vec<_>>()
     });
     let levels: Vec<_> =
         (0..=255).map(|level| format!(" {:.4}", f64::from(level) / 255.0)).collect();
     writeln!(writer, "# The exposed faces of {} voxels", voxels.count())?;
     for (first, rectangle) in (1u64..).step_by(4).zip(super::rectangles(voxels)) {
-        let color = voxels
-            .has_colors()
+        let color = painted::has_colors(voxels)
             .then(|| rectangle.color.map(|level| &levels[usize::from(level)][..]).concat());
-        for corner in rectangle.corners() {
-            let [x, y, z] = [0, 1, 2].map(|axis| &coordinates[axis][corner[axis] as usize]);
-            writeln!(writer, "v {x} {y} {z}{}", color.as_deref().unwrap_or_default())?;
+        let color = color.as_deref().unwrap_or_default();
+        for corner in rectangle.corners(is_mirrored) {
+            if is_aligned {
+                let [x, y, z] = [0, 1, 2].map(|axis| &coordinates[axis][corner[axis] as usize]);
+                writeln!(writer, "v {x} {y} {z}{color}")?;
+            } else {
+                let [x, y, z] = grid.point_at(corner.map(f64::from));
+                writeln!(writer, "v {x:?} {y:?} {z:?}{color}")?;
+            }
         }
         writeln!(writer, "f {first} {} {} {}", first + 1, first + 2, first + 3)?;
     }

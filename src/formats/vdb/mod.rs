@@ -1,17 +1,21 @@
-//! OpenVDB: one float fog volume named `density`, whose full regions are tiles.
+//! OpenVDB: one grid of floats, whose uniform regions are tiles.
+
+mod header;
+mod values;
 
 use std::io::{self, Write};
 use std::sync::OnceLock;
 
-use flate2::Compression;
-use flate2::write::ZlibEncoder;
 use rayon::prelude::*;
 
+use self::values::{Packer, ones};
 use crate::base::parallel::in_order;
+use crate::base::progress::Progress;
+use crate::fields::values::Values;
 use crate::grid::Grid;
 use crate::octree::Octree;
 use crate::octree::block::set_bits;
-use crate::octree::node::LEAF_SIDE;
+use crate::octree::node::{LEAF_SIDE, child_origin, leaf_bit};
 use crate::octree::walk::{Content, Cube};
 use crate::voxels::Voxels;
 
@@ -19,27 +23,34 @@ use crate::voxels::Voxels;
 const UPPER_SIDE: u32 = 4096;
 const LOWER_SIDE: u32 = 128;
 const BRICK_SIDE: u32 = 8;
-/// Values are stored for active slots only, and compressed by zlib.
-const COMPRESSION: u32 = 3;
 /// Lower nodes that one thread encodes at a time: some hundred kilobytes.
 const LOWERS_PER_PORTION: usize = 8;
 
 /// The file has the whole tree's topology, and then its leaves, which are our bricks.
-pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
-    let values = (0..=(LOWER_SIDE / BRICK_SIDE).pow(3)).map(|_| OnceLock::new()).collect();
-    let tree = Tree { octree: &voxels.octree, values };
+pub(super) fn write(
+    voxels: &Voxels,
+    progress: &Progress,
+    writer: &mut dyn Write,
+) -> io::Result<()> {
+    let ones = (0..=(LOWER_SIDE / BRICK_SIDE).pow(3)).map(|_| OnceLock::new()).collect();
+    let tree = Tree { octree: &voxels.octree, field: voxels.values.as_ref(), ones };
     let [tiles, uppers] = tree.slots([0; 3], Grid::MAX_DIM, UPPER_SIDE);
     let mut root = numbers([1, 0f32.to_bits(), tiles.len() as u32, uppers.len() as u32]);
     for origin in tiles {
-        root.extend([numbers(origin), numbers([1f32.to_bits()]), vec![1]].concat());
+        root.extend(
+            [numbers(origin), numbers([tree.value_at(origin).to_bits()]), vec![1]].concat(),
+        );
     }
     let uppers: Vec<_> = uppers.into_par_iter().map(|origin| tree.upper(origin)).collect();
 
     // The offsets come first, and a stream cannot seek, so both parts are measured beforehand.
-    let lengths = |&origin: &[u32; 3]| tree.lengths(&tree.lower(origin));
+    let lengths = |&origin: &[u32; 3]| {
+        progress.check().map_err(io::Error::other)?;
+        io::Result::Ok(tree.lengths(&tree.lower(origin)))
+    };
     let [topology, leaves] = (uppers.par_iter().flat_map(|upper| &upper.lowers).map(lengths))
-        .reduce(|| [0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
-    let (header, grid_header) = (file_header(voxels), grid_header(voxels));
+        .try_reduce(|| [0; 2], |a, b| Ok([a[0] + b[0], a[1] + b[1]]))?;
+    let (header, grid_header) = (header::of_file(voxels), header::of_grid(voxels));
     let grid_start = (header.len() + 24) as u64;
     let heads = grid_header.len()
         + root.len()
@@ -48,6 +59,7 @@ pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
     let offsets = [grid_start, leaves_start, leaves_start + leaves].map(u64::to_le_bytes);
     writer.write_all(&[&header, offsets.as_flattened(), &grid_header, &root].concat())?;
 
+    progress.begin("writing", topology + leaves);
     for part in [Part::Topology, Part::Leaves] {
         for upper in &uppers {
             if part == Part::Topology {
@@ -61,31 +73,13 @@ pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
                 bytes
             };
             let portions: Vec<_> = upper.lowers.chunks(LOWERS_PER_PORTION).collect();
-            in_order(&portions, encode, |bytes| writer.write_all(&bytes))?;
+            in_order(&portions, encode, |bytes| {
+                progress.advance(bytes.len() as u64);
+                writer.write_all(&bytes)
+            })?;
         }
     }
     Ok(())
-}
-
-fn file_header(voxels: &Voxels) -> Vec<u8> {
-    // Readers tell files apart by this, so it follows the content.
-    let (count, hash) = (voxels.count(), crc32fast::hash(bytemuck::cast_slice(voxels.svo_words())));
-    let uuid =
-        format!("{hash:08x}-0000-8000-8{:03x}-{:012x}", count >> 48, count & ((1 << 48) - 1));
-    let names = ["density", "Tree_float_5_4_3", ""].map(text).concat();
-    [b" BDV\0\0\0\0", &numbers([224, 10, 0])[..], &[1], uuid.as_bytes(), &numbers([0, 1]), &names]
-        .concat()
-}
-
-fn grid_header(voxels: &Voxels) -> Vec<u8> {
-    let h = voxels.grid.voxel_size();
-    // Blender needs the name among the metadata too.
-    let metadata =
-        ["class", "string", "fog volume", "name", "string", "density"].map(text).concat();
-    let scales = [h, h, 1.0 / h, 1.0 / (h * h), 0.5 / h].map(|scale| [scale; 3]);
-    let transform = [&voxels.grid.center_of([0; 3])[..], scales.as_flattened()].concat();
-    let transform = transform.into_iter().flat_map(f64::to_le_bytes).collect();
-    [numbers([COMPRESSION, 2]), metadata, text("UniformScaleTranslateMap"), transform].concat()
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -96,11 +90,12 @@ enum Part {
 
 struct Tree<'a> {
     octree: &'a Octree,
-    /// All values are 1, so their bytes depend only on their number.
-    values: Vec<OnceLock<Vec<u8>>>,
+    field: Option<&'a Values>,
+    /// Without a field all values are 1, so their bytes depend only on their number.
+    ones: Vec<OnceLock<Vec<u8>>>,
 }
 
-/// The corners of a node's full slots and of its children, each sorted by x, then y, then z.
+/// The corners of a node's tiles and of its children, each sorted by x, then y, then z.
 type Slots = [Vec<[u32; 3]>; 2];
 
 struct Upper {
@@ -111,6 +106,7 @@ struct Upper {
 
 /// Masks have a bit for each slot, with z running fastest.
 struct Lower {
+    origin: [u32; 3],
     children: [u64; 64],
     tiles: [u64; 64],
     /// The slot and the mask of each child, in that order.
@@ -126,22 +122,30 @@ impl Tree<'_> {
             corners.iter().for_each(|&corner| set(&mut mask, slot(corner, UPPER_SIDE, LOWER_SIDE)));
             put_mask(&mask, &mut bytes);
         }
-        bytes.extend(ones(tiles.len()));
+        match self.field {
+            Some(_) => Packer::new().put(tiles.iter().map(|&tile| self.value_at(tile)), &mut bytes),
+            None => bytes.extend(ones(tiles.len())),
+        }
         Upper { bytes, lowers }
     }
 
     fn lower(&self, origin: [u32; 3]) -> Lower {
-        let mut lower = Lower { children: [0; 64], tiles: [0; 64], bricks: Vec::new() };
+        let mut lower = Lower { origin, children: [0; 64], tiles: [0; 64], bricks: Vec::new() };
         let cubes = self.octree.cubes_down_to(LOWER_SIDE, origin, origin.map(|c| c + LOWER_SIDE));
-        cubes.for_each(|cube| self.gather(&cube, &mut lower));
+        // A full cube with several values may be larger than the node.
+        let clip = |cube: Cube| {
+            if cube.side > LOWER_SIDE { Cube { origin, side: LOWER_SIDE, ..cube } } else { cube }
+        };
+        cubes.for_each(|cube| self.gather(&clip(cube), &mut lower));
         lower.bricks.sort_unstable_by_key(|brick| brick.0);
         lower
     }
 
     fn gather(&self, cube: &Cube, lower: &mut Lower) {
         let first = slot(cube.origin, LOWER_SIDE, BRICK_SIDE);
+        let is_tile = cube.content == Content::Full && self.is_uniform(cube.origin, cube.side);
         match cube.content {
-            Content::Inner(_) if cube.side == BRICK_SIDE => {
+            _ if !is_tile && cube.side == BRICK_SIDE => {
                 set(&mut lower.children, first);
                 let leaf = |slot| self.octree.child_content(cube.content, LEAF_SIDE, slot as u32);
                 lower
@@ -150,6 +154,9 @@ impl Tree<'_> {
             }
             Content::Inner(node) => set_bits((node.masks.mixed | node.masks.full).into())
                 .for_each(|slot| self.gather(&self.octree.child(cube, slot as u32), lower)),
+            _ if !is_tile => {
+                (0..8).for_each(|slot| self.gather(&self.octree.child(cube, slot), lower))
+            }
             _ => {
                 let across = cube.side / BRICK_SIDE;
                 for start in
@@ -162,39 +169,74 @@ impl Tree<'_> {
     }
 
     fn encode(&self, lower: &Lower, part: Part, bytes: &mut Vec<u8>) {
+        let mut field = self.field.map(|field| (field, Packer::new()));
+        let corner = |slot: u32| {
+            let steps = [slot / 256, slot / 16 % 16, slot % 16];
+            [0, 1, 2].map(|axis| lower.origin[axis] + steps[axis] * BRICK_SIDE)
+        };
         if part == Part::Topology {
             put_mask(&lower.children, bytes);
             put_mask(&lower.tiles, bytes);
-            bytes.extend_from_slice(self.values_for(&lower.tiles));
+            match &mut field {
+                Some((_, packer)) => {
+                    packer
+                        .put(slots_in(&lower.tiles).map(|slot| self.value_at(corner(slot))), bytes);
+                }
+                None => bytes.extend_from_slice(self.ones_for(&lower.tiles)),
+            }
         }
-        for (_, mask) in &lower.bricks {
+        for (slot, mask) in &lower.bricks {
             put_mask(mask, bytes);
-            if part == Part::Leaves {
-                bytes.extend_from_slice(self.values_for(mask));
+            match &mut field {
+                _ if part == Part::Topology => {}
+                Some((field, packer)) => {
+                    packer.put(brick_values(field, corner(*slot), mask), bytes)
+                }
+                None => bytes.extend_from_slice(self.ones_for(mask)),
             }
         }
     }
 
     /// Of what `encode` gives for each part.
     fn lengths(&self, lower: &Lower) -> [u64; 2] {
+        if self.field.is_some() {
+            return [Part::Topology, Part::Leaves].map(|part| {
+                let mut bytes = Vec::new();
+                self.encode(lower, part, &mut bytes);
+                bytes.len() as u64
+            });
+        }
         let masks = 64 * lower.bricks.len();
-        let values: usize = lower.bricks.iter().map(|brick| self.values_for(&brick.1).len()).sum();
-        [1024 + self.values_for(&lower.tiles).len() + masks, masks + values].map(|len| len as u64)
+        let values: usize = lower.bricks.iter().map(|brick| self.ones_for(&brick.1).len()).sum();
+        [1024 + self.ones_for(&lower.tiles).len() + masks, masks + values].map(|len| len as u64)
     }
 
-    fn values_for(&self, mask: &[u64]) -> &[u8] {
+    fn ones_for(&self, mask: &[u64]) -> &[u8] {
         let count: usize = mask.iter().map(|word| word.count_ones() as usize).sum();
-        self.values[count].get_or_init(|| ones(count))
+        self.ones[count].get_or_init(|| ones(count))
+    }
+
+    /// Of a set voxel.
+    fn value_at(&self, voxel: [u32; 3]) -> f32 {
+        self.field.map_or(1.0, |field| field.number(field.runs.at(voxel)))
+    }
+
+    /// Whether a full cube has just one value.
+    fn is_uniform(&self, origin: [u32; 3], side: u32) -> bool {
+        self.field.is_none_or(|field| field.runs.uniform_in(origin, side).is_some())
     }
 
     fn slots(&self, origin: [u32; 3], side: u32, slot_side: u32) -> Slots {
         let (end, mut slots) = (origin.map(|c| c + side), Slots::default());
         for cube in self.octree.cubes_down_to(slot_side, origin, end) {
-            let is_tile = cube.content == Content::Full && cube.side >= slot_side;
+            let is_full = cube.content == Content::Full && cube.side >= slot_side;
             let [xs, ys, zs] =
                 cube.within(origin, end).map(|range| range.step_by(slot_side as usize));
             for (x, y) in xs.flat_map(|x| ys.clone().map(move |y| (x, y))) {
-                slots[usize::from(!is_tile)].extend(zs.clone().map(|z| [x, y, z]));
+                for corner in zs.clone().map(|z| [x, y, z]) {
+                    let is_tile = is_full && self.is_uniform(corner, slot_side);
+                    slots[usize::from(!is_tile)].push(corner);
+                }
             }
         }
         slots.iter_mut().for_each(|corners| corners.sort_unstable());
@@ -202,15 +244,18 @@ impl Tree<'_> {
     }
 }
 
-/// So many values of 1, as a node stores them.
-fn ones(count: usize) -> Vec<u8> {
-    let raw = 1f32.to_le_bytes().repeat(count);
-    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::default());
-    let packed = encoder.write_all(&raw).and_then(|()| encoder.finish()).ok();
-    // A length that is not positive marks raw values.
-    let (sign, bytes) =
-        packed.filter(|packed| packed.len() < raw.len()).map_or((-1, raw), |packed| (1, packed));
-    [&[0][..], &(sign * bytes.len() as i64).to_le_bytes(), &bytes].concat()
+/// Those of a brick's set voxels, in the order of its mask.
+fn brick_values(field: &Values, origin: [u32; 3], mask: &[u64; 8]) -> impl Iterator<Item = f32> {
+    let leaf = |slot| field.runs.leaf(child_origin(origin, LEAF_SIDE, slot as u32), u64::MAX);
+    let leaves: [_; 8] = std::array::from_fn(leaf);
+    slots_in(mask).map(move |slot| {
+        let voxel @ [x, y, z] = [slot / 64, slot / 8 % 8, slot % 8];
+        field.number(leaves[(x / 4 + y / 4 * 2 + z / 4 * 4) as usize][leaf_bit(voxel) as usize])
+    })
+}
+
+fn slots_in(mask: &[u64]) -> impl Iterator<Item = u32> {
+    (0..).zip(mask).flat_map(|(word, &bits)| set_bits(bits).map(move |bit| 64 * word + bit as u32))
 }
 
 /// The number of a corner's slot in its node.
@@ -247,8 +292,4 @@ fn mask_of(leaves: [u64; 8]) -> [u64; 8] {
 
 fn numbers<const COUNT: usize>(values: [u32; COUNT]) -> Vec<u8> {
     values.map(u32::to_le_bytes).concat()
-}
-
-fn text(text: &str) -> Vec<u8> {
-    [&numbers([text.len() as u32]), text.as_bytes()].concat()
 }

@@ -1,0 +1,57 @@
+//! Warning of what a format cannot keep.
+
+use super::Format;
+use crate::fields::values::Field;
+use crate::grid::Grid;
+use crate::voxels::Voxels;
+
+pub(super) fn warn(format: Format, voxels: &Voxels) {
+    let file = format.in_words();
+    if let Some((lost, outcome)) = of_grid(format, &voxels.grid) {
+        log::warn!(
+            "{file} cannot keep {lost}, so {outcome}; .nii, .nrrd, .vti, .vdb, .npz and .svo keep \
+             the whole placement"
+        );
+    }
+    if let Some(field) = voxels.field().filter(|&field| !keeps(format, field)) {
+        log::warn!(
+            "{file} cannot keep the {field}s, so it says only which voxels have one above 0; .npy, \
+             .nii, .nrrd, .vti, .tif, .vdb and .svo keep them"
+        );
+    }
+}
+
+/// What is lost, and what comes of it. That plain cubes lose their origin and size surprises no one.
+fn of_grid(format: Format, grid: &Grid) -> Option<(String, &'static str)> {
+    let [x, y, z] = grid.spacing().map(|size| size as f32);
+    let shape = (x != y || y != z).then(|| format!("voxels of {x} × {y} × {z}"));
+    let turn = if grid.is_mirrored() { "mirrored axes" } else { "turned axes" };
+    let lost = match (shape, grid.is_aligned()) {
+        (None, true) => return None,
+        (Some(shape), true) => shape,
+        (None, false) => format!("the grid's {turn}"),
+        (Some(shape), false) => format!("{shape} on {turn}"),
+    };
+    match format {
+        Format::Npy | Format::PngStack => Some((lost, "it holds just the array")),
+        Format::Binvox | Format::Vox | Format::Octree => Some((
+            lost,
+            "the voxels become cubes along x, y and z, which changes the model's looks",
+        )),
+        Format::Tif if !grid.is_aligned() => {
+            Some((format!("the grid's {turn}"), "it has the spacing, but no origin or directions"))
+        }
+        Format::Bt => {
+            Some((lost, "it has cubes of its own, occupied wherever a set voxel is near"))
+        }
+        _ => None,
+    }
+}
+
+fn keeps(format: Format, field: Field) -> bool {
+    match format {
+        Format::Binvox | Format::Octree | Format::Bt => false,
+        Format::Vox | Format::Glb | Format::Obj | Format::SegNrrd => field == Field::Label,
+        _ => true,
+    }
+}
