@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 root=$PWD
 . scripts/packages.sh
 
-name=${1:?name a benchmark: peers, speed, scale, inside, batch, vulkan, surface_pipelines or scanline_error}
+name=${1:?name a benchmark: peers, speed, scale, inside, fields, batch, vulkan, surface_pipelines or scanline_error}
 shift
 need_vulkan
 # GNU time, and what Open3D's wheel loads.

@@ -5,6 +5,7 @@
 mod buffer;
 mod engine;
 mod error;
+mod grid;
 mod make;
 mod mesh;
 mod options;
@@ -23,17 +24,25 @@ fn files_of(path: PathBuf) -> PyResult<Vec<PathBuf>> {
     Ok(voxvk::Format::from_path(&path).or_raise()?.files(&path))
 }
 
+#[pyfunction]
+fn names_format(path: PathBuf) -> bool {
+    voxvk::Format::from_path(path).is_ok()
+}
+
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     warnings::install();
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<engine::Engine>()?;
+    module.add_class::<grid::Grid>()?;
     module.add_class::<mesh::Mesh>()?;
     module.add_class::<options::Options>()?;
     module.add_class::<options::View>()?;
     module.add_class::<voxels::Voxels>()?;
     module.add_function(wrap_pyfunction!(make::voxelize, module)?)?;
     module.add_function(wrap_pyfunction!(make::voxelize_to_svo, module)?)?;
+    module.add_function(wrap_pyfunction!(make::labels, module)?)?;
     module.add_function(wrap_pyfunction!(make::load, module)?)?;
+    module.add_function(wrap_pyfunction!(names_format, module)?)?;
     module.add_function(wrap_pyfunction!(files_of, module)?)
 }

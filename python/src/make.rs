@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use voxvk::Report;
+use rayon::prelude::*;
+use voxvk::{Report, UpAxis};
 
 use crate::engine::Engine;
 use crate::mesh::Mesh;
@@ -20,7 +21,7 @@ pub fn voxelize<'py>(
     mut mesh: PyRefMut<Mesh>,
     options: &Options,
 ) -> PyResult<(Voxels, Bound<'py, PyDict>)> {
-    let source = mesh.0.take().ok_or_else(|| PyValueError::new_err("the mesh is used up"))?;
+    let source = mesh.take()?;
     let (done, load_time, up) = engine.run(py, |progress| {
         let start = Instant::now();
         let mesh = source.load(options.colors)?;
@@ -32,9 +33,43 @@ pub fn voxelize<'py>(
         warn_of(&done.report);
         Ok((done, load_time, options.up.unwrap_or(mesh.up_axis())))
     })?;
-    let facts = describe(py, &done.report, load_time)?;
-    facts.set_item("up", up.name())?;
-    Ok((Voxels(done.voxels), facts))
+    Ok((Voxels(done.voxels), describe(py, &done.report, load_time, up)?))
+}
+
+#[pyfunction]
+pub fn labels<'py>(
+    py: Python<'py>,
+    engine: &Engine,
+    mut meshes: Vec<PyRefMut<Mesh>>,
+    names: Option<Vec<String>>,
+    parts: bool,
+    options: &Options,
+) -> PyResult<(Voxels, Bound<'py, PyDict>)> {
+    let sources = meshes.iter_mut().map(|mesh| mesh.take()).collect::<PyResult<Vec<_>>>()?;
+    let start = Instant::now();
+    let mut meshes: Vec<_> = engine.run(py, |progress| {
+        let wanted = sources.into_par_iter().filter(|_| !progress.is_cancelled());
+        let files: Vec<_> = wanted.map(|source| source.load_parts(!parts)).collect();
+        Ok(files.into_iter().collect::<voxvk::Result<Vec<_>>>()?.into_iter().flatten().collect())
+    })?;
+    let load_time = start.elapsed();
+    if let Some(names) = names {
+        if names.len() != meshes.len() {
+            let (names, labels) = (names.len(), meshes.len());
+            return Err(PyValueError::new_err(format!(
+                "there are {names} names for {labels} labels"
+            )));
+        }
+        meshes = meshes.into_iter().zip(names).map(|(mesh, name)| mesh.named(name)).collect();
+    }
+    let done = engine.run(py, |progress| {
+        let done = engine.with_voxelizer(&options.device, progress, options.memory_limit, |it| {
+            it.labels(&meshes, &options.options)
+        });
+        done.inspect(|done| warn_of(&done.report))
+    })?;
+    let up = options.up.unwrap_or(meshes[0].up_axis());
+    Ok((Voxels(done.voxels), describe(py, &done.report, load_time, up)?))
 }
 
 /// Returns how many voxels are set.
@@ -46,7 +81,7 @@ pub fn voxelize_to_svo(
     options: &Options,
     path: PathBuf,
 ) -> PyResult<u64> {
-    let source = mesh.0.take().ok_or_else(|| PyValueError::new_err("the mesh is used up"))?;
+    let source = mesh.take()?;
     engine.run(py, |progress| {
         let mesh = source.load(false)?;
         let saved =
@@ -73,6 +108,7 @@ fn describe<'py>(
     py: Python<'py>,
     report: &Report,
     load_time: Duration,
+    up: UpAxis,
 ) -> PyResult<Bound<'py, PyDict>> {
     let timings = PyDict::new(py);
     let stages = [("load", load_time)].into_iter().chain(report.stages());
@@ -83,5 +119,6 @@ fn describe<'py>(
     let facts = PyDict::new(py);
     facts.set_item("timings", timings)?;
     facts.set_item("device", report.device_name())?;
+    facts.set_item("up", up.name())?;
     Ok(facts)
 }

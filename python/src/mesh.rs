@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::buffer::{Bytes, rows};
@@ -17,6 +18,14 @@ pub enum Source {
 }
 
 impl Source {
+    /// A file's objects, or with `whole` just the one mesh.
+    pub fn load_parts(self, whole: bool) -> voxvk::Result<Vec<voxvk::Mesh>> {
+        match self {
+            Self::File(path) if !whole => voxvk::Mesh::read_parts(path),
+            source => Ok(vec![source.load(false)?]),
+        }
+    }
+
     pub fn load(self, with_colors: bool) -> voxvk::Result<voxvk::Mesh> {
         match self {
             Self::File(path) if with_colors => voxvk::Mesh::read_with_colors(path),
@@ -35,7 +44,13 @@ impl Source {
 
 /// Serves one job, which takes the arrays over to save a second copy.
 #[pyclass(module = "voxvk._native")]
-pub struct Mesh(pub Option<Source>);
+pub struct Mesh(Option<Source>);
+
+impl Mesh {
+    pub fn take(&mut self) -> PyResult<Source> {
+        self.0.take().ok_or_else(|| PyValueError::new_err("the mesh is used up"))
+    }
+}
 
 #[pymethods]
 impl Mesh {

@@ -1,9 +1,12 @@
 //! Checked options for voxelizing and for pictures.
 
+use std::path::PathBuf;
+
 use pyo3::prelude::*;
 use voxvk::{Device, UpAxis, Voxelizer};
 
 use crate::error::OrRaise;
+use crate::grid::Grid;
 
 #[pyclass(frozen, module = "voxvk._native")]
 pub struct Options {
@@ -19,8 +22,13 @@ impl Options {
     #[new]
     #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn new(
+        side: Option<u32>,
         dims: Option<[u32; 3]>,
-        voxel_size: Option<f64>,
+        stretch: bool,
+        spacing: Option<[f64; 3]>,
+        like: Option<&Grid>,
+        mesh_space: Option<&str>,
+        field: Option<&str>,
         bounds: Option<[[f64; 3]; 2]>,
         center: bool,
         pad: u32,
@@ -34,7 +42,7 @@ impl Options {
         normals: bool,
         memory_limit: Option<u64>,
     ) -> PyResult<Self> {
-        let mut options = (voxvk::Options::new().center(center).pad(pad))
+        let mut options = (voxvk::Options::new().stretch(stretch).center(center).pad(pad))
             .mode(mode.parse().or_raise()?)
             .fill(fill.parse().or_raise()?)
             .variant(variant.parse().or_raise()?)
@@ -43,8 +51,20 @@ impl Options {
         if let Some(dims) = dims {
             options = options.dims(dims);
         }
-        if let Some(size) = voxel_size {
-            options = options.voxel_size(size);
+        if let Some(side) = side {
+            options = options.grid(side);
+        }
+        if let Some(sizes) = spacing {
+            options = options.spacing(sizes);
+        }
+        if let Some(grid) = like {
+            options = options.like(grid.0);
+        }
+        if let Some(space) = mesh_space {
+            options = options.mesh_space(space.parse().or_raise()?);
+        }
+        if let Some(field) = field {
+            options = options.field(field.parse().or_raise()?);
         }
         if let Some([min, max]) = bounds {
             options = options.bounds(min, max);
@@ -59,6 +79,10 @@ impl Options {
         let device: Device = device.parse().or_raise()?;
         Voxelizer::new(device.clone()).check(&options).or_raise()?;
         Ok(Self { options, colors, up, device, memory_limit })
+    }
+
+    fn may_use_disk(&self, path: PathBuf) -> bool {
+        self.options.may_use_disk(path)
     }
 }
 

@@ -4,19 +4,24 @@
 
 use std::path::PathBuf;
 
+use bytemuck::Pod;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use rayon::prelude::*;
-use voxvk::{Format, Progress, SaveOptions};
+use voxvk::{Field, Format, Progress, SaveOptions, Value};
 
 use crate::buffer::{Bytes, output, rows};
 use crate::engine::Engine;
 use crate::error::OrRaise;
+use crate::grid::Grid;
 use crate::options::View;
 
 /// A few milliseconds of work: the share of a thread, and the most between two looks for Ctrl-C.
 const SLAB_BYTES: usize = 4 << 20;
 const POINTS_PER_SHARE: usize = 1 << 14;
+
+/// Its value, name, number of voxels and colour.
+type Label = (u16, String, u64, (u8, u8, u8));
 
 #[pyclass(frozen, module = "voxvk._native")]
 pub struct Voxels(pub voxvk::Voxels);
@@ -29,18 +34,32 @@ impl Voxels {
     }
 
     #[getter]
-    fn dims(&self) -> (u32, u32, u32) {
-        self.0.grid().dims().into()
+    fn grid(&self) -> Grid {
+        Grid(*self.0.grid())
     }
 
     #[getter]
-    fn origin(&self) -> (f64, f64, f64) {
-        self.0.grid().origin().into()
+    fn field(&self) -> Option<&'static str> {
+        self.0.field().map(Field::name)
     }
 
     #[getter]
-    fn voxel_size(&self) -> f64 {
-        self.0.grid().voxel_size()
+    fn dtype(&self) -> &'static str {
+        match self.0.field() {
+            None => "bool",
+            Some(Field::Label) if self.0.label_names().len() <= u8::MAX.into() => "uint8",
+            Some(Field::Label) => "uint16",
+            Some(_) => "float32",
+        }
+    }
+
+    fn labels(&self, py: Python) -> Vec<Label> {
+        let labels = py.detach(|| self.0.labels()).into_iter();
+        labels.map(|label| (label.value, label.name, label.count, label.color.into())).collect()
+    }
+
+    fn volume(&self, py: Python) -> f64 {
+        py.detach(|| self.0.volume())
     }
 
     #[getter]
@@ -62,7 +81,7 @@ impl Voxels {
         py.detach(|| self.0 == other.0)
     }
 
-    /// The box must not be empty.
+    /// The box must not be empty, and the array must have the [`dtype`](Self::dtype).
     fn fill_dense(
         &self,
         py: Python,
@@ -71,20 +90,11 @@ impl Voxels {
         end: [u32; 3],
         mut out: Bytes,
     ) -> PyResult<()> {
-        // SAFETY: the array is new, and nothing else has it.
-        let out = unsafe { output::<u8>(&mut out) }?;
-        let side = |axis: usize| end[axis].saturating_sub(start[axis]).max(1) as usize;
-        let plane = side(1) * side(2);
-        // Thinner slabs would each decode the same leaves.
-        let planes = (SLAB_BYTES / plane).max(1).next_multiple_of(4);
-        engine.run(py, |progress| {
-            let slabs = out.par_chunks_mut(planes * plane).enumerate();
-            slabs.filter(|_| !progress.is_cancelled()).try_for_each(|(index, slab)| {
-                let first = start[0] + (index * planes) as u32;
-                let last = first + (slab.len() / plane) as u32;
-                self.0.copy_dense([first, start[1], start[2]], [last, end[1], end[2]], slab)
-            })
-        })
+        match self.dtype() {
+            "uint16" => self.fill::<u16>(py, engine, [start, end], &mut out),
+            "float32" => self.fill::<f32>(py, engine, [start, end], &mut out),
+            _ => self.fill::<u8>(py, engine, [start, end], &mut out),
+        }
     }
 
     fn fill_indices(&self, py: Python, engine: &Engine, mut out: Bytes) -> PyResult<()> {
@@ -171,8 +181,15 @@ impl Voxels {
         })
     }
 
-    fn save(&self, py: Python, engine: &Engine, path: PathBuf, up: &str) -> PyResult<()> {
-        let options = SaveOptions::new().up(up.parse().or_raise()?);
+    fn save(
+        &self,
+        py: Python,
+        engine: &Engine,
+        path: PathBuf,
+        up: &str,
+        mark_free: bool,
+    ) -> PyResult<()> {
+        let options = SaveOptions::new().up(up.parse().or_raise()?).mark_free(mark_free);
         engine.run(py, |progress| self.0.save_with([path], &options.progress(progress.clone())))
     }
 
@@ -185,6 +202,31 @@ impl Voxels {
     #[staticmethod]
     fn from_svo(py: Python, engine: &Engine, bytes: &[u8]) -> PyResult<Self> {
         engine.run(py, |_| voxvk::Voxels::read_from(bytes)).map(Self)
+    }
+}
+
+impl Voxels {
+    fn fill<T: Value + Pod + Send>(
+        &self,
+        py: Python,
+        engine: &Engine,
+        [start, end]: [[u32; 3]; 2],
+        out: &mut Bytes,
+    ) -> PyResult<()> {
+        // SAFETY: the array is new, and nothing else has it.
+        let out = unsafe { output::<T>(out) }?;
+        let side = |axis: usize| end[axis].saturating_sub(start[axis]).max(1) as usize;
+        let plane = side(1) * side(2);
+        // Thinner slabs would each decode the same leaves.
+        let planes = (SLAB_BYTES / size_of::<T>() / plane).max(1).next_multiple_of(4);
+        engine.run(py, |progress| {
+            let slabs = out.par_chunks_mut(planes * plane).enumerate();
+            slabs.filter(|_| !progress.is_cancelled()).try_for_each(|(index, slab)| {
+                let first = start[0] + (index * planes) as u32;
+                let last = first + (slab.len() / plane) as u32;
+                self.0.copy_values([first, start[1], start[2]], [last, end[1], end[2]], slab)
+            })
+        })
     }
 }
 

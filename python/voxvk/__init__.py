@@ -8,20 +8,24 @@
 """
 
 from ._engine import VoxvkWarning
+from ._fields import fractions, labels
 from ._native import __version__
 from ._voxelize import voxelize, voxelize_to_svo
-from ._voxels import Attributes, Voxels, load
+from ._voxels import Attributes, Label, Voxels, load
 
 __all__ = [
     "Attributes",
+    "Label",
     "Voxels",
     "VoxvkWarning",
     "__version__",
+    "fractions",
+    "labels",
     "load",
     "voxelize",
     "voxelize_to_svo",
 ]
 
 # Pickles and tracebacks then hold the public names, which last.
-for _public in (Attributes, Voxels, VoxvkWarning, load, voxelize, voxelize_to_svo):
-    _public.__module__ = __name__
+for _public in set(__all__) - {"__version__"}:
+    globals()[_public].__module__ = __name__

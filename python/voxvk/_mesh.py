@@ -1,6 +1,7 @@
 """The forms that a mesh may take."""
 
 import os
+from collections.abc import Iterable
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -22,6 +23,21 @@ MeshLike: TypeAlias = StrPath | tuple[ArrayLike, ArrayLike] | HasFaces
 
 def path_of(mesh: object) -> str | None:
     return os.fsdecode(mesh) if isinstance(mesh, str | os.PathLike) else None
+
+
+def one_or_many(meshes: Any) -> list[Any]:
+    """Two meshes are told from a pair (vertices, faces) by the first being a table of numbers."""
+    if path_of(meshes) is not None or hasattr(meshes, "faces") or not isinstance(meshes, Iterable):
+        return [meshes]
+    listed = list(meshes)
+    return [listed] if len(listed) == 2 and _is_table(listed[0]) else listed
+
+
+def _is_table(value: Any) -> bool:
+    try:
+        return path_of(value) is None and np.ndim(value[0][0]) == 0
+    except (TypeError, LookupError, ValueError):
+        return False
 
 
 def convert(mesh: Any, vertex_colors: ArrayLike | None, wants_colors: bool) -> _native.Mesh:

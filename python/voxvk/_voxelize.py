@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from typing import Any, Literal, NamedTuple
 
 from numpy.typing import ArrayLike
@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from . import _mesh, _native
 from ._arrays import numbers, sides, whole
 from ._engine import borrow
+from ._like import MAX_DIM, GridLike, grid_of
 from ._voxels import Voxels
 
-_MAX_DIM = 1 << 16
 _MAX_THREADS = 1024
 _ATTRIBUTES = {
     "color": "color",
@@ -27,10 +27,14 @@ def voxelize(
     mesh: _mesh.MeshLike,
     *,
     grid: int | Sequence[int] | None = None,
-    voxel_size: float | None = None,
+    stretch: bool = False,
+    voxel_size: ArrayLike | None = None,
+    like: GridLike | None = None,
+    mesh_space: Literal["lps", "ras"] | None = None,
     bounds: ArrayLike | None = None,
     center: bool = False,
     pad: int = 0,
+    field: Literal["label", "fraction"] | None = None,
     mode: Literal["solid", "conservative", "thin", "filled"] = "solid",
     fill: Literal["auto", "nonzero", "parity", "below", "box", "enclosed"] = "auto",
     up: Literal["y", "z"] | None = None,
@@ -49,10 +53,17 @@ def voxelize(
             (n, 3) arrays; or an object with `.vertices` and `.faces`.
         grid: N for N×N×N voxels, which the mesh's longest side spans, or the three dims. 256 if
             there is no `voxel_size` either.
-        voxel_size: Voxels of this size, and as few as cover the mesh.
+        stretch: Lets the box span the dims exactly on every axis, so that voxels need not be cubes.
+        voxel_size: Voxels of this size, or of one for each axis, and as few as cover the mesh.
+        like: Just the grid of this image: a path (.nii, .nii.gz, .nrrd, .nhdr, .mha, .mhd or a voxel
+            file), a nibabel or SimpleITK image, or `Voxels`. The result is indexed as nibabel's
+            arrays are; SimpleITK's are its transpose.
+        mesh_space: How the mesh's coordinates are meant beside a scan. As in 3D Slicer, they are
+            LPS unless the file's header says SPACE=RAS. Points from a nibabel affine are RAS.
         bounds: The box to cover in place of the mesh's own: the minimum corner and the maximum.
         center: Whether to centre the box in the grid.
         pad: Voxels to keep free on every side.
+        field: Gives each voxel a value, as `labels` and `fractions` do.
         mode: Sets the voxels whose centre is inside (solid), all that touch the surface
             (conservative), a 6-separating surface (thin), or the first two together (filled).
         fill: What inside means. auto takes closed parts, and whatever else the surface seals in
@@ -79,7 +90,11 @@ def voxelize(
     """
     job = Job.of(
         grid=grid,
+        stretch=stretch,
         voxel_size=voxel_size,
+        like=like,
+        mesh_space=mesh_space,
+        field=field,
         bounds=bounds,
         center=center,
         pad=pad,
@@ -106,7 +121,7 @@ def voxelize_to_svo(mesh: _mesh.MeshLike, path: str | os.PathLike[str], **option
     Args:
         mesh: As for `voxelize`.
         path: The file, which appears whole or not at all.
-        options: The keywords of `voxelize`, but for `attributes` and `vertex_colors`.
+        options: The keywords of `voxelize`, but for `field`, `attributes` and `vertex_colors`.
     """
     return Job.of(**options).run_to_svo(mesh, os.fsdecode(path))
 
@@ -122,7 +137,11 @@ class Job(NamedTuple):
     def of(
         *,
         grid: int | Sequence[int] | None = None,
-        voxel_size: float | None = None,
+        stretch: bool = False,
+        voxel_size: ArrayLike | None = None,
+        like: GridLike | None = None,
+        mesh_space: str | None = None,
+        field: str | None = None,
         bounds: ArrayLike | None = None,
         center: bool = False,
         pad: int = 0,
@@ -136,15 +155,23 @@ class Job(NamedTuple):
         threads: int | None = None,
         memory_limit: int | str | None = None,
     ) -> "Job":
-        if grid is not None and voxel_size is not None:
-            raise ValueError("grid and voxel_size exclude each other; give one of them")
+        sizing = {"grid": grid, "voxel_size": voxel_size, "like": like}
+        if len(given := [name for name, value in sizing.items() if value is not None]) > 1:
+            raise ValueError(f"{given[0]} and {given[1]} exclude each other; give one of them")
         names = _attribute_names(attributes)
+        dims = None if grid is None else sides("grid", grid, 3, MAX_DIM)
+        is_cube = dims is not None and not isinstance(grid, Sized)
         options = _native.Options(
-            dims=None if grid is None else sides("grid", grid, 3, _MAX_DIM),
-            voxel_size=voxel_size,
+            side=dims[0] if dims and is_cube else None,
+            dims=None if is_cube else dims,
+            stretch=bool(stretch),
+            spacing=None if voxel_size is None else _spacing(voxel_size),
+            like=None if like is None else grid_of(like),
+            mesh_space=mesh_space,
+            field=field,
             bounds=None if bounds is None else _corners(bounds),
             center=bool(center),
-            pad=whole("pad", pad, 0, _MAX_DIM),
+            pad=whole("pad", pad, 0, MAX_DIM),
             mode=mode,
             fill=fill,
             up=up,
@@ -176,6 +203,15 @@ def _attribute_names(attributes: str | Iterable[str]) -> set[str]:
         return {_ATTRIBUTES[str(name).strip().lower()] for name in names}
     except KeyError as name:
         raise ValueError(f"unknown attribute {name}; use color or normal") from None
+
+
+def _spacing(voxel_size: Any) -> list[float]:
+    if hasattr(voxel_size, "__float__") and not getattr(voxel_size, "ndim", 0):
+        return [float(voxel_size)] * 3
+    sizes = numbers("voxel_size", voxel_size)
+    if sizes.shape not in ((1,), (3,)):
+        raise ValueError(f"voxel_size must be one number or three, not {voxel_size!r}")
+    return [float(size) for size in sizes] * (3 // len(sizes))
 
 
 def _corners(bounds: ArrayLike) -> list[list[float]]:

@@ -24,11 +24,21 @@ class Attributes(NamedTuple):
     normals: NDArray[np.float32] | None
 
 
+class Label(NamedTuple):
+    """One of the parts of a labelled volume. Pictures and files give it the sRGB `color`."""
+
+    value: int
+    name: str
+    voxels: int
+    color: tuple[int, int, int]
+
+
 class Voxels:
     """A set of voxels and its place in space, held as a sparse octree. It never changes.
 
-    Voxel (i, j, k) spans `origin + [i, i + 1] * voxel_size` along x, and likewise along y and z.
-    Two results are equal if their grids, voxels and attributes are.
+    Voxel (i, j, k) has its centre at `affine @ (i, j, k, 1)`. Unless the grid is a scan's, it spans
+    `origin + [i, i + 1] * voxel_size` along x, and likewise along y and z.
+    Two results are equal if their grids, voxels, values and attributes are.
     """
 
     __slots__ = ("__weakref__", "_facts", "_octree", "_threads")
@@ -53,17 +63,55 @@ class Voxels:
     @property
     def dims(self) -> tuple[int, int, int]:
         """The number of voxels along x, y and z."""
-        return self._octree.dims
+        return self._octree.grid.dims
 
     @property
     def origin(self) -> tuple[float, float, float]:
-        """The minimum corner of voxel (0, 0, 0)."""
-        return self._octree.origin
+        """The outer corner of voxel (0, 0, 0): the minimum, if the axes are x, y and z."""
+        return self._octree.grid.origin
 
     @property
-    def voxel_size(self) -> float:
-        """The length of a voxel's edge."""
-        return self._octree.voxel_size
+    def voxel_size(self) -> float | Any:
+        """The length of a voxel's edge; the three of `spacing`, if they differ."""
+        spacing = self.spacing
+        return spacing[0] if len(set(spacing)) == 1 else spacing
+
+    @property
+    def spacing(self) -> tuple[float, float, float]:
+        """The lengths of a voxel's edges along the grid's three axes."""
+        return self._octree.grid.spacing
+
+    @property
+    def affine(self) -> NDArray[np.float64]:
+        """The 4 × 4 matrix from a voxel's index to its centre, in the mesh's coordinates."""
+        grid, affine = self._octree.grid, np.eye(4)
+        affine[:3] = np.transpose([*grid.steps, grid.first_center])
+        return affine
+
+    @property
+    def mesh_space(self) -> str | None:
+        """`lps` or `ras`: how the coordinates are meant beside a scan, where that has been said."""
+        return self._octree.grid.space
+
+    @property
+    def field(self) -> str | None:
+        """`label` or `fraction`, if the voxels have values. Those that are not 0 are set."""
+        return self._octree.field
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """That of `to_numpy`: bool, uint8 or uint16 for labels, and float32 for fractions."""
+        return np.dtype(self._octree.dtype)
+
+    @property
+    def labels(self) -> list[Label]:
+        """Labels 1, 2, 3…, each with its name and its number of voxels. Empty for other voxels."""
+        return [Label(*label) for label in self._octree.labels()]
+
+    @property
+    def volume(self) -> float:
+        """That of the set voxels in the mesh's units, each weighed by its fraction if it has one."""
+        return self._octree.volume()
 
     @property
     def timings(self) -> dict[str, float]:
@@ -80,11 +128,11 @@ class Voxels:
 
     def to_numpy(
         self, start: Sequence[int] | None = None, stop: Sequence[int] | None = None
-    ) -> NDArray[np.bool_]:
-        """The grid, or its part from index `start` up to `stop`, as bool indexed `[x, y, z]`."""
+    ) -> NDArray[Any]:
+        """The grid, or its part from index `start` up to `stop`, as `dtype` indexed `[x, y, z]`."""
         low = self._corner("start", (0, 0, 0) if start is None else start, (0, 0, 0))
         high = self._corner("stop", self.dims if stop is None else stop, low)
-        array = np.empty([b - a for a, b in zip(low, high, strict=True)], np.bool_)
+        array = np.empty([b - a for a, b in zip(low, high, strict=True)], self.dtype)
         if array.size:
             with borrow(self._threads) as engine:
                 self._octree.fill_dense(engine, low, high, as_bytes(array))
@@ -134,20 +182,26 @@ class Voxels:
             )
         return Attributes(indices, colors if has_colors else None, normals if has_normals else None)
 
-    def save(self, path: StrPath, *, up: Literal["y", "z"] | None = None) -> None:
+    def save(
+        self, path: StrPath, *, up: Literal["y", "z"] | None = None, mark_free: bool = False
+    ) -> None:
         """Writes a file, which appears whole or not at all.
 
         Args:
-            path: Its extension picks the format: svo, npy, npz, binvox, vox, vdb, nrrd, octree,
-                bt, ply, glb, obj, or png for a picture.
+            path: Its extension picks the format: svo, npy, npz, binvox, vox, vdb, nrrd, seg.nrrd,
+                nii, nii.gz, vti, tif, octree, bt, ply, glb, obj, or png for a picture. A name like
+                z%04d.png gives a slice for each z.
             up: The mesh's up axis, for .vox and .png. z after an STL or 3MF file, else y.
+            mark_free: In a .bt, marks the rest of the grid as free, where it would be unknown.
         """
         name = os.fsdecode(path)
+        if mark_free and not name.lower().endswith(".bt"):
+            raise ValueError(f"{name}: mark_free is for OctoMaps, whose name ends in .bt")
         if is_picture(name):
             self.render(name, up=up)
             return
         with borrow(self._threads, about=name) as engine:
-            self._octree.save(engine, name, up or self._facts["up"])
+            self._octree.save(engine, name, up or self._facts["up"], bool(mark_free))
 
     def render(
         self,
@@ -171,7 +225,7 @@ class Voxels:
         """
         name = None if path is None else os.fsdecode(path)
         if name is not None and not is_picture(name):
-            raise ValueError(f"{name}: a picture's name must end in .png")
+            raise ValueError(f"{name}: a picture's name must end in .png, and number no slices")
         if cut is not None and (len(cut) != 2 or cut[0] not in ("x", "y", "z")):
             raise ValueError(f"cut must be an axis and a share, as in ('z', 0.5), not {cut!r}")
         width, height = sides("size", size, 2, _MAX_PICTURE_SIDE)
@@ -201,7 +255,7 @@ class Voxels:
     def __repr__(self) -> str:
         return (
             f"<voxvk.Voxels count={self.count} dims={self.dims} origin={self.origin} "
-            f"voxel_size={self.voxel_size}>"
+            f"voxel_size={self.voxel_size}{f' field={self.field}' if self.field else ''}>"
         )
 
     def __sizeof__(self) -> int:
@@ -230,4 +284,5 @@ def load(path: StrPath, *, mmap: bool = False) -> Voxels:
 
 
 def is_picture(path: str) -> bool:
-    return path.lower().endswith(".png")
+    """A .png that is no stack of slices."""
+    return path.lower().endswith(".png") and not _native.names_format(path)

@@ -19,8 +19,9 @@ use crate::base::profile::Profile;
 use crate::base::progress::Progress;
 use crate::exact::solid::{Filler, Rule};
 use crate::exact::surface::{Painter, VoxelShape};
+use crate::fields::fraction::{self, Filling};
 use crate::fields::values::{Field, Values};
-use crate::fields::{self, Attributes, Coverage, fraction};
+use crate::fields::{self, Attributes, Coverage};
 use crate::grid::Grid;
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tower::TowerMap;
@@ -166,9 +167,11 @@ impl<'a> Job<'a> {
 
     fn fractions(&mut self, mesh: &Mesh, solid: &Octree) -> Result<Voxels> {
         let (closed, rule) = (self.repaired.as_ref().unwrap_or(mesh), self.rule());
+        let is_as_given = matches!(self.options.fill, Fill::Nonzero | Fill::Parity);
+        let filling = Filling { rule, is_closed: !is_as_given || inside::check(mesh).is_some() };
         let fits = |bytes| self.budget.check("the fractions need more than", bytes);
         let (octree, runs) =
-            fraction::measure((closed, solid), &self.grid, rule, &fits, &mut self.profile)?;
+            fraction::measure((closed, solid), &self.grid, filling, &fits, &mut self.profile)?;
         let values = Some(Values { field: Field::Fraction, names: Vec::new(), runs });
         Ok(Voxels { grid: self.grid, octree, attributes: None, values })
     }

@@ -2,4 +2,5 @@
 
 mod batch;
 mod bench;
+mod fields;
 mod voxelize;

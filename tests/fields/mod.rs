@@ -1,3 +1,5 @@
 //! Values on voxels.
 
 mod attributes;
+mod fractions;
+mod labels;

@@ -1,3 +1,4 @@
 //! Where the voxels lie.
 
+mod frames;
 mod placement;

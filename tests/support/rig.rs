@@ -1,7 +1,7 @@
 //! Running one job every way there is.
 
 use voxvk::{
-    Device, Fill, Format, Mesh, Mode, Options, Variant, Voxelizer, Voxels, VulkanSettings,
+    Device, Fill, Format, Grid, Mesh, Mode, Options, Variant, Voxelizer, Voxels, VulkanSettings,
 };
 
 pub const THESIS: [Variant; 4] =
@@ -24,6 +24,16 @@ pub fn validated(settings: VulkanSettings) -> Voxelizer {
 /// Unit voxels from the origin on.
 pub fn unit_grid(dims: [u32; 3]) -> Options {
     Options::new().dims(dims).bounds([0.0; 3], dims.map(f64::from))
+}
+
+/// An oblique, sheared, mirrored and stretched grid around the origin. At scale 1 it holds the torus.
+pub fn oblique_grid(scale: f64) -> Grid {
+    let steps = [[-0.05, 0.02, 0.01], [0.01, 0.04, -0.02], [0.03, 0.0, 0.17]];
+    let (dims, steps) = ([80, 90, 30], steps.map(|step| step.map(|c| c * scale)));
+    let half = |axis: usize| {
+        (0..3).map(|step| steps[step][axis] * f64::from(dims[step]) / 2.0).sum::<f64>()
+    };
+    Grid::from_steps(dims, [0, 1, 2].map(|axis| -0.0017 - half(axis)), steps).unwrap()
 }
 
 /// The voxels of a grid that pass a test, sorted.

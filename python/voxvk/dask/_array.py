@@ -12,7 +12,7 @@ from .._voxels import Voxels
 
 
 def to_array(voxels: Voxels, chunks: Any = 256) -> dask.array.Array:
-    """The grid as a lazy array of bool, indexed `[x, y, z]`.
+    """The grid as a lazy array of `voxels.dtype`, indexed `[x, y, z]`.
 
     The octree is a single key of the graph, so it travels to a worker once. Each task expands only
     its own chunk.
@@ -42,17 +42,16 @@ def to_array(voxels: Voxels, chunks: Any = 256) -> dask.array.Array:
 class _Source:
     """As much of an array as Dask needs to read chunks from."""
 
-    dtype = np.dtype(np.bool_)
     ndim = 3
 
     def __init__(self, voxels: Voxels) -> None:
         self.voxels = voxels
-        self.shape = voxels.dims
+        self.shape, self.dtype = voxels.dims, voxels.dtype
 
     def __sizeof__(self) -> int:
         return sys.getsizeof(self.voxels)
 
-    def __getitem__(self, key: tuple[int | slice | None, ...]) -> NDArray[np.bool_]:
+    def __getitem__(self, key: tuple[int | slice | None, ...]) -> NDArray[Any]:
         """Dask merges the user's slicing into the chunk's, so steps and integers come here too."""
         start: list[int] = []
         stop: list[int] = []

@@ -12,6 +12,7 @@ from distributed import Client, KilledWorker, as_completed
 
 from .._arrays import StrPath, whole
 from .._engine import collected
+from .._mesh import path_of
 from .._voxelize import Job
 from ._plan import files_of, plan
 
@@ -77,6 +78,8 @@ def voxelize_files(
             output is an input.
     """
     options = {"threads": 1, **options, "up": up}
+    if (like := path_of(options.get("like"))) is not None:
+        options["like"] = os.path.abspath(like)
     Job.of(**options)
     retries = whole("retries", retries, 0, 1000)
     pairs = plan(files, out_dir, format, root)
@@ -143,7 +146,7 @@ class _Task:
         try:
             voxels = job.run(path)
         except MemoryError:
-            if not output.lower().endswith(".svo") or self.options.get("attributes"):
+            if not job.options.may_use_disk(output):
                 raise
             os.makedirs(os.path.dirname(output), exist_ok=True)
             return job.run_to_svo(path, output)

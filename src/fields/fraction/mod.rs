@@ -41,16 +41,23 @@ const TRIANGLES_PER_PORTION: usize = 1 << 13;
 /// About the most memory that each word of the solid's octree comes to.
 pub(crate) const BYTES_PER_WORD: u64 = 400;
 
+#[derive(Clone, Copy)]
+pub(crate) struct Filling {
+    pub rule: Rule,
+    /// Whether the mesh is known to be closed and consistently wound. Otherwise only the lines count.
+    pub is_closed: bool,
+}
+
 /// `solid` is that of the mesh by the same rule. `fits` fails if so many more bytes would not fit.
 pub(crate) fn measure(
     (mesh, solid): (&Mesh, &Octree),
     grid: &Grid,
-    rule: Rule,
+    filling: Filling,
     fits: &(dyn Fn(u64) -> Result<()> + Sync),
     profile: &mut Profile,
 ) -> Result<(Octree, Runs)> {
     let progress = &profile.progress.clone();
-    let found = profile.time("fractions", || in_tiles(mesh, grid, rule, fits, progress))?;
+    let found = profile.time("fractions", || in_tiles(mesh, grid, filling, fits, progress))?;
     profile.time("merge", || {
         let mut edits: Vec<_> = found.iter().flat_map(Fractions::edits).collect();
         edits.par_sort_unstable_by_key(|edit| edit.code);
@@ -63,7 +70,7 @@ pub(crate) fn measure(
 fn in_tiles(
     mesh: &Mesh,
     grid: &Grid,
-    rule: Rule,
+    filling: Filling,
     fits: &(dyn Fn(u64) -> Result<()> + Sync),
     progress: &Progress,
 ) -> Result<Vec<Fractions>> {
@@ -105,7 +112,7 @@ fn in_tiles(
                 fits(taken.fetch_add(grown, Relaxed) + grown)?;
             }
         }
-        let found = sweep.finish((corner, dims[2]), rule, triangle);
+        let found = sweep.finish((corner, dims[2]), filling, triangle);
         progress.advance(1);
         // The runs that are made of them take about as much, and are copied once.
         fits(taken.fetch_add(3 * found.bytes(), Relaxed) + 3 * found.bytes()).map(|()| found)

@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
+use super::Filling;
 use super::columns::{Lines, Means};
 use super::prisms::{Cell, Prisms, SHAFTS, TILE};
 use crate::exact::solid::Rule;
@@ -14,8 +15,6 @@ use crate::octree::node::LEAF_SIDE;
 const LEAST_OPPOSED: f32 = 0.02;
 /// Sums of f32 are off by less than this.
 const NOISE: f32 = 4e-6;
-/// Where the mean winding number is this far from the whole one that it should be, the mesh leaks.
-const LEAK: f32 = 0.002;
 /// An overlap smaller than this is taken off the exact prisms; with a larger one, the lines do better.
 const SMALL_OVERLAP: f64 = 0.03;
 
@@ -50,7 +49,6 @@ struct Front {
     at_edges: [i16; 4],
     /// Of the last voxel with some surface.
     z: u32,
-    leaks: bool,
 }
 
 /// A voxel whose prisms may not give its fraction.
@@ -60,7 +58,7 @@ struct Doubt {
     z: u32,
     /// Among the values.
     index: usize,
-    /// `None` in a column that leaks.
+    /// `None` if they mean nothing.
     by_prisms: Option<f32>,
 }
 
@@ -77,7 +75,7 @@ impl Sweep {
     pub fn finish(
         &mut self,
         (corner, depth): ([u32; 2], u32),
-        rule: Rule,
+        Filling { rule, is_closed }: Filling,
         triangle: impl Fn(u32) -> [DVec3; 3],
     ) -> Fractions {
         let (leaves, mut found) = (&self.prisms.leaves, Fractions::default());
@@ -105,13 +103,13 @@ impl Sweep {
                     index -= 1;
                     let share = share_of(mean.into(), rule) as f32;
                     found.values[index] = rounded(share);
-                    if !is_sure {
+                    if !(is_sure && is_closed) {
                         let column = (y + bit / 4 % 4) * TILE + x + bit % 4;
                         self.doubts.push(Doubt {
                             column,
                             z,
                             index,
-                            by_prisms: (!front.leaks).then_some(share),
+                            by_prisms: is_closed.then_some(share),
                         });
                     }
                 }
@@ -169,8 +167,7 @@ impl Front {
     #[inline(always)]
     fn pass(&mut self, cell: &Cell, z: u32) -> (f32, bool) {
         if z + 1 != self.z {
-            // There is no surface in the voxel above.
-            self.leaks |= (self.mean - f32::from(self.at_edges[0])).abs() > LEAK;
+            // The voxel above has no surface, so its winding number is whole.
             self.mean = self.at_edges[0].into();
         }
         let (mean, above) = (self.mean + cell.prisms, self.at_edges);
@@ -180,13 +177,8 @@ impl Front {
         let (least, most) = corners.fold((i16::MAX, i16::MIN), |(least, most), winding| {
             (least.min(winding), most.max(winding))
         });
-        let (least, most) = (f32::from(least), f32::from(most));
-        let is_sure = !self.leaks
-            & (cell.unsigned - cell.facing.abs().element_sum() <= 2.0 * LEAST_OPPOSED)
-            & (most - least <= 1.0)
-            & (mean >= least - LEAST_OPPOSED)
-            & (mean <= most + LEAST_OPPOSED);
-        (mean, is_sure)
+        let opposed = (cell.unsigned - cell.facing.abs().element_sum()) / 2.0;
+        (mean, (opposed <= LEAST_OPPOSED) & (i32::from(most) - i32::from(least) <= 1))
     }
 }
 

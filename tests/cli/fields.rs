@@ -1,0 +1,79 @@
+//! Grids and fields from the command line.
+
+use serde_json::json;
+
+use crate::support::folder::Folder;
+use crate::support::shapes::cuboid;
+
+fn with_lid() -> Folder {
+    let folder = Folder::new();
+    folder.write_mesh("lid.obj", &cuboid([0.0, 0.0, 0.5], [1.0, 1.0, 1.0]));
+    folder
+}
+
+#[test]
+fn meshes_become_labels_with_their_names() {
+    let folder = with_lid();
+    let run = folder.json("--field label box.obj lid.obj --grid 8");
+    assert_eq!(
+        (&run["outputs"], &run["inputs"]),
+        (&json!(["labels.svo"]), &json!(["box.obj", "lid.obj"]))
+    );
+    let info = folder.json("info labels.svo");
+    assert_eq!((&info["field"], &info["labels"]), (&json!("label"), &run["labels"]));
+    let labels =
+        [0, 1].map(|at| ["value", "name", "voxels"].map(|key| info["labels"][at][key].clone()));
+    assert_eq!(json!(labels), json!([[1, "box", 64], [2, "lid", 32]]));
+    assert!(folder.succeed("info labels.svo").contains("lid (32 voxels)"));
+}
+
+#[test]
+fn the_objects_of_a_file_become_labels_alone_or_in_a_batch() {
+    let folder = with_lid();
+    let text =
+        [b"o base\n", &folder.read("box.obj")[..], b"o top\n", &folder.read("lid.obj")].concat();
+    std::fs::write(folder.path("both.obj"), text).unwrap();
+    let run = folder.json("--parts both.obj --grid 8");
+    assert_eq!(
+        json!([run["outputs"], run["labels"][1]["name"], run["voxels"]]),
+        json!([["both.svo"], "top", 96])
+    );
+    folder.succeed("--parts both.obj lid.obj --grid 8 --out-dir out");
+    assert_eq!(folder.read("out/both.svo"), folder.read("both.svo"));
+    assert_eq!(folder.json("info out/lid.svo")["labels"][0]["voxels"], 256);
+}
+
+#[test]
+fn fractions_report_their_volume_on_stretched_voxels() {
+    let run = Folder::new().json("--field fraction box.obj --voxel-size 0.3,0.4,0.45");
+    assert_eq!((&run["dims"], &run["voxel_size"]), (&json!([7, 3, 2]), &json!([0.3, 0.4, 0.45])));
+    assert!((run["volume"].as_f64().unwrap() - 1.0).abs() < 1e-6);
+}
+
+#[test]
+fn like_takes_a_results_grid_and_the_summary_names_the_space() {
+    let folder = with_lid();
+    folder.succeed("box.obj --grid 8,8,8 --stretch -o scan.nii.gz");
+    let summary = folder.succeed("lid.obj --like scan.nii.gz --mode conservative");
+    assert!(summary.contains("0.25 × 0.125 × 0.0625") && summary.contains("LPS"), "{summary}");
+}
+
+#[test]
+fn options_that_do_not_go_together_are_refused() {
+    let folder = with_lid();
+    folder.succeed("box.obj --grid 4");
+    for (arguments, code, keyword) in [
+        ("box.obj lid.obj -o a.svo", 2, "--field label"),
+        ("box.obj --parts --field fraction", 2, "no other field"),
+        ("box.obj --field fraction --mode thin", 2, "mode solid"),
+        ("box.obj --field label --attributes normal", 2, "attributes"),
+        ("box.obj --like box.svo --grid 4", 2, "--grid"),
+        ("box.obj --like box.svo", 2, "overwrite an input"),
+        ("box.obj --like none.nii -o a.svo", 1, "none.nii"),
+        ("box.obj --voxel-size 1,2", 2, "three"),
+        ("box.obj --mark-free", 2, ".bt"),
+        ("--field label box.obj none.obj", 1, "none.obj"),
+    ] {
+        folder.refuse(arguments, code, keyword);
+    }
+}
