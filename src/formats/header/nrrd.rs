@@ -145,6 +145,7 @@ impl Header {
     /// Reads `(1,0,0) none (0,1,0)`.
     fn vectors(&self, line: &Line) -> Result<Vec<Option<Vec<f64>>>> {
         let (mut vectors, mut rest) = (Vec::new(), line.value());
+        let length = self.vector_length()?;
         while !rest.is_empty() {
             if rest.get(..4).is_some_and(|word| word.eq_ignore_ascii_case("none")) {
                 vectors.push(None);
@@ -155,7 +156,7 @@ impl Header {
                 .ok_or_else(|| line.error("expected vectors such as (1,0,0), or `none`"))?;
             let vector: Vec<f64> =
                 numbers(inner.split(',').map(str::trim)).map_err(|cause| line.error(cause))?;
-            if let Some(length) = self.vector_length()?.filter(|&length| length != vector.len()) {
+            if let Some(length) = length.filter(|&length| length != vector.len()) {
                 return Err(line.error(format!("a vector in this space has {length} numbers")));
             }
             // The format's other way to write `none`.

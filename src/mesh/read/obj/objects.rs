@@ -6,6 +6,9 @@ use crate::base::error::Result;
 use crate::mesh::read::parts::Parts;
 use crate::mesh::read::text;
 
+/// More than is kept of a name. One is looked up for each run of faces, so its length must be bounded.
+const MAX_KEY_BYTES: usize = 1024;
+
 /// An `o` or a `g` statement.
 #[derive(Clone, Copy)]
 pub struct Heading<'a> {
@@ -42,7 +45,8 @@ pub fn divide(headings: &[Heading], triangles: usize, parts: &mut Parts) -> Resu
             continue;
         };
         // Objects without a name are told apart by their place.
-        let key = (owner.name, owner.name.is_empty().then_some(owner.first_triangle));
+        let name = &owner.name[..owner.name.len().min(MAX_KEY_BYTES)];
+        let key = (name, owner.name.is_empty().then_some(owner.first_triangle));
         match known.get(&key) {
             Some(&part) => parts.resume(start, Some(part)),
             None => drop(known.insert(key, parts.start(start, &text::name(owner.name))?)),
