@@ -8,6 +8,7 @@ use voxvk::{Device, Format, Mesh, Mode, Options, Voxelizer};
 use voxvk_fuzz::containers::{
     gzip, model_part, orange_jpeg, package, quarters_png, rich_gltf, rich_model_part, zip,
 };
+use voxvk_fuzz::header_samples::scan_headers;
 use voxvk_fuzz::samples::{Model, PLY_FORMATS, edit};
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -27,10 +28,10 @@ fn main() -> Result<(), Box<dyn Error>> {
         end_header\n0 0 0 1 2 3\n4 0 0 0 0 9\n";
     seeds.push(("ply", colored.into()));
 
-    let extras = "mtllib a.mtl\nusemtl a\nv 1 2 3 1 0 0\nvt 0 1\nf -1/1 1/-1/1 \\\n2//1 3\n";
+    let extras = "o a\ng b\nf 1 2 3\no c\nmtllib a.mtl\nusemtl a\nv 1 2 3 1 0 0\nvt 0 1\nf -1/1 1/-1/1 \\\n2//1 3\n";
     seeds.push(("obj", (model.obj() + extras).into()));
     seeds.push(("obj", model.obj().encode_utf16().flat_map(u16::to_le_bytes).collect()));
-    seeds.push(("stl", model.ascii_stl().into()));
+    seeds.push(("stl", model.ascii_stl().repeat(2).into()));
     seeds.push(("stl", model.binary_stl(b"solid", model.facets().len() as u32)));
     seeds.push(("off", model.off().into()));
     seeds.push(("off", model.dressed_off("STCN4nOFF 3", " 1 0 0 1 9 9 9 9 0 0", " 1 0 0").into()));
@@ -45,6 +46,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let root = model_part("", r#"<item objectid="2" p:path="/b.model"/>"#);
     let settings = r#"<config><object id="1"><part id="1" subtype="negative_part"/>
+<metadata key="name" value="a"/><volume firstid="4" lastid="5"><metadata key="name" value="b"/></volume>
 <volume firstid="0" lastid="1"><metadata key="modifier" value="1"/></volume></object></config>"#;
     seeds.push(("threemf", [&root, &rich_model_part()].map(String::as_str).join("\x0c").into()));
     seeds.push(("threemf", [&rich_model_part(), "", settings].join("\x0c").into()));
@@ -67,6 +69,17 @@ fn main() -> Result<(), Box<dyn Error>> {
         bytes.truncate(bytes.len() - 4);
         seeds.push(("svo", bytes));
     }
+
+    let voxels = Voxelizer::new(Device::Cpu).voxelize(&mesh, &Options::new().grid(3))?.voxels;
+    for format in [Format::Svo, Format::Npz, Format::Binvox] {
+        let mut bytes = Vec::new();
+        voxels.write_to(&mut bytes, format)?;
+        seeds.push(("header", bytes));
+    }
+    let old_nrrd = "NRRD0001\ndimension: 3\nsizes: 2 3 4\nspacings: nan 1 2\naxis mins: 0 1 2\n\
+        axis maxs: 4 5 6\ncenters: node cell ???\nkinds: list space space\ndata file: LIST\n";
+    seeds.extend([("header", old_nrrd.into()), ("header", gzip(old_nrrd))]);
+    seeds.extend(scan_headers().into_iter().map(|bytes| ("header", bytes)));
 
     for (number, (target, bytes)) in seeds.iter().enumerate() {
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(target);

@@ -2,12 +2,14 @@
 
 #[path = "../../tests/mesh/containers.rs"]
 pub mod containers;
+#[path = "../../tests/formats/header_samples.rs"]
+pub mod header_samples;
 #[path = "../../tests/mesh/samples.rs"]
 pub mod samples;
 
 use std::sync::LazyLock;
 
-use voxvk::{Error, Format, Mesh, Voxels};
+use voxvk::{Error, ErrorKind, Format, Grid, Mesh, Voxels};
 
 use self::containers::{glb, package, rich_gltf};
 
@@ -16,10 +18,14 @@ fn check_error(error: &Error) {
     assert!(message.len() < 2000 && !message.contains(char::is_control), "{message:?}");
 }
 
-/// Reads with and without colours, which must not change the geometry.
+/// Reads with and without colours, and in parts, none of which may change the geometry.
 pub fn check_mesh(bytes: &[u8]) {
     let (plain, colored) = (Mesh::from_bytes(bytes), Mesh::from_bytes_with_colors(bytes));
     plain.as_ref().err().into_iter().chain(colored.as_ref().err()).for_each(check_error);
+    match (Mesh::parts_from_bytes(bytes), &plain) {
+        (Ok(parts), plain) => samples::assert_parts_make_the_whole(&parts, plain.as_ref().unwrap()),
+        (Err(error), plain) => assert!(plain.is_err() || error.kind() == ErrorKind::Limit),
+    }
     if let Ok(mesh) = &colored {
         check_colors(mesh);
         let facets = samples::facets(mesh);
@@ -51,13 +57,26 @@ pub fn check_texture(image: &[u8]) {
     check_colors(&Mesh::from_bytes_with_colors(&file).unwrap());
 }
 
-/// Form feeds divide `bytes` into the root part, another model part and a slicer's settings.
+/// Form feeds divide `bytes` into the root part, another model part and two slicers' settings.
 pub fn check_parts(bytes: &[u8]) {
     let mut parts = bytes.split(|&byte| byte == 0x0c);
     let root = parts.next().unwrap_or_default();
     let others: Vec<_> =
-        ["b.model", "Metadata/model_settings.config"].into_iter().zip(parts).collect();
+        ["b.model", "Metadata/model_settings.config", "Metadata/Slic3r_PE_model.config"]
+            .into_iter()
+            .zip(parts)
+            .collect();
     check_mesh(&package(root, &others));
+}
+
+/// A grid that is accepted is one that a caller could have made.
+pub fn check_header(bytes: &[u8]) {
+    match Grid::read_from(std::io::Cursor::new(bytes)) {
+        Ok(grid) => {
+            assert!(Grid::from_steps(grid.dims(), grid.origin(), grid.steps()).unwrap() == grid)
+        }
+        Err(error) => check_error(&error),
+    }
 }
 
 /// Voxels that are accepted can be walked, and written and read again.

@@ -2,5 +2,7 @@
 
 mod common;
 mod dense;
+mod header;
+mod header_samples;
 mod released;
 pub mod svo;

@@ -1,7 +1,7 @@
 //! Mesh readers, on files that the tests write themselves.
 
 mod colors;
-mod containers;
+pub mod containers;
 mod damage;
 mod files;
 mod gltf;
@@ -10,9 +10,10 @@ mod gzip;
 mod large;
 mod obj;
 mod off;
+mod parts;
 mod ply;
 mod polygons;
-mod samples;
+pub mod samples;
 mod stl;
 mod text;
 mod textures;

@@ -1,5 +1,6 @@
 //! Meshes, writers for every format, and shared assertions.
 
+use std::collections::HashSet;
 use std::fmt::Write;
 
 use voxvk::{ErrorKind, Mesh};
@@ -203,6 +204,22 @@ pub fn facets(mesh: &Mesh) -> Vec<Facet> {
 }
 
 /// Positive for a closed mesh that faces outward.
+pub fn assert_parts_make_the_whole(parts: &[Mesh], whole: &Mesh) {
+    let sorted = |facets: Vec<Facet>| {
+        let mut bits: Vec<_> =
+            facets.into_iter().map(|facet| facet.map(|corner| corner.map(f64::to_bits))).collect();
+        bits.sort_unstable();
+        bits
+    };
+    assert!(sorted(parts.iter().flat_map(facets).collect()) == sorted(facets(whole)));
+    for part in parts {
+        let used: HashSet<_> = part.triangles().as_flattened().iter().collect();
+        assert_eq!(used.len(), part.vertices().len());
+        assert_eq!((part.up_axis(), part.space()), (whole.up_axis(), whole.space()));
+        assert!(!part.name().is_empty() && !part.name().contains(char::is_control));
+    }
+}
+
 pub fn volume(mesh: &Mesh) -> f64 {
     facets(mesh)
         .iter()
