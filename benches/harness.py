@@ -7,6 +7,7 @@ import statistics
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,12 @@ def run_voxvk(
         text = subprocess.check_output(["time", "--format=%M", f"--output={peak}", *command])
         took = 1000 * (time.perf_counter() - start)
         return {**json.loads(text), "process_ms": took, "peak_mib": int(peak.read_text()) / 1024}
+
+
+def in_turns(repeats: int, *ways: Callable[[], dict[str, Any]]) -> list[Runs]:
+    """A slow spell of the machine hits all alike."""
+    rounds = [[way() for way in ways] for _ in range(repeats)]
+    return [list(runs) for runs in zip(*rounds, strict=True)]
 
 
 def median(runs: Runs, key: str) -> float:

@@ -10,12 +10,11 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from harness import Runs, median, processor, run_voxvk, table, verdict, write_page
+from harness import in_turns, median, processor, run_voxvk, table, verdict, write_page
 from meshes import lattice, read_ascii_ply, slivers, write_ply
 
 BASELINE = "0.1.0"
@@ -32,12 +31,16 @@ start = time.perf_counter()
 array = voxels.to_numpy()
 print(json.dumps({"ms": 1000 * (time.perf_counter() - start), "set": int(array.sum())}))
 """
-
-
-def in_turns(repeats: int, *ways: Callable[[], dict[str, Any]]) -> list[Runs]:
-    """A slow spell of the machine hits all alike."""
-    rounds = [[way() for way in ways] for _ in range(repeats)]
-    return [list(runs) for runs in zip(*rounds, strict=True)]
+# The system's part in that: clearing a fresh array, which a write to each page sets off.
+CLEARING = """
+import json, mmap, time, numpy
+from concurrent.futures import ThreadPoolExecutor
+start = time.perf_counter()
+array = numpy.empty(1024**3, numpy.uint8)
+with ThreadPoolExecutor(2) as threads:
+    list(threads.map(lambda half: half[:: mmap.PAGESIZE].fill(0), numpy.split(array, 2)))
+print(json.dumps({"ms": 1000 * (time.perf_counter() - start)}))
+"""
 
 
 def fresh_run(
@@ -87,9 +90,9 @@ def shapes(args: argparse.Namespace, meshes: dict[str, Path], folder: Path) -> l
     ]
 
 
-def to_numpy(bunny: Path, site: Path | None) -> dict[str, Any]:
+def run_python(script: str, bunny: Path, site: Path | None = None) -> dict[str, Any]:
     environment = os.environ | ({"PYTHONPATH": str(site)} if site else {}) | {"VOXVK_SIMD": ""}
-    command = [sys.executable, "-c", TO_NUMPY, str(bunny)]
+    command = [sys.executable, "-c", script, str(bunny)]
     return dict(json.loads(subprocess.check_output(command, env=environment)))
 
 
@@ -108,10 +111,14 @@ def writers(args: argparse.Namespace, folder: Path) -> list[str]:
         size = [f"{growth:.2f}", f"{MOST_GROWTH}: {verdict(growth <= MOST_GROWTH)}"]
         rows.append([f".{extension}", *gain_cells(old, new, LEAST_WRITER_GAIN), *size])
     sites = [args.baseline_python, None]
-    runs = in_turns(args.repeats, *(partial(to_numpy, args.bunny, site) for site in sites))
+    runs = in_turns(
+        args.repeats,
+        *(partial(run_python, TO_NUMPY, args.bunny, site) for site in sites),
+        partial(run_python, CLEARING, args.bunny),
+    )
     if median(runs[0], "set") != median(runs[1], "set"):
         raise SystemExit("the arrays differ")
-    old, new = (median(way, "ms") for way in runs)
+    old, new, clearing = (median(way, "ms") for way in runs)
     rows.append(["`to_numpy()`", *gain_cells(old, new, LEAST_WRITER_GAIN), "", ""])
     return [
         "## Writing",
@@ -119,6 +126,10 @@ def writers(args: argparse.Namespace, folder: Path) -> list[str]:
         "The bunny's solid. A file's time is the whole process's, from reading the mesh on.",
         "",
         *table(["to", f"{BASELINE}, ms", "ms", "gain", "at least", "size ×", "at most"], rows),
+        "",
+        "The system must clear each page of a fresh array that is written to. Writing one byte to",
+        f"every page of such an array, on two threads, took {clearing:,.1f} ms. That alone would",
+        f"be a gain of {old / clearing:.2f}.",
     ]
 
 

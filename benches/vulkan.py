@@ -6,10 +6,11 @@ Every run must write the same bytes as native code. Use a release build and an i
 import argparse
 import tempfile
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from harness import Runs, median, processor, run_voxvk, table, verdict, write_page
+from harness import Runs, in_turns, median, processor, run_voxvk, table, verdict, write_page
 
 MODES = ["solid", "conservative", "thin", "filled"]
 MOST_DOWNLOAD = 1.3
@@ -52,27 +53,28 @@ class Bench:
     def vulkan(self, job: Job) -> list[str]:
         return ["--variant", job.variant, "--device", self.device]
 
-    def in_turns(self, job: Job, *ways: tuple[Path, list[str]]) -> list[Runs]:
-        """The runs of each binary with its flags. A slow spell of the machine hits all alike."""
+    def compare(self, job: Job, *ways: tuple[Path, list[str]]) -> list[Runs]:
+        """The runs of each binary with its flags. All must write what native code does."""
         if job not in self.expected:
             self.run(self.binary, job, NATIVE)
             self.expected[job] = self.output.read_bytes()
-        results: list[Runs] = [[] for _ in ways]
-        for _ in range(self.repeats):
-            for (binary, flags), runs in zip(ways, results, strict=True):
-                runs.append(self.run(binary, job, flags))
-                if self.output.read_bytes() != self.expected[job]:
-                    raise SystemExit(f"{job}: {binary} {' '.join(flags)} differs from native code")
-                if runs[-1]["device"] != "cpu":
-                    self.device_name = runs[-1]["device"]
-        return results
+        checked = (partial(self.checked_run, binary, job, flags) for binary, flags in ways)
+        return in_turns(self.repeats, *checked)
+
+    def checked_run(self, binary: Path, job: Job, flags: list[str]) -> dict[str, Any]:
+        run = self.run(binary, job, flags)
+        if self.output.read_bytes() != self.expected[job]:
+            raise SystemExit(f"{job}: {binary} {' '.join(flags)} differs from native code")
+        if run["device"] != "cpu":
+            self.device_name = run["device"]
+        return run
 
 
 def gains(bench: Bench, baseline: Path | None, name: str) -> list[str]:
     times, transfers = [], []
     binaries = {"this build": bench.binary} | ({name: baseline} if baseline else {})
     for job, least in LEAST_GAINS.items():
-        vulkan, *natives = bench.in_turns(
+        vulkan, *natives = bench.compare(
             job,
             (bench.binary, [*bench.vulkan(job), "--staging", *ONE_THREAD]),
             *((binary, [*NATIVE, *ONE_THREAD]) for binary in binaries.values()),
@@ -114,7 +116,7 @@ def gains(bench: Bench, baseline: Path | None, name: str) -> list[str]:
 def waits(bench: Bench) -> list[str]:
     rows = []
     for job in SMALL_JOBS:
-        [runs] = bench.in_turns(job, (bench.binary, [*bench.vulkan(job), "--staging"]))
+        [runs] = bench.compare(job, (bench.binary, [*bench.vulkan(job), "--staging"]))
         most = max(run["waits"] for run in runs)
         stages = [
             f"{stage} {count:,} ({median([run['stages'] for run in runs], stage):,.0f} ms)"
@@ -136,7 +138,7 @@ def waits(bench: Bench) -> list[str]:
 def slowdowns(bench: Bench, baseline: Path, name: str) -> list[str]:
     rows = []
     for job in [*SMALL_JOBS, Job("branchless", "solid", 1024), *LEAST_GAINS]:
-        both = bench.in_turns(job, (baseline, bench.vulkan(job)), (bench.binary, bench.vulkan(job)))
+        both = bench.compare(job, (baseline, bench.vulkan(job)), (bench.binary, bench.vulkan(job)))
         old, new = (median(runs, "build_ms") for runs in both)
         target = f"{MOST_SLOWDOWN}: {verdict(new <= MOST_SLOWDOWN * old)}"
         rows.append([str(job), f"{old:,.1f}", f"{new:,.1f}", f"{new / old:.2f}", target])
