@@ -10,7 +10,7 @@ use self::probe::{Findings, Probe, rows_between};
 use self::scan::Scan;
 use super::parts::edges::first_connected;
 use super::space::{Space, area_vector, edges_of};
-use crate::base::simd::three;
+use crate::base::simd::{prefetch, three};
 use crate::mesh::Mesh;
 use crate::mesh::merge::first_at_each_position;
 
@@ -63,7 +63,7 @@ pub(crate) fn check(mesh: &Mesh) -> Option<Clean> {
 fn doubled_share(space: &Space, scan: &Scan) -> f64 {
     let mut first_areas = HashMap::with_capacity_and_hasher(scan.sample.len(), Default::default());
     let (mut doubled, mut all) = (0.0, f64::MIN_POSITIVE);
-    for &corners in &scan.sample {
+    for corners in fetching(space.mesh, &scan.sample) {
         let area = area_vector(space.corners(corners)).length();
         for [from, to] in edges_of(corners) {
             if scan.is_sampled(from) {
@@ -77,6 +77,17 @@ fn doubled_share(space: &Space, scan: &Scan) -> f64 {
         }
     }
     doubled / all
+}
+
+/// Goes through faces that lie all over a mesh, and sends for their positions in time.
+fn fetching<'a>(mesh: &'a Mesh, faces: &'a [[u32; 3]]) -> impl Iterator<Item = [u32; 3]> + 'a {
+    const AHEAD: usize = 12;
+    faces.iter().enumerate().map(move |(index, &face)| {
+        if let Some(coming) = faces.get(index + AHEAD) {
+            coming.iter().for_each(|&vertex| prefetch(mesh.vertices(), vertex));
+        }
+        face
+    })
 }
 
 /// Whether the volumes of all sets of faces that share edges have one sign.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 
+use super::fetching;
 use crate::base::simd::three;
 use crate::inside::rays::crossing;
 use crate::inside::space::Space;
@@ -74,8 +75,7 @@ impl<'a> Probe<'a> {
     /// `triangles` must hold all that span more than one cell along both x and y, and `rows` is the
     /// sum of their [`rows_between`].
     pub fn run(&self, triangles: &[[u32; 3]], rows: usize) -> Findings {
-        let place =
-            |&corners: &[u32; 3]| three(|corner| self.place(self.space.at(corners[corner])));
+        let place = |corners: [u32; 3]| three(|corner| self.place(self.space.at(corners[corner])));
         let between = |[a, b, c]: [DVec3; 3], axis: usize| {
             a[axis].min(b[axis]).min(c[axis]) as u32 + 1
                 ..a[axis].max(b[axis]).max(c[axis]) as u32 + 1
@@ -89,7 +89,7 @@ impl<'a> Probe<'a> {
         };
         let cross = |portion: &[[u32; 3]]| {
             let mut found = Vec::with_capacity(portion.len());
-            for corners in portion.iter().map(place) {
+            for corners in fetching(self.space.mesh, portion).map(place) {
                 let columns = between(corners, 0);
                 for y in on_steps(between(corners, 1)) {
                     let columns = if columns.len() > 2 {

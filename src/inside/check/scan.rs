@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::probe::{CELL_BITS, Probe};
 use crate::base::pages;
-use crate::base::simd::{self, dispatch};
+use crate::base::simd::{self, dispatch, prefetch};
 use crate::mesh::Mesh;
 use crate::octree::block::set_bits;
 
@@ -37,9 +37,12 @@ impl Scan {
     /// just one tiny hole.
     pub fn of_closed(mesh: &Mesh, probe: &Probe) -> Option<Self> {
         let (level, mut tags) = (simd::level(), pages::zeroed::<u32>(mesh.vertices().len()));
-        tags.par_chunks_mut(PORTION)
-            .zip(mesh.vertices().par_chunks(PORTION))
-            .for_each(|(tags, positions)| dispatch!(level, _ => tag(positions, *probe, tags)));
+        tags.par_chunks_mut(PORTION).zip(mesh.vertices().par_chunks(PORTION)).for_each(
+            |(tags, positions)| {
+                pages::populate(tags);
+                dispatch!(level, _ => tag(positions, *probe, tags));
+            },
+        );
         let highest =
             (((2 * SAMPLE) << HASH_BITS) / mesh.triangles().len() as u64).min(HASH.into()) as u32;
         let portions = mesh.triangles().par_chunks(PORTION);
@@ -92,6 +95,8 @@ fn scan<S: Simd>(
     let (mut areas, mut sample, mut spanning) = (u32x16::splat(simd, 0), Vec::new(), Vec::new());
     let mut corners = [[0; BATCH]; 3];
     for batch in triangles.chunks(BATCH) {
+        // A cache line holds five triangles.
+        (2 * BATCH..3 * BATCH).step_by(5).for_each(|index| prefetch(batch, index as u32));
         for (index, &[a, b, c]) in batch.iter().enumerate() {
             corners[0][index % BATCH] = tags[a as usize];
             corners[1][index % BATCH] = tags[b as usize];
