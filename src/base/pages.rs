@@ -33,6 +33,14 @@ pub(crate) fn populate<T>(_part: &mut [T]) {
     }
 }
 
+/// For a large value, all of which is written.
+#[inline(always)]
+pub(crate) fn boxed<T>(make: impl FnOnce() -> T) -> Box<T> {
+    let mut place = Box::new_uninit();
+    populate(std::slice::from_mut(&mut *place));
+    Box::write(place, make())
+}
+
 /// For a list that is likely to grow this long.
 pub(crate) fn with_capacity<T>(len: usize) -> Vec<T> {
     let mut buffer = Vec::with_capacity(len);

@@ -27,9 +27,21 @@ macro_rules! dispatch {
 }
 #[cfg(target_arch = "x86_64")]
 pub(crate) use dispatch;
-use fearless_simd::Level;
 #[cfg(not(target_arch = "x86_64"))]
 pub(crate) use fearless_simd::dispatch;
+
+use fearless_simd::{Level, Select, Simd, SimdInt, SimdMask};
+
+/// A vector of `i32` of any width, for code that serves both eight lanes and as many as the CPU has.
+pub(crate) trait Ints<S: Simd>:
+    SimdInt<S, Element = i32, Signed = Self, Mask: SimdMask<S, Ints = Self> + Select<Self>>
+{
+}
+
+impl<S: Simd, V> Ints<S> for V where
+    V: SimdInt<S, Element = i32, Signed = V, Mask: SimdMask<S, Ints = V> + Select<V>>
+{
+}
 
 /// The best level that this CPU has, unless `VOXVK_SIMD=baseline` asks for the one that the build
 /// may assume everywhere, or `avx2` for no more than that.

@@ -4,7 +4,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::u64x8;
 
 use super::node::Masks;
+use super::shelf::Shelf;
 use super::spill::Blocks;
+use crate::base::pages;
 use crate::grid::tower::{TOWER_SIDE, Tower};
 
 /// A block is a cube as wide as a tower.
@@ -20,6 +22,7 @@ pub(crate) const MOST_BLOCK_WORDS: usize = 147 + 4096;
 pub(crate) type Brick = [u64; 8];
 
 /// A block's voxels. Bricks that are neither mixed nor full are empty.
+#[repr(C, align(64))]
 pub(crate) struct Block {
     /// Only the mixed bricks hold anything meaningful.
     pub bricks: [Brick; BLOCK_BRICKS],
@@ -30,7 +33,7 @@ pub(crate) struct Block {
 
 impl Block {
     pub fn new() -> Box<Self> {
-        Box::new(Self { bricks: [[0; 8]; BLOCK_BRICKS], mixed: [0; 8], full: [0; 8] })
+        pages::boxed(|| Self { bricks: [[0; 8]; BLOCK_BRICKS], mixed: [0; 8], full: [0; 8] })
     }
 
     /// Also sets the voxels of a finished block.
@@ -144,6 +147,7 @@ pub(crate) struct TowerWriter {
     /// Of which the first `len` are in use.
     words: Vec<u64>,
     len: usize,
+    shelf: Shelf,
     voxels: u64,
 }
 
@@ -236,7 +240,7 @@ impl TowerWriter {
             tower,
             stack: take_exact(&mut self.stack),
             subtrees: take_exact(&mut self.subtrees),
-            blocks: Blocks::Held(self.words[..std::mem::take(&mut self.len)].to_vec()),
+            blocks: self.shelf.keep(&self.words[..std::mem::take(&mut self.len)]),
             voxels: std::mem::take(&mut self.voxels),
         })
     }

@@ -3,18 +3,23 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{i32x8, u32x8, u64x8};
+use fearless_simd::{i32x8, u64x2, u64x8};
 
 use super::block::{BLOCK_SIDE, Block, Cell, TowerWriter, set_bits};
 use super::node::{LEAF_SIDE, leaf_bit};
 use super::walk::Content;
 use super::{Octree, TowerTree, Watch};
+use crate::base::pages;
+use crate::grid::lanes::MOST_LANES;
 use crate::grid::tower::{TOWER_SIDE, Tower};
 
 /// Leaves along a row: the tower's, and one on each side that takes what a stamp spills and is
 /// never read.
 const ROW: usize = (TOWER_SIDE / LEAF_SIDE) as usize + 2;
 const LAYER: usize = ROW * ROW;
+
+/// A canvas up to this deep is small, and soon drawn on all over.
+const MOST_POPULATED_DEPTH: u32 = 2048;
 
 /// For a stamp with its corner at each bit of a leaf, the bits that it covers in that leaf and in the
 /// seven after it.
@@ -29,7 +34,7 @@ static SHARES: [[u64; 8]; 64] = {
     shares
 };
 
-/// Dense, but only the layers that were drawn on are ever touched.
+/// Dense, but only the layers that were drawn on are ever read.
 pub(crate) struct Canvas {
     leaves: Vec<u64>,
     /// For each block, a byte for each of its layers of bricks: nonzero if drawn on.
@@ -63,13 +68,16 @@ pub(crate) fn leaf_indices<S: Simd>([x, y, z]: [i32x8<S>; 3]) -> i32x8<S> {
 impl Canvas {
     pub const BYTES_PER_DEPTH: u64 = 8 * LAYER as u64 / LEAF_SIDE as u64;
     /// How far apart leaves are along each axis.
-    pub const STRIDES: [i32; 3] = [1, ROW as i32, LAYER as i32];
+    pub const STRIDES: [u32; 3] = [1, ROW as u32, LAYER as u32];
 
     /// For a grid that is `depth` voxels deep.
     pub fn new(depth: u32) -> Self {
         // A stamp in the top layer spills nothing into the block above, but writes there.
         let blocks = (depth + LEAF_SIDE).div_ceil(BLOCK_SIDE) as usize;
-        let leaves = vec![0; blocks * (BLOCK_SIDE / LEAF_SIDE) as usize * LAYER];
+        let mut leaves = vec![0; blocks * (BLOCK_SIDE / LEAF_SIDE) as usize * LAYER];
+        if depth <= MOST_POPULATED_DEPTH {
+            pages::populate(&mut leaves);
+        }
         Self { leaves, touched: vec![[0; 8]; blocks], full_blocks: Vec::new() }
     }
 
@@ -101,17 +109,17 @@ impl Canvas {
     }
 
     /// For the first `count` lanes, sets bits of a 4³ box laid out like a leaf, but at any corner. Each
-    /// has the low and the high half of its bits. `x` and `y` count from the tower's corner and are at
-    /// least -3; what falls beside the tower is dropped.
+    /// has the low and the high half of its bits. `x` and `y` count from the tower's corner.
     #[inline(always)]
     pub fn stamp_lanes<S: Simd>(
         &mut self,
-        [x, y, z]: [i32x8<S>; 3],
-        halves: [i32x8<S>; 2],
+        simd: S,
+        [x, y, z]: [S::i32s; 3],
+        halves: [S::i32s; 2],
         count: usize,
     ) {
         let (dx, dy) = ((x & 3).cast_unsigned(), ((y & 3) << 2).cast_unsigned());
-        let all = |bits| u32x8::splat(x.token(), bits);
+        let all = |bits| S::u32s::splat(simd, bits);
         let (stays_x, stays_y) =
             ((all(0xf) >> dx) * 0x1111_1111, (all(0xffff) >> dy) * 0x0001_0001);
         let mut wrapped = [halves[0].cast_unsigned(), halves[1].cast_unsigned()];
@@ -119,27 +127,35 @@ impl Canvas {
             *bits = (*bits & stays_x) << dx | (*bits & !stays_x) >> (all(4) - dx);
             *bits = (*bits & stays_y) << dy | (*bits & !stays_y) >> (all(16) - dy);
         }
+        let [low, high] = wrapped;
+        let (is_odd, is_upper) = ((z & 1).simd_gt(0), (z & 2).simd_gt(0));
+        let [low, high] = [
+            is_odd.select((low << 16 | high >> 16).cast_signed(), low.cast_signed()),
+            is_odd.select((high << 16 | low >> 16).cast_signed(), high.cast_signed()),
+        ];
+        // Each bit is now where it goes in whichever leaf it falls in.
+        let [low, high] = [is_upper.select(high, low), is_upper.select(low, high)];
+        let bits = [low.zip_low(high), low.zip_high(high)];
+        let mut stamps = [[0; 2]; MOST_LANES];
+        for (half, bits) in bits.iter().enumerate() {
+            bits.store_slice(&mut stamps.as_flattened_mut()[half * S::i32s::LEN..][..S::i32s::LEN]);
+        }
         // For each corner, its leaf's index and its bit in that leaf.
         let first = (z >> 2u32) * LAYER as i32 + ((y >> 2u32) + 1) * ROW as i32 + (x >> 2u32) + 1;
         let within = (x & 3) | (y & 3) << 2u32 | (z & 3) << 4u32;
-        for lane in 0..count.min(8) {
-            let bits = u64::from(wrapped[0][lane]) | u64::from(wrapped[1][lane]) << 32;
-            self.stamp_wrapped([first[lane], within[lane], z[lane]], bits);
+        let layers = [z >> 3u32, (z + 3) >> 3u32];
+        let (leaves, touched) = (&mut self.leaves[..], self.touched.as_flattened_mut());
+        for (lane, &[low, high]) in stamps[..count.min(S::i32s::LEN)].iter().enumerate() {
+            let bits = u64::from(low as u32) | u64::from(high as u32) << 32;
+            let first = first[lane] as u32 as usize;
+            let leaves = &mut leaves[first..first + LAYER + ROW + 2];
+            let shares = u64x8::load_array(simd, SHARES[within[lane] as usize % 64]) & bits;
+            for (shares, offset) in shares.as_slice().chunks(2).zip([0, ROW, LAYER, LAYER + ROW]) {
+                let pair = &mut leaves[offset..offset + 2];
+                (u64x2::from_slice(simd, pair) | u64x2::from_slice(simd, shares)).store_slice(pair);
+            }
+            layers.iter().for_each(|layer| touched[layer[lane] as u32 as usize] = 1);
         }
-    }
-
-    /// Each bit has already been moved along x and y to where it goes in whichever leaf it falls in.
-    #[inline(always)]
-    fn stamp_wrapped(&mut self, [first, within, z]: [i32; 3], bits: u64) {
-        let bits = bits.rotate_left(16 * z as u32);
-        let leaves = &mut self.leaves[first as u32 as usize..][..LAYER + ROW + 2];
-        let shares = &SHARES[within as usize % 64];
-        for (pair, offset) in [0, ROW, LAYER, LAYER + ROW].into_iter().enumerate() {
-            leaves[offset] |= bits & shares[2 * pair];
-            leaves[offset + 1] |= bits & shares[2 * pair + 1];
-        }
-        let touched = self.touched.as_flattened_mut();
-        (touched[(z as u32 as usize + 3) / 8], touched[z as u32 as usize / 8]) = (1, 1);
     }
 
     /// Sets the voxels that an octree of the same grid has in this tower.
@@ -166,10 +182,10 @@ impl Canvas {
         scratch: &mut CanvasScratch,
     ) -> Option<TowerTree> {
         let CanvasScratch { block, writer } = scratch;
-        let under = under.and_then(|(tree, watch)| watch.take_back(tree));
-        let words = under.as_ref().and_then(|tree| tree.blocks.read().ok()).unwrap_or_default();
-        let mut mixed = Vec::new();
-        if let Some(tree) = &under {
+        let under = under.and_then(|(mut tree, watch)| Some((watch.take_back(&mut tree)?, tree)));
+        let (mut mixed, mut words) = (Vec::new(), &[][..]);
+        if let Some((own, tree)) = &under {
+            words = own;
             for (&(z, cell), &(end, _)) in tree.stack.iter().zip(&tree.stack[1..]) {
                 match cell {
                     Cell::Empty => {}
@@ -192,7 +208,7 @@ impl Canvas {
             if self.touched[z as usize] != [0; 8] || below.is_some() {
                 self.take_block(simd, z as usize, block);
                 if let Some((_, subtree)) = below {
-                    block.add(subtree, &words);
+                    block.add(subtree, words);
                 }
                 if z < written {
                     writer.push_block(simd, z, block);

@@ -11,6 +11,7 @@ mod layout;
 pub(crate) mod levels;
 pub(crate) mod node;
 pub(crate) mod runs;
+mod shelf;
 mod spill;
 mod union;
 pub(crate) mod walk;

@@ -6,6 +6,7 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::shelf::Shelved;
 use crate::base::disk;
 use crate::vulkan::Download;
 
@@ -13,6 +14,7 @@ use crate::vulkan::Download;
 /// word, and then its leaves.
 pub(super) enum Blocks {
     Held(Vec<u64>),
+    Shelved(Shelved),
     Staged(Download<'static, u32>),
     Spilled { spill: Arc<Spill>, offset_bytes: u64, len: usize },
 }
@@ -22,6 +24,7 @@ impl Blocks {
     pub fn len(&self) -> usize {
         match self {
             Self::Held(words) => words.len(),
+            Self::Shelved(shelved) => shelved.words().len(),
             Self::Staged(halves) => halves.len() / 2,
             &Self::Spilled { len, .. } => len,
         }
@@ -30,6 +33,7 @@ impl Blocks {
     pub fn read(&self) -> io::Result<Cow<'_, [u64]>> {
         Ok(match self {
             Self::Held(words) => words.into(),
+            Self::Shelved(shelved) => shelved.words().into(),
             Self::Staged(halves) => bytemuck::cast_slice(halves).into(),
             Self::Spilled { spill, offset_bytes, len } => {
                 let mut words = vec![0; *len];

@@ -1,5 +1,6 @@
 //! Counting finished towers, and calling a halt when the job is cancelled or its tree too large.
 
+use std::borrow::Cow;
 use std::io;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -55,16 +56,15 @@ impl Watch {
         }
     }
 
-    /// The blocks of a tree that it has kept, and that becomes part of another.
-    pub(super) fn take_back(&self, tree: TowerTree) -> Option<TowerTree> {
-        let blocks = match &tree.blocks {
-            Blocks::Spilled { .. } => Blocks::Held(self.or_halt(tree.blocks.read())?.into_owned()),
-            held => {
-                self.bytes.fetch_sub(8 * held.len() as u64, Relaxed);
-                tree.blocks
-            }
-        };
-        Some(TowerTree { blocks, ..tree })
+    /// Takes the words out of a tree that it has kept, and that becomes part of another.
+    pub(super) fn take_back(&self, tree: &mut TowerTree) -> Option<Vec<u64>> {
+        if !matches!(tree.blocks, Blocks::Spilled { .. }) {
+            self.bytes.fetch_sub(8 * tree.blocks.len() as u64, Relaxed);
+        }
+        match &mut tree.blocks {
+            Blocks::Held(words) => Some(std::mem::take(words)),
+            other => self.or_halt(other.read()).map(Cow::into_owned),
+        }
     }
 
     fn or_halt<T>(&self, result: io::Result<T>) -> Option<T> {

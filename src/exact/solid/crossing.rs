@@ -9,7 +9,9 @@
 //! | 10–18 | brick within the block |
 //! | 19–28 | block within the tower |
 
-use fearless_simd::{Simd, i32x8};
+use fearless_simd::Simd;
+
+use crate::base::simd::Ints;
 
 pub(super) const LEAF_SHIFT: u32 = 6;
 pub(crate) const DOWNWARD_SHIFT: u32 = 9;
@@ -33,8 +35,8 @@ pub(crate) fn crossing(x: u32, y: u32, z: u32, downward: bool) -> u32 {
     part(x, 0) | part(y, 1) | part(z, 2) | u32::from(downward) << DOWNWARD_SHIFT
 }
 
-/// The bits of eight crossings that their coordinates along one axis give.
+/// The bits of crossings that their coordinates along one axis give.
 #[inline(always)]
-pub(crate) fn part_of_crossings<S: Simd>(coordinates: i32x8<S>, axis: u32) -> i32x8<S> {
+pub(crate) fn part_of_crossings<S: Simd, V: Ints<S>>(coordinates: V, axis: u32) -> V {
     spread!(coordinates, axis)
 }

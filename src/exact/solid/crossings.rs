@@ -2,12 +2,13 @@
 
 use super::Rule;
 use super::crossing::{BLOCK_SHIFT, BRICK_SHIFT, CROSSING_BITS, LEAF_SHIFT};
+use crate::base::pages;
 use crate::octree::block::{BLOCK_BRICKS, Brick};
 
 const TOWER_BLOCKS: usize = 1 << (CROSSING_BITS - BLOCK_SHIFT);
 
 /// The crossings in one block.
-#[repr(align(64))]
+#[repr(C, align(64))]
 pub(super) struct Planes {
     /// For each brick, the voxels with an upward crossing, then those with a downward one.
     pub bricks: [[Brick; 2]; BLOCK_BRICKS],
@@ -22,7 +23,7 @@ pub(super) struct Planes {
 
 impl Planes {
     fn new() -> Box<Self> {
-        Box::new(Self {
+        pages::boxed(|| Self {
             bricks: [[[0; 8]; 2]; BLOCK_BRICKS],
             touched: [0; BLOCK_BRICKS],
             carries: [0; BLOCK_BRICKS],
@@ -88,7 +89,7 @@ impl Crossings {
     #[inline(always)]
     fn add<const COUNT: bool>(&mut self, crossing: u32) {
         let block = (crossing >> BLOCK_SHIFT) as usize % TOWER_BLOCKS;
-        let planes = match &mut self.blocks[block] {
+        let planes: &mut Planes = match &mut self.blocks[block] {
             Some(planes) => planes,
             unused => unused.insert(take_planes(block, &mut self.in_use, &mut self.spare)),
         };

@@ -20,6 +20,7 @@ const LAYER: u64 = 0xffff;
 
 /// What is known about the tower's columns at the sweep's current height. A shaft is the 8×8
 /// columns under one brick; masks over shafts use bit x + 8y.
+#[repr(C, align(64))]
 struct Front {
     /// For each shaft, the columns that are inside: four leaves with all layers alike.
     inside: [[u64; 4]; 64],

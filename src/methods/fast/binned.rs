@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Simd, i32x8, mask32x8};
 use glam::IVec3;
 
 use crate::base::parallel::share_portions;
@@ -21,8 +20,8 @@ pub(crate) struct Binned {
     pub tower_map: TowerMap,
     /// What came of the triangles that were small enough to settle on sight.
     pub found: Bins,
-    /// Indices of triangles that the method has a cheaper test for.
-    pub tiny: Bins,
+    /// The same where it takes two words: the few voxels of a surface's triangle.
+    pub stamps: Bins<2>,
     /// Indices of the other triangles.
     pub triangles: Bins,
 }
@@ -60,7 +59,7 @@ impl Binned {
         Self {
             tower_map,
             found: Bins::expecting(tower_map.len(), (3 * share).min(MOST_EXPECTED)),
-            tiny: Bins::expecting(tower_map.len(), (3 * share).min(MOST_EXPECTED)),
+            stamps: Bins::expecting(tower_map.len(), (3 * share).min(MOST_EXPECTED)),
             triangles: Bins::new(tower_map.len()),
         }
     }
@@ -114,32 +113,16 @@ impl Binned {
     }
 }
 
-/// Values and their towers, gathered from lanes so that filing them is one tight loop.
-pub(crate) struct Filing {
-    towers: Packed<1024>,
-    values: Packed<1024>,
-}
+/// Towers and the words of a value for each, gathered from lanes so that filing them is one tight loop.
+pub(crate) type Filing<const COLUMNS: usize = 2> = Packed<1000, COLUMNS>;
 
-impl Filing {
-    pub fn new() -> Self {
-        Self { towers: Packed::new(), values: Packed::new() }
-    }
-
-    #[inline(always)]
-    pub fn make_room(&mut self, count: usize, bins: &mut Bins) {
-        if !self.towers.has_room_for(count) {
-            self.file(bins);
-        }
-    }
-
-    #[inline(always)]
-    pub fn push<S: Simd>(&mut self, towers: i32x8<S>, values: i32x8<S>, chosen: mask32x8<S>) {
-        self.towers.push(towers, chosen);
-        self.values.push(values, chosen);
-    }
-
-    #[inline(never)]
-    pub fn file(&mut self, bins: &mut Bins) {
-        bins.push_all(self.towers.drain(), self.values.drain());
-    }
+/// Empties `filing` into the bins.
+#[inline(never)]
+pub(crate) fn file<const COLUMNS: usize, const WORDS: usize>(
+    filing: &mut Filing<COLUMNS>,
+    bins: &mut Bins<WORDS>,
+) {
+    const { assert!(COLUMNS == 1 + WORDS) };
+    let columns = filing.drain();
+    bins.push_all(columns[0], std::array::from_fn(|word| columns[1 + word]));
 }

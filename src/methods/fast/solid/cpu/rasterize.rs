@@ -32,7 +32,7 @@ pub(super) fn collect_tower<S: Simd>(
         crossings.extend(page);
     }
     fetcher.start(mesh, binned.iter().flat_map(|share| share.triangles.pages(index)));
-    while let Some(Batch { corners, present, triangles, .. }) = fetcher.next(simd, mesh) {
+    while let Some(Batch { corners, present, triangles }) = fetcher.next(simd, mesh) {
         let boxes = Boxes::new(&corners, start, end);
         let rows = Rows::new(simd, &corners, &boxes);
         let occupied = (boxes.occupied & present).to_bitmask();
@@ -45,7 +45,7 @@ pub(super) fn collect_tower<S: Simd>(
                 #[inline(always)]
                 |found| {
                     if !found.has_room_for(ROOM) {
-                        crossings.extend(found.drain());
+                        crossings.extend(found.drain()[0]);
                     }
                 },
             );
@@ -56,5 +56,5 @@ pub(super) fn collect_tower<S: Simd>(
             }
         }
     }
-    crossings.extend(found.drain());
+    crossings.extend(found.drain()[0]);
 }

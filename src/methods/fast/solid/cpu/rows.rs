@@ -1,4 +1,4 @@
-//! The rule of `exact::solid::triangle` for a triangle of almost any size, eight rows at a time.
+//! The rule of `exact::solid::triangle` for a triangle of almost any size, a row to each lane.
 //!
 //! Each row's span comes straight from the edges, so a sliver costs no more than its rows. Heights
 //! are stepped in fixed point, and worked out exactly only where they come close to a voxel's centre.
@@ -10,7 +10,7 @@ use fearless_simd::{f32x8, f64x8, i32x8, mask32x8};
 use super::lanes::{Boxes, threshold};
 use crate::base::simd::three;
 use crate::exact::solid::crossing::{DOWNWARD_SHIFT, crossing, part_of_crossings};
-use crate::grid::lanes::{Corners, LANES, Packed, lane_numbers};
+use crate::grid::lanes::{Corners, LANES, MOST_LANES, Packed, lane_numbers};
 use crate::grid::lattice::{HALF_VOXEL, LATTICE_BITS, VOXEL};
 use crate::grid::tower::TOWER_SIDE;
 
@@ -20,8 +20,8 @@ const MOST_EXTENT: i32 = 1 << 22;
 const TOLERANCE: i32 = TOWER_SIDE as i32 + 2;
 /// Fixed-point terms below this are found to within a unit by 64-bit floats.
 const MOST_TERM: f64 = (1u64 << 48) as f64;
-/// Room for eight rows across a tower.
-pub(super) const ROOM: usize = LANES * TOWER_SIDE as usize;
+/// Room for a row in each lane, across a tower.
+pub(super) const ROOM: usize = MOST_LANES * TOWER_SIDE as usize;
 
 type Lanes<T> = [T; LANES];
 
@@ -61,7 +61,7 @@ struct Edge {
 
 impl Rows {
     #[inline(always)]
-    pub fn new<S: Simd>(simd: S, corners: &Corners<S>, boxes: &Boxes<S>) -> Self {
+    pub fn new<S: Simd>(simd: S, corners: &Corners<i32x8<S>>, boxes: &Boxes<S, i32x8<S>>) -> Self {
         let ([a, b, c], [low, high]) = (corners.0, corners.bounds());
         let to_b = [wide(b[0] - a[0]), wide(b[1] - a[1]), wide(b[2] - a[2])];
         let to_c = [wide(c[0] - a[0]), wide(c[1] - a[1]), wide(c[2] - a[2])];
@@ -154,9 +154,9 @@ impl Rows {
         let column_bits =
             if axis == 0 { crossing(63, 0, 0, false) } else { crossing(0, 63, 0, false) } as i32;
         let fraction = (1 << self.fraction_bits) - 1;
-        let mut row = lane_numbers(simd);
-        for _ in (0..self.size[1][lane]).step_by(LANES) {
-            let [start, mut left] = self.spans(row, lane);
+        let mut row: S::i32s = lane_numbers(simd);
+        for _ in (0..self.size[1][lane]).step_by(S::i32s::LEN) {
+            let [start, mut left] = self.spans::<S>(row, lane);
             if left.simd_gt(0).any_true() {
                 drain(found);
                 let per_column = self.slopes[0][lane];
@@ -171,12 +171,16 @@ impl Rows {
                         + self.base[lane];
                     let close = covered & (height & fraction).simd_le(2 * TOLERANCE);
                     if close.any_true() {
-                        let below =
-                            self.is_below(lane, [place[0].into(), place[1].into()], z.into());
-                        z += load(simd, below) & close.to_vector();
+                        let (place, depths) = (place, z);
+                        let below = self.is_below(
+                            lane,
+                            [place[0].as_slice(), place[1].as_slice()],
+                            depths.as_slice(),
+                        );
+                        z += S::i32s::from_slice(simd, &below[..S::i32s::LEN]) & close.to_vector();
                     }
                     let crossings = part_of_crossings(z.min(depth - 1), 2) | moving | fixed;
-                    found.push(crossings, covered & z.simd_ge(0));
+                    found.push([crossings], covered & z.simd_ge(0));
                     left -= 1;
                     if !left.simd_gt(0).any_true() {
                         break;
@@ -185,24 +189,24 @@ impl Rows {
                     moving = (moving - column_bits) & column_bits;
                 }
             }
-            row += LANES as i32;
+            row += S::i32s::LEN as i32;
         }
     }
 
     /// The first covered column of each row, counted in the box, and how many there are, if any.
     #[inline(always)]
-    fn spans<S: Simd>(&self, row: i32x8<S>, lane: usize) -> [i32x8<S>; 2] {
+    fn spans<S: Simd>(&self, row: S::i32s, lane: usize) -> [S::i32s; 2] {
         const BEYOND: f32 = TOWER_SIDE as f32 + 1.0;
         const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
-        let mut before = i32x8::splat(row.token(), 0);
+        let mut before = S::i32s::splat(row.token(), 0);
         let mut last = (row.simd_lt(self.size[1][lane]).to_vector() & self.size[0][lane]) - 1;
         for edge in &self.edges {
             let margin = row * edge.per_row[lane] + edge.margin[lane];
             // The margin over the step, rounded down. With no step, that is all or nothing.
             let estimate =
-                (margin | edge.is_level[lane]).to_float::<f32x8<S>>() * edge.inverse[lane];
+                (margin | edge.is_level[lane]).to_float::<S::f32s>() * edge.inverse[lane];
             let nearest = estimate.max(-BEYOND).min(BEYOND) + ROUNDER;
-            let nearest = nearest.bitcast::<i32x8<S>>() - ROUNDER.to_bits() as i32;
+            let nearest = nearest.bitcast::<S::i32s>() - ROUNDER.to_bits() as i32;
             let steps = nearest + ((margin - nearest * edge.step[lane]) >> 31);
             before = before.min(steps + edge.spares[0][lane]);
             last = last.min(steps + edge.spares[1][lane]);
@@ -213,7 +217,7 @@ impl Rows {
     /// -1 for each column whose crossing is not above the centre of voxel `z`, which must be near it.
     #[cold]
     #[inline(never)]
-    fn is_below(&self, lane: usize, mut place: [Lanes<i32>; 2], z: Lanes<i32>) -> Lanes<i32> {
+    fn is_below(&self, lane: usize, mut place: [&[i32]; 2], z: &[i32]) -> [i32; MOST_LANES] {
         place.rotate_left(self.axis[lane] as usize);
         let [a, b, c] =
             self.corners.map(|corner| glam::I64Vec3::from(corner.map(|axis| axis[lane].into())));
@@ -221,6 +225,7 @@ impl Rows {
         let normal = normal * normal.z.signum();
         let tie = i64::from(normal.x < 0 || (normal.x == 0 && normal.y < 0));
         std::array::from_fn(|index| {
+            let index = index % z.len();
             let voxel = glam::IVec3::new(place[0][index], place[1][index], z[index]).as_i64vec3();
             let terms = normal.wrapping_mul(a - voxel * i64::from(VOXEL) - i64::from(HALF_VOXEL));
             -i32::from(terms.x.wrapping_add(terms.y).wrapping_add(terms.z) <= -tie)

@@ -1,17 +1,17 @@
-//! The test of `exact::surface::overlap` for one triangle, from a cube down to its leaves.
+//! The test of `exact::surface::overlap` for one triangle, from a cube down to its voxels.
 //!
-//! A cube's eight children are tested at once, and then a leaf's voxels. So the cost follows the leaves
-//! that are set, however long and thin the triangle. Each cube carries the largest value that each
-//! test has in it, from which a child's is one subtraction away.
+//! A cube is cut into 4³ parts, which are tested at once: a root into cubes of 16³, those into leaves, and
+//! a leaf into voxels. So the cost follows the leaves that are set, however long and thin the triangle.
+//! Parts are numbered like a leaf's bits, and an edge's test is the same for each line of four.
 
-use bytemuck::Zeroable;
 use fearless_simd::prelude::*;
-use fearless_simd::{i32x8, i32x16, i64x8, u16x8};
+use fearless_simd::{i32x8, i32x16, i64x8, mask32x16};
 
 use crate::base::simd::three;
 use crate::grid::lanes::{LANES, lane_numbers};
+use crate::octree::block::set_bits;
 use crate::octree::canvas::{Canvas, leaf_indices};
-use crate::octree::node::{LEAF_SIDE, LEAF_STRIDES, LOW_SIDES};
+use crate::octree::node::{LEAF_STRIDES, LOW_SIDES};
 
 /// A range of voxels within a cube is a bit for each.
 pub(super) const MOST_SIDE: i32 = 64;
@@ -19,19 +19,8 @@ pub(super) const MOST_SIDE: i32 = 64;
 pub(super) const ACROSS: [[usize; 2]; 3] = [[1, 2], [0, 2], [0, 1]];
 /// Below this sum of a normal's magnitudes, the plane's values in a leaf near it fit 32 bits.
 pub(super) const NARROW_DIAMETER: i64 = 1 << 28;
-
-/// What a cube carries. After the nine edges comes the plane, coarse enough to fit in any cube.
-const COARSE_PLANE: usize = 9;
-/// At its first voxel: the plane's value modulo 2³² and with its sign flipped, the place in the root with
-/// a byte for each axis, and the leaf's index on the canvas.
-const PLANE: usize = 10;
-const PLACE: usize = 11;
-const INDEX: usize = 12;
-const VALUES: usize = 13;
 /// The most by which the coarse plane is off within a cube.
 const SLACK: i32 = 4 * MOST_SIDE;
-/// A power of two above the cubes of a root that are larger than a leaf.
-const FAMILIES: usize = 1024;
 
 type Vector<S> = [i32x8<S>; 3];
 type Lanes = [i32; LANES];
@@ -39,7 +28,7 @@ type Lanes = [i32; LANES];
 /// Eight cubes at whole leaves, each with a triangle's tests at its first voxel.
 pub(super) struct Roots<S: Simd> {
     pub origin: Vector<S>,
-    /// A power of two from 4 on. Across so many voxels no edge's value may change by 2³⁰.
+    /// Across so many voxels, and across four, no edge's value may change by 2³⁰.
     pub side: i32x8<S>,
     /// The first and the last voxel that may be set. Both must be in the cube.
     pub ends: [Vector<S>; 2],
@@ -60,65 +49,83 @@ pub(super) struct Plane<T> {
     pub width: T,
 }
 
-/// Memory for a descent.
-#[derive(Zeroable)]
-#[repr(C, align(32))]
-pub(super) struct Lists {
-    /// The values of the roots, and then of each cube's children.
-    families: [[Lanes; VALUES]; FAMILIES],
-    /// The cubes that the triangle may reach, level after level, as 8 × family + slot.
-    cubes: [u16; LANES * FAMILIES + LANES],
-}
-
-/// Roots that are ready. Their values are in the lists, which thus serve one at a time.
+/// Roots that are ready.
 pub(super) struct Descent {
     side: Lanes,
     /// From the cube's corner.
     ends: [[Lanes; 3]; 2],
+    /// Along each axis, a bit for each leaf between the ends.
+    leaves: [Lanes; 3],
     layers: [Lanes; 2],
+    /// Of the first leaf on the canvas.
+    index: Lanes,
+    shortfalls: [Lanes; 9],
     /// For each edge, its slopes and the sum of the positive ones.
     edges: [[Lanes; 3]; 9],
+    /// Both have the signs of `above` and `width` flipped. At the bottom of the range, one comparison
+    /// tests both ends.
     plane: Plane<Lanes>,
-    coarse_normal: [Lanes; 3],
+    coarse_plane: Plane<Lanes>,
     coarse_rise: Lanes,
-    coarse_width: Lanes,
     coarse_diameter: Lanes,
+}
+
+/// The tests at a cube's first voxel.
+#[derive(Clone, Copy)]
+struct Cube {
+    /// In the root.
+    place: [u32; 3],
+    /// The edges' values, negated.
+    shortfalls: [i32; 9],
+    plane: i32,
+    coarse_plane: i32,
+}
+
+/// One root's triangle, with what its tests gain from a leaf's first voxel to the others.
+struct Steps<'a, S: Simd> {
+    descent: &'a Descent,
+    lane: usize,
+    /// By line.
+    edges: [i32x16<S>; 9],
+    /// By layer.
+    plane: [i32x16<S>; 4],
+    coarse_plane: [i32x16<S>; 4],
 }
 
 impl Descent {
     #[inline(always)]
-    pub fn new<S: Simd>(roots: &Roots<S>, lists: &mut Lists) -> Self {
-        let (Roots { origin, ends, plane, coarse_plane, .. }, values) =
-            (roots, &mut lists.families[0]);
-        let mut edges = [[[0; LANES]; 3]; 9];
+    pub fn new<S: Simd>(roots: &Roots<S>) -> Self {
+        let Roots { origin, ends, plane, coarse_plane, .. } = roots;
+        let (mut shortfalls, mut edges) = ([[0; LANES]; 9], [[[0; LANES]; 3]; 9]);
         for (test, &[value, per_u, per_v]) in roots.edges.iter().enumerate() {
-            let rise = per_u.max(0) + per_v.max(0);
-            edges[test] = [per_u.into(), per_v.into(), rise.into()];
-            values[test] = (value + rise * (roots.side - 1)).into();
+            edges[test] = [per_u.into(), per_v.into(), (per_u.max(0) + per_v.max(0)).into()];
+            shortfalls[test] = (-value).into();
         }
         let [x, y, z] = coarse_plane.normal;
-        let (rise, diameter) = (x.max(0) + y.max(0) + z.max(0), x.abs() + y.abs() + z.abs());
-        values[COARSE_PLANE] = (coarse_plane.above + rise * (roots.side - 1) + SLACK).into();
-        values[PLANE] = (plane.above ^ i32::MIN).into();
-        values[PLACE] = [0; LANES];
-        values[INDEX] = leaf_indices(*origin).into();
         let lanes = |[x, y, z]: Vector<S>| [x.into(), y.into(), z.into()];
-        let from_origin =
-            |[x, y, z]: Vector<S>| lanes([x - origin[0], y - origin[1], z - origin[2]]);
+        let from_origin = |[x, y, z]: Vector<S>| [x - origin[0], y - origin[1], z - origin[2]];
+        let (first, last) = (from_origin(ends[0]), from_origin(ends[1]));
+        let (one, two) = (i32x8::splat(x.token(), 1), i32x8::splat(x.token(), 2));
+        let widened = |plane: &Plane<i32x8<S>>, slack: i32| Plane {
+            normal: lanes(plane.normal),
+            above: ((plane.above + slack) ^ i32::MIN).into(),
+            width: ((plane.width + 2 * slack) ^ i32::MIN).into(),
+        };
         Self {
             side: roots.side.into(),
-            ends: [from_origin(ends[0]), from_origin(ends[1])],
+            ends: [lanes(first), lanes(last)],
+            leaves: lanes(three(
+                #[inline(always)]
+                |axis| (two << (last[axis] >> 2u32)) - (one << (first[axis] >> 2u32)),
+            )),
             layers: [ends[0][2].into(), ends[1][2].into()],
+            index: leaf_indices(*origin).into(),
+            shortfalls,
             edges,
-            plane: Plane {
-                normal: lanes(plane.normal),
-                above: plane.above.into(),
-                width: (plane.width ^ i32::MIN).into(),
-            },
-            coarse_normal: lanes(coarse_plane.normal),
-            coarse_rise: rise.into(),
-            coarse_width: (coarse_plane.width + 2 * SLACK).into(),
-            coarse_diameter: diameter.into(),
+            plane: widened(plane, 0),
+            coarse_plane: widened(coarse_plane, SLACK),
+            coarse_rise: (x.max(0) + y.max(0) + z.max(0)).into(),
+            coarse_diameter: (x.abs() + y.abs() + z.abs()).into(),
         }
     }
 
@@ -129,134 +136,163 @@ impl Descent {
         simd: S,
         lane: usize,
         wide: Option<&Plane<i64>>,
-        lists: &mut Lists,
         canvas: &mut Canvas,
     ) {
         let lane = lane % LANES;
-        let leaves = self.find_leaves(simd, lane, lists);
-        if leaves.is_empty() {
-            return;
+        let steps = Steps::new(simd, self, lane);
+        let mut root = Cube {
+            place: [0; 3],
+            shortfalls: [0; 9],
+            plane: self.plane.above[lane],
+            coarse_plane: self.coarse_plane.above[lane],
+        };
+        for (own, all) in root.shortfalls.iter_mut().zip(&self.shortfalls) {
+            *own = all[lane];
         }
-        let voxels = lane_numbers(simd).combine(lane_numbers(simd) + 8);
-        let (us, vs) = (voxels & 3, voxels >> 2);
-        // How much more a test must have as its largest in a leaf, for each line to pass.
-        let mut drops = [voxels; 9];
-        for (drop, [per_u, per_v, rise]) in drops.iter_mut().zip(&self.edges) {
-            let rise = i32x16::splat(simd, rise[lane]);
-            *drop = rise + rise + rise - us * per_u[lane] - vs * per_v[lane];
-        }
-        let [x, y, z] = three(|axis| self.plane.normal[axis][lane]);
-        let lowest = us * x + vs * y;
-        let layers = [lowest, lowest + z, lowest + z + z, lowest + z + z + z];
-        let within = three(|axis| {
-            u64::MAX << self.ends[0][axis][lane] & u64::MAX >> (63 - self.ends[1][axis][lane])
-        });
-
         let painted = canvas.layers_between(self.layers[0][lane], self.layers[1][lane]);
-        for &cube in &lists.cubes[leaves] {
-            let (family, slot) =
-                (&lists.families[usize::from(cube) / LANES % FAMILIES], usize::from(cube) % LANES);
-            let mut missed = [0; 3];
-            for (axis, missed) in missed.iter_mut().enumerate() {
+        if self.side[lane] <= 16 {
+            return steps.paint_sixteen(simd, &root, wide, painted);
+        }
+        let within = three(
+            #[inline(always)]
+            |axis| (2 << (self.ends[1][axis][lane] >> 4)) - (1 << (self.ends[0][axis][lane] >> 4)),
+        );
+        let mut shortfalls = steps.edges;
+        for part in set_bits(steps.cut(&root, 4, &mut shortfalls) & in_layers(within)) {
+            steps.paint_sixteen(simd, &steps.part(&root, 4, &shortfalls, part), wide, painted);
+        }
+    }
+}
+
+impl<'a, S: Simd> Steps<'a, S> {
+    #[inline(always)]
+    fn new(simd: S, descent: &'a Descent, lane: usize) -> Self {
+        let lines: i32x16<S> = lane_numbers(simd);
+        let (us, vs) = (lines & 3, lines >> 2);
+        let mut edges = [lines; 9];
+        for (steps, [per_u, per_v, _]) in edges.iter_mut().zip(&descent.edges) {
+            *steps = us * per_u[lane] + vs * per_v[lane];
+        }
+        let mut planes = [[lines; 4]; 2];
+        for (layers, plane) in planes.iter_mut().zip([&descent.plane, &descent.coarse_plane]) {
+            let [x, y, z] = three(|axis| plane.normal[axis][lane]);
+            let lowest = us * x + vs * y;
+            *layers = [lowest, lowest + z, lowest + z + z, lowest + z + z + z];
+        }
+        Self { descent, lane, edges, plane: planes[0], coarse_plane: planes[1] }
+    }
+
+    #[inline(always)]
+    fn paint_sixteen(&self, simd: S, cube: &Cube, wide: Option<&Plane<i64>>, painted: &mut [u64]) {
+        let (&Self { descent, lane, .. }, mut shortfalls) = (self, self.edges);
+        let (mut leaves, mut within) = ([0; 3], [0; 3]);
+        let mut first_index = descent.index[lane] as u32;
+        for (axis, place) in cube.place.into_iter().enumerate() {
+            let (first, last) = (descent.ends[0][axis][lane], descent.ends[1][axis][lane]);
+            within[axis] = ((u64::MAX << first & u64::MAX >> (63 - last)) >> place) as u32;
+            leaves[axis] = descent.leaves[axis][lane] as u32 >> (place / 4);
+            first_index += place / 4 * Canvas::STRIDES[axis];
+        }
+        let (width, plane) = (descent.plane.width[lane], self.plane);
+        // The plane's value at each leaf's first voxel.
+        let mut values = plane;
+        for values in &mut values {
+            *values = (*values << 2u32) + cube.plane;
+        }
+        for part in set_bits(self.cut(cube, 2, &mut shortfalls) & in_layers(leaves)) {
+            let leaf = self.part(cube, 2, &shortfalls, part);
+            let mut lines = [0; 3];
+            for (axis, lines) in lines.iter_mut().enumerate() {
                 let [a, b, c] = three(
                     #[inline(always)]
-                    |edge| drops[3 * axis + edge].simd_gt(family[3 * axis + edge][slot]),
+                    |edge| self.edges[3 * axis + edge].simd_ge(leaf.shortfalls[3 * axis + edge]),
                 );
-                *missed = (a | b | c).to_bitmask();
+                *lines = (a & b & c).to_bitmask();
             }
-            let lines = |axis: usize| {
-                let half = |byte: u64| u64::from(LINES[axis][byte as usize % 256]);
-                half(missed[axis]) | half(missed[axis] >> 8) << 32
-            };
-            let mut missed = lines(0) | lines(1) | (missed[2] * 0x0001_0001_0001_0001);
-            let place = family[PLACE][slot].to_le_bytes();
+            let Leaf { offset, corner } = LEAVES[part % 64];
+            let mut voxels =
+                on_lines(lines) & in_layers(three(|axis| within[axis] >> corner[axis]));
             if let Some(plane) = wide {
-                missed |= off_wide_plane(simd, plane, place);
+                voxels &= !off_wide_plane(simd, plane, leaf.place);
             } else {
-                // At the bottom of the range, one comparison tests both ends.
-                for (layer, &offsets) in layers.iter().enumerate() {
-                    let is_off = (offsets + family[PLANE][slot]).simd_gt(self.plane.width[lane]);
-                    missed |= is_off.to_bitmask() << (16 * layer);
-                }
+                voxels &= !beyond(&plane, 0, values[part % 64 / 16][part % 16], width);
             }
-            let along = |axis: usize| {
-                LAYERS[axis][within[axis].wrapping_shr(place[axis].into()) as usize % 16]
-            };
-            painted[family[INDEX][slot] as u32 as usize] |=
-                along(0) & along(1) & along(2) & !missed;
+            painted[(first_index + offset) as usize] |= voxels;
         }
     }
 
-    /// Where in `lists.cubes` they are.
+    /// Cuts a cube into parts with a side of `1 << bits`. Returns those that the triangle may reach, and
+    /// writes the shortfalls of each line.
     #[inline(always)]
-    fn find_leaves<S: Simd>(
-        &self,
-        simd: S,
-        lane: usize,
-        lists: &mut Lists,
-    ) -> std::ops::Range<usize> {
-        let (slots, Lists { families, cubes }) = (lane_numbers(simd), lists);
-        let is_upper = [(slots << 31) >> 31, (slots << 30) >> 31, (slots << 29) >> 31];
-        let uppers =
-            |[x, y, z]: [i32; 3]| (is_upper[0] & x) + (is_upper[1] & y) + (is_upper[2] & z);
-        // What each child adds to its cube's values, for each voxel of its side.
-        let mut steps = [slots; VALUES];
-        for (test, [per_u, per_v, rise]) in self.edges.iter().enumerate() {
-            let [u, v] = ACROSS[test / 3];
-            steps[test] = (is_upper[u] & per_u[lane]) + (is_upper[v] & per_v[lane]) - rise[lane];
-        }
-        steps[COARSE_PLANE] =
-            uppers(three(|axis| self.coarse_normal[axis][lane])) - self.coarse_rise[lane];
-        steps[PLANE] = uppers(three(|axis| self.plane.normal[axis][lane]));
-        steps[PLACE] = uppers([1, 1 << 8, 1 << 16]);
-        steps[INDEX] = uppers(Canvas::STRIDES);
-
-        const BYTES: i32 = 0x01_0101;
-        let [first, last] = [0, 1]
-            .map(|end| (0..3).fold(0, |all, axis| all | self.ends[end][axis][lane] << (8 * axis)));
-        let (mut level, mut half) = (0..1, self.side[lane] / 2);
-        cubes[0] = lane as u16;
-        while half >= LEAF_SIDE as i32 {
-            let (bits, mut end, mut steps) = (half.trailing_zeros(), level.end, steps);
-            for (value, step) in steps.iter_mut().enumerate() {
-                *step <<= if value == INDEX { bits - 2 } else { bits };
+    fn cut(&self, cube: &Cube, bits: u32, shortfalls: &mut [i32x16<S>; 9]) -> u64 {
+        let (&Self { descent, lane, .. }, across) = (self, (1 << bits) - 1);
+        let mut lines = [0; 3];
+        for (axis, lines) in lines.iter_mut().enumerate() {
+            let mut passing = mask32x16::splat(self.edges[0].token(), true);
+            for edge in 0..3 {
+                let test = 3 * axis + edge;
+                let own = -(self.edges[test] << bits) + cube.shortfalls[test];
+                passing &= own.simd_le(across * descent.edges[test][2][lane]);
+                shortfalls[test] = own;
             }
-            let thickness = i32x8::splat(
-                simd,
-                self.coarse_width[lane] + (half - 1) * self.coarse_diameter[lane],
-            );
-            let (to_first, to_last) =
-                ((0x7f + half) * BYTES - first, i32x8::splat(simd, 0x80 * BYTES + last));
-            for index in level.clone() {
-                let (cube, child) = (usize::from(cubes[index % FAMILIES]), (index + 1) % FAMILIES);
-                let mut values = steps;
-                for (number, value) in values.iter_mut().enumerate() {
-                    *value += families[cube / LANES % FAMILIES][number][cube % LANES];
-                    value.store_array(&mut families[child][number]);
-                }
-                // Each byte's top bit says whether the child reaches between the ends.
-                let reaches =
-                    (values[PLACE] + to_first) & (to_last - values[PLACE]) & (0x80 * BYTES);
-                let mut fails = (reaches - 0x80 * BYTES) | (thickness - values[COARSE_PLANE]);
-                for value in &values[..=COARSE_PLANE] {
-                    fails |= *value;
-                }
-                // Which pass is unpredictable, so all eight are written and some kept.
-                let passing = fails.simd_ge(0).to_bitmask() as u8;
-                let listed = u16x8::load_array(simd, SET_BITS[usize::from(passing)])
-                    + (LANES * child) as u16;
-                listed.store_slice(&mut cubes[end % (LANES * FAMILIES)..][..LANES]);
-                end += passing.count_ones() as usize;
-            }
-            (level, half) = (level.end..end, half / 2);
+            *lines = passing.to_bitmask();
         }
-        level
+        let most = cube.coarse_plane.wrapping_add(across * descent.coarse_rise[lane]);
+        let thickness = descent.coarse_plane.width[lane] + across * descent.coarse_diameter[lane];
+        let off_plane = beyond(&self.coarse_plane, bits, most, thickness);
+        on_lines(lines) & !off_plane
     }
+
+    /// One of the parts that `cut` has made.
+    #[inline(always)]
+    fn part(&self, cube: &Cube, bits: u32, shortfalls: &[i32x16<S>; 9], part: usize) -> Cube {
+        let part = part % 64;
+        let lines = [part >> 2, part & 3 | part >> 2 & 12, part & 15];
+        let mut own = [0; 9];
+        for (test, own) in own.iter_mut().enumerate() {
+            *own = shortfalls[test][lines[test / 3]];
+        }
+        let moved = |value: i32, steps: &[i32x16<S>; 4]| {
+            value.wrapping_add(steps[part / 16][part % 16] << bits)
+        };
+        Cube {
+            place: three(|axis| cube.place[axis] + ((part as u32 >> (2 * axis) & 3) << bits)),
+            shortfalls: own,
+            plane: moved(cube.plane, &self.plane),
+            coarse_plane: moved(cube.coarse_plane, &self.coarse_plane),
+        }
+    }
+}
+
+/// The parts whose place along each axis is among the low four bits for it.
+#[inline(always)]
+fn in_layers([x, y, z]: [u32; 3]) -> u64 {
+    LAYERS[0][x as usize % 16] & LAYERS[1][y as usize % 16] & LAYERS[2][z as usize % 16]
+}
+
+/// The parts whose three lines are all among these.
+#[inline(always)]
+fn on_lines(lines: [u64; 3]) -> u64 {
+    let along = |axis: usize| {
+        let half = |byte: u64| u64::from(LINES[axis][byte as usize % 256]);
+        half(lines[axis]) | half(lines[axis] >> 8) << 32
+    };
+    along(0) & along(1) & (lines[2] * 0x0001_0001_0001_0001)
+}
+
+/// The parts, with a side of `1 << bits`, in which a plane's value is above `most`.
+#[inline(always)]
+fn beyond<S: Simd>(steps: &[i32x16<S>; 4], bits: u32, first: i32, most: i32) -> u64 {
+    let mut parts = 0;
+    for (layer, &steps) in steps.iter().enumerate() {
+        parts |= ((steps << bits) + first).simd_gt(most).to_bitmask() << (16 * layer);
+    }
+    parts
 }
 
 /// The voxels of a leaf that miss a plane. The terms may wrap, but near the plane their sum is small.
 #[inline(always)]
-fn off_wide_plane<S: Simd>(simd: S, plane: &Plane<i64>, place: [u8; 4]) -> u64 {
+fn off_wide_plane<S: Simd>(simd: S, plane: &Plane<i64>, place: [u32; 3]) -> u64 {
     let term = |axis: usize| plane.normal[axis].wrapping_mul(place[axis].into());
     let corner = plane.above.wrapping_add(term(0)).wrapping_add(term(1)).wrapping_add(term(2));
     let ([x, y, z], mut bits) = (plane.normal, 0);
@@ -269,15 +305,23 @@ fn off_wide_plane<S: Simd>(simd: S, plane: &Plane<i64>, place: [u8; 4]) -> u64 {
     bits
 }
 
-/// The positions of a byte's set bits, in front.
-static SET_BITS: [[u16; 8]; 256] = {
-    let (mut table, mut pair) = ([[0; 8]; 256], 0usize);
-    while pair < 256 * 8 {
-        let (byte, bit) = (pair / 8, pair % 8);
-        if byte >> bit & 1 == 1 {
-            table[byte][(byte & ((1 << bit) - 1)).count_ones() as usize] = bit as u16;
-        }
-        pair += 1;
+/// Where a leaf is in its cube of 16³.
+#[derive(Clone, Copy)]
+struct Leaf {
+    /// On the canvas.
+    offset: u32,
+    corner: [u8; 3],
+}
+
+static LEAVES: [Leaf; 64] = {
+    let (mut table, mut part) = ([Leaf { offset: 0, corner: [0; 3] }; 64], 0);
+    while part < 64 {
+        let ([x, y, z], strides) = ([part % 4, part / 4 % 4, part / 16], Canvas::STRIDES);
+        table[part as usize] = Leaf {
+            offset: x * strides[0] + y * strides[1] + z * strides[2],
+            corner: [4 * x as u8, 4 * y as u8, 4 * z as u8],
+        };
+        part += 1;
     }
     table
 };

@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
-use super::descent::{ACROSS, Descent, Lists, MOST_SIDE, NARROW_DIAMETER, Plane, Roots};
+use super::descent::{ACROSS, Descent, MOST_SIDE, NARROW_DIAMETER, Plane, Roots};
 use crate::base::simd::three;
 use crate::exact::surface::overlap::{HalfSpace, Overlap};
 use crate::grid::boxes::VoxelBox;
@@ -16,7 +16,6 @@ pub(super) fn paint<S: Simd>(
     simd: S,
     triangle: &Overlap<i64>,
     within: &VoxelBox,
-    lists: &mut Lists,
     canvas: &mut Canvas,
 ) {
     let (bounds, edges) = (triangle.bounds.intersect(within), triangle.edges.as_flattened());
@@ -47,7 +46,6 @@ pub(super) fn paint<S: Simd>(
                     triangle,
                     &cube,
                     &cube.intersect(&columns).intersect(&reached),
-                    lists,
                     canvas,
                 );
             }
@@ -62,7 +60,6 @@ fn paint_cube<S: Simd>(
     triangle: &Overlap<i64>,
     cube: &VoxelBox,
     part: &VoxelBox,
-    lists: &mut Lists,
     canvas: &mut Canvas,
 ) {
     let [dx, dy, dz] = three(|axis| i64::from(cube.low[axis] - triangle.anchor[axis]));
@@ -99,12 +96,10 @@ fn paint_cube<S: Simd>(
             width: all(width >> shift),
         },
     };
-    // A root that is a leaf has not been tested as a child, and so may be farther from the plane.
-    let is_narrow = diameter < NARROW_DIAMETER && cube.high[0] - cube.low[0] > 4;
-    let descent = Descent::new(&roots, lists);
-    match is_narrow {
-        true => descent.paint(simd, 0, None, lists, canvas),
-        false => descent.paint(simd, 0, Some(&whole), lists, canvas),
+    let descent = Descent::new(&roots);
+    match diameter < NARROW_DIAMETER {
+        true => descent.paint(simd, 0, None, canvas),
+        false => descent.paint(simd, 0, Some(&whole), canvas),
     }
 }
 
