@@ -24,7 +24,8 @@ fn every_format_takes_empty_full_and_single_results() {
             }
         }
     }
-    assert_eq!(folder.path().read_dir().unwrap().count(), Format::ALL.len() + 2);
+    // .octree has two more files, and the longest stack 63.
+    assert_eq!(folder.path().read_dir().unwrap().count(), Format::ALL.len() + 2 + 63);
 }
 
 #[test]

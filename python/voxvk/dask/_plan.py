@@ -1,6 +1,7 @@
 """Which output each input gets, and refusing those that would destroy something."""
 
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from .._voxels import is_picture
 
 
 def files_of(output: str) -> list[str]:
-    """The files that saving to `output` writes, itself last."""
+    """The files that saving to `output` writes, itself last; of a stack, the first slice."""
     return [output] if is_picture(output) else [str(file) for file in _native.files_of(output)]
 
 
@@ -21,7 +22,8 @@ def plan(
     if isinstance(files, str | bytes | os.PathLike):
         raise TypeError("files must be a list of paths, not one path")
     extension = extension.removeprefix(".")
-    if not extension.isalnum():
+    # Such as `nii.gz`, or `%04d.png` for a stack of slices.
+    if not re.fullmatch(r"([\w%#]+\.)?[^\W_]+", extension):
         raise ValueError(f"format must be a file extension such as 'svo', not {extension!r}")
     files_of(f"a.{extension}")
     folder = os.path.abspath(out_dir)
