@@ -48,11 +48,11 @@ class Case:
 
         boxes = [[(0, 0, 0), (24, 16, 16)], [(24, 2, 1), (35, 7, 9)], [(3, 16, 2), (9, 25, 5)]]
         if kind == "many":
-            cells = np.argwhere(np.ones((20, 15, 1))) + [15, 10, 17]
+            cells = np.argwhere(np.ones((20, 15, 1))) + np.array([15, 10, 17])
             boxes += [[cell, cell + 1] for cell in cells]
         boxes = np.array(boxes, float)
         if kind == "fraction":
-            boxes = boxes[:1] + [(0.25, 0.5, 0.125), (2.5, 0.75, 0.5)]
+            boxes = boxes[:1] + np.array([(0.25, 0.5, 0.125), (2.5, 0.75, 0.5)])
         self.names = (NAMES + [f"cell {n}" for n in range(300)])[: len(boxes)]
         self.array, scene = np.zeros(dims, KINDS[kind]), trimesh.Scene()
         for label, (name, (low, high)) in enumerate(zip(self.names, boxes, strict=True), 1):
