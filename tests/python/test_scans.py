@@ -4,6 +4,7 @@ import json
 import os
 import struct
 import subprocess
+import zlib
 from pathlib import Path
 
 import nibabel
@@ -31,7 +32,7 @@ STEPS = {
     "sheared": TURN @ [[0.7, 0, 0.4], [0, 0.9, 0], [0, 0, 2.5]],
 }
 TO_RAS = np.diag([-1, -1, 1, 1])
-NAMES = ['a "b"\nc:=d', "<é&骨🦴>\\n", "nul\0\rimages=3: x"]
+NAMES = ['a "b" c:=d', "<é&骨🦴>\\n", "images=3: x"]
 KINDS = {"mask": "u1", "few": "u1", "many": "u2", "fraction": "f4"}
 each_kind = pytest.mark.parametrize("kind", KINDS)
 
@@ -163,6 +164,14 @@ def test_a_mesh_in_ras_keeps_its_place_in_the_body(voxvk, wedge, tmp_path):
     assert SimpleITK.ReadImage(tmp_path / "a.nrrd").GetOrigin() == (-10.25, 19.75, 30.25)
 
 
+def test_a_header_that_says_ras_leaves_a_plain_nrrd_as_it_is(voxvk, wedge, tmp_path, capfd):
+    wedge.write_text("# SPACE=RAS\n" + wedge.read_text())
+    voxvk(wedge, "--voxel-size", 0.5, "-o", "a.nrrd", "-o", "a.seg.nrrd")
+    assert "--mesh-space ras" in capfd.readouterr().err
+    assert SimpleITK.ReadImage(tmp_path / "a.nrrd").GetOrigin() == (10.25, -19.75, 30.25)
+    assert SimpleITK.ReadImage(tmp_path / "a.seg.nrrd").GetOrigin() == (-10.25, 19.75, 30.25)
+
+
 @pytest.mark.parametrize("kind", ["mask", "few", "many"])
 def test_segmentation(make, kind):
     case = make(kind)
@@ -177,8 +186,7 @@ def test_segmentation(make, kind):
         assert segment["extent"] == np.column_stack([own.min(0), own.max(0)]).ravel().tolist()
     assert np.allclose(segments[0]["color"], np.array([70, 130, 200]) / 255, atol=1e-5)
     names = [image.GetMetaData(f"Segment{index}_Name") for index in range(len(segments))]
-    expected = [name.replace("\0\r", "  ") for name in case.names]
-    assert names == (expected if case.has_labels else ["Segment_1"])
+    assert names == (case.names if case.has_labels else ["Segment_1"])
 
 
 @each_kind
@@ -191,9 +199,12 @@ def test_vti(make, kind, steps):
     centres = np.asarray(image.cell_centers().points).reshape((*DIMS, 3), order="F")
     case.assert_affine(affine_of(centres.__getitem__), 1e-5)
     if case.has_labels:
-        names = image.GetFieldData().GetAbstractArray("label_names")
-        found = [names.GetValue(index) for index in range(names.GetNumberOfValues())]
-        assert found == [name.replace("\0", "\ufffd") for name in case.names]
+        assert names_in_vti(image) == case.names
+
+
+def names_in_vti(image):
+    names = image.GetFieldData().GetAbstractArray("label_names")
+    return [names.GetValue(index) for index in range(names.GetNumberOfValues())]
 
 
 @each_kind
@@ -295,6 +306,29 @@ def test_vdb(make, kind, steps):
     case.assert_names(facts["names"])
     assert facts["name"] == ("label" if case.has_labels else "density")
     assert facts["in_leaves"] < facts["active"] == np.count_nonzero(array)
+
+
+def test_control_characters_in_names_break_no_header(make, voxvk, tmp_path):
+    # Mesh readers drop them, but an .svo or a caller may bring them.
+    case, name = make("few"), "a\n\nb\0c\rd\t:e"
+    content = case.write("a.svo").read_bytes()[:-4].replace(NAMES[2].encode(), name.encode())
+    (tmp_path / "a.svo").write_bytes(content + struct.pack("<I", zlib.crc32(content)))
+    case.names = [*NAMES[:2], name]
+    for output in ["a.seg.nrrd", "a.nii", "a.vti", "a.tif", "a.vdb", "a.npz", "%d.png"]:
+        voxvk("convert", "a.svo", output)
+
+    image = case.assert_itk(tmp_path / "a.seg.nrrd", 1e-9)
+    assert image.GetMetaData("Segment2_Name") == "a\n\nb c d :e"
+    case.assert_names(image.GetMetaData("label_names"))
+    case.assert_names(nrrd.read_header(str(tmp_path / "a.seg.nrrd"))["label_names"])
+    (extension,) = nibabel.load(tmp_path / "a.nii").header.extensions
+    assert json.loads(extension.get_content())["label_names"] == case.names
+    assert names_in_vti(pyvista.read(tmp_path / "a.vti"))[2] == name.replace("\0", "\ufffd")
+    with tifffile.TiffFile(tmp_path / "a.tif") as file:
+        case.assert_names(file.imagej_metadata["label_names"])
+    case.assert_names(read_vdb(tmp_path / "a.vdb", DIMS)[0]["names"])
+    assert np.load(tmp_path / "a.npz")["label_names"].tolist() == case.names
+    case.assert_names(Image.open(tmp_path / "0.png").info["label_names"])
 
 
 def test_vdb_keeps_labels_as_tiles_of_every_size(voxvk, tmp_path):
