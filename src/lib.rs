@@ -63,6 +63,7 @@ pub use job::memory::available_memory;
 pub use job::options::{Fill, Mode, Options, Variant};
 pub use mesh::{Mesh, MeshSpace, UpAxis};
 pub use render::{Direction, Picture, View};
+pub use voxels::combine::Combination;
 pub use voxels::compare::Comparison;
 pub use voxels::values::{Label, Value};
 pub use voxels::{Voxel, Voxels};

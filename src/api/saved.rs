@@ -36,8 +36,10 @@ impl Options {
 }
 
 fn obstacle(options: &Options, path: &Path) -> Option<&'static str> {
-    if options.colors || options.normals || options.field.is_some() {
-        return Some("attributes and fields need the octree in memory; voxelize, and then save");
+    if options.colors || options.normals || options.field.is_some() || options.measures() {
+        return Some(
+            "attributes, fields and offsets need the octree in memory; voxelize, and then save",
+        );
     }
     (Format::from_path(path).ok() != Some(Format::Svo))
         .then_some("only an .svo goes through the disk; name one, and convert it afterwards")

@@ -15,8 +15,9 @@ use crate::job::options::{Options, Variant};
 use crate::job::{self, Finished, Request};
 use crate::mesh::Mesh;
 use crate::octree::Spill;
-use crate::render::{self, Picture, Subject, View};
+use crate::render::{self, Picture, Section, Subject, View};
 use crate::voxels::Voxels;
+use crate::voxels::combine::Combination;
 use crate::voxels::compare::check_same_place;
 use crate::vulkan::{DeviceKind, Gpu, VulkanSettings, vulkan_devices};
 
@@ -229,7 +230,12 @@ impl Voxelizer {
     /// # Errors
     /// If [`View::check`] fails, or a device that was named is missing or fails.
     pub fn render(&mut self, voxels: &Voxels, view: &View) -> Result<Picture> {
-        self.draw(Subject::Voxels(voxels), view)
+        view.check()?;
+        let section = Section::of(voxels, view, &self.progress)?;
+        self.draw(
+            section.as_ref().map_or(Subject::Voxels(voxels), |it| Subject::Section(voxels, it)),
+            view,
+        )
     }
 
     /// Draws the voxels that A and B have in common in grey, those only in A in orange, and those
@@ -239,7 +245,8 @@ impl Voxelizer {
     /// As for [`render`](Self::render) and [`Voxels::compare`].
     pub fn render_difference(&mut self, a: &Voxels, b: &Voxels, view: &View) -> Result<Picture> {
         check_same_place(&a.grid, &b.grid)?;
-        let union = a.octree.union(&b.octree, a.grid.dims(), &self.progress)?;
+        let union =
+            Combination::Union.of_octrees([&a.octree, &b.octree], a.grid.dims(), &self.progress)?;
         self.draw(Subject::Difference([&a.octree, &b.octree, &union], &a.grid), view)
     }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod disk;
 pub(crate) mod error;
+pub(crate) mod memory;
 pub(crate) mod named;
 pub(crate) mod pages;
 pub(crate) mod parallel;

@@ -3,10 +3,16 @@
 use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Parser, Subcommand};
-use voxvk::{Device, Direction, Field, Fill, Mode, Options, UpAxis, Variant, View, VulkanSettings};
+use voxvk::{
+    Combination, Device, Direction, Field, Fill, Format, Mode, Options, UpAxis, Variant, View,
+    VulkanSettings,
+};
 
 use super::placement::PlacementArgs;
 use super::values::{self, one_of};
+
+/// In voxels. A contour needs the distances at both ends of each edge that it crosses.
+const CONTOURED_BAND: f64 = 1.25;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -15,6 +21,8 @@ Examples:
   voxvk --grid 64 --out-dir voxels meshes            a whole folder
   voxvk --like ct.nii.gz liver.stl -o mask.nii.gz    a mask on a scan's grid
   voxvk --field label a.stl b.stl -o both.vti        several parts in one volume
+  voxvk --field distance --pad 3 a.obj -o a.vdb      a level set
+  voxvk dirty.obj --smooth -o printable.stl          a watertight mesh
   voxvk --variant branchless --grid 512 dragon.ply   the thesis pipeline, stage by stage";
 
 /// Turns triangle meshes into voxels and sparse voxel octrees, exactly, on Vulkan or the CPU.
@@ -58,12 +66,23 @@ pub enum Command {
         /// The file to write; its extension picks the format
         #[arg(value_name = "OUT")]
         output: PathBuf,
-        /// The up axis, for .vox and .png
-        #[arg(long, default_value = "y", ignore_case = true, value_parser = one_of(UpAxis::ALL, UpAxis::name))]
-        up: UpAxis,
-        /// In a .bt, mark the rest of the grid as free, where it would be unknown
-        #[arg(long)]
-        mark_free: bool,
+        #[command(flatten)]
+        save: SaveArgs,
+    },
+    /// Join, intersect or subtract two voxel files on one grid
+    Combine {
+        /// subtract leaves the voxels of A that are not in B
+        #[arg(ignore_case = true, value_parser = one_of(Combination::ALL, Combination::name))]
+        how: Combination,
+        /// A voxel file
+        a: PathBuf,
+        /// Another on the same grid, as made with --like A
+        b: PathBuf,
+        /// The file to write; its extension picks the format
+        #[arg(short, long, value_name = "OUT")]
+        output: PathBuf,
+        #[command(flatten)]
+        save: SaveArgs,
     },
     /// Draw a voxel file
     Render {
@@ -99,7 +118,7 @@ pub struct VoxelizeArgs {
     #[arg(value_name = "MESH", required = true)]
     pub meshes: Vec<PathBuf>,
     /// Where to write; may repeat. The extension picks the format: svo, npy, npz, binvox, vox, vdb,
-    /// nrrd, seg.nrrd, nii, nii.gz, vti, tif, octree, bt, ply (points), glb, obj (faces), or png
+    /// nrrd, seg.nrrd, nii, nii.gz, vti, tif, octree, bt, ply (points), glb, obj, stl (faces), or png
     /// for a picture. A name like z%04d.png gives a slice for each z [default: ./<stem>.svo]
     #[arg(short, long = "output", value_name = "FILE")]
     pub outputs: Vec<PathBuf>,
@@ -115,18 +134,35 @@ pub struct VoxelizeArgs {
     #[arg(long)]
     pub skip_existing: bool,
     /// Give each voxel a value. label: all meshes go on one grid as labels 1, 2, 3…, and a later one
-    /// wins an overlap. fraction: the share of the voxel that is inside
+    /// wins an overlap. fraction: the share of the voxel that is inside. distance: from its centre to the
+    /// solid's surface, negative inside. unsigned: to the nearest triangle, for sheets
     #[arg(long, ignore_case = true, value_parser = one_of(Field::ALL, Field::name))]
     field: Option<Field>,
     /// Make a label of each object in an OBJ, glTF, 3MF or text STL file. With --out-dir, each file
     /// gets a grid of its own
     #[arg(long)]
     pub parts: bool,
-    /// In a .bt, mark the rest of the grid as free, where it would be unknown
-    #[arg(long)]
-    pub mark_free: bool,
+    /// Clamp distances to ±W voxels, so that time and memory follow the surface [default: none, but
+    /// 3 in a .vdb]
+    #[arg(long, value_name = "W", allow_negative_numbers = true)]
+    band: Option<f64>,
+    /// Grow the solid by a distance in the mesh's units, or shrink it by a negative one; in a surface
+    /// mode, thicken the sheet on both sides
+    #[arg(long, value_name = "D", allow_negative_numbers = true, default_value_t = 0.0)]
+    offset: f64,
+    /// Leave a wall of this thickness, in the mesh's units
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    hollow: Option<f64>,
+    #[command(flatten)]
+    pub file: FileArgs,
     /// Give each surface voxel the colour or the normal of the nearest point of the mesh
-    #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
+    #[arg(
+        long,
+        value_name = "LIST",
+        value_delimiter = ',',
+        ignore_case = true,
+        conflicts_with = "smooth"
+    )]
     pub attributes: Vec<Attribute>,
     #[command(flatten)]
     pub placement: PlacementArgs,
@@ -140,6 +176,25 @@ pub struct VoxelizeArgs {
     /// Append stage times, buffer sizes and transfers to a CSV file
     #[arg(long, value_name = "FILE.csv", help_heading = "Reporting")]
     pub timings: Option<PathBuf>,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct FileArgs {
+    /// Give an .stl, .obj, .ply or .glb a smooth, watertight surface
+    #[arg(long)]
+    pub smooth: bool,
+    /// In a .bt, mark the rest of the grid as free, where it would be unknown
+    #[arg(long)]
+    pub mark_free: bool,
+}
+
+#[derive(Args)]
+pub struct SaveArgs {
+    /// The up axis, for .vox and .png
+    #[arg(long, default_value = "y", ignore_case = true, value_parser = one_of(UpAxis::ALL, UpAxis::name))]
+    pub up: UpAxis,
+    #[command(flatten)]
+    pub file: FileArgs,
 }
 
 #[derive(Args)]
@@ -278,13 +333,37 @@ impl VoxelizeArgs {
         self.field.or(self.parts.then_some(Field::Label))
     }
 
-    pub fn options(&self) -> voxvk::Result<Options> {
+    /// Whether the job measures distances only for `--smooth`.
+    pub fn implies_distances(&self) -> bool {
+        self.file.smooth
+            && self.field().is_none()
+            && (self.method.mode == Mode::Solid || self.offset > 0.0)
+    }
+
+    /// `outputs` are those of any one task.
+    pub fn options_for(&self, outputs: &[PathBuf]) -> voxvk::Result<Options> {
+        let is_level_set =
+            |path: &PathBuf| Format::from_path(path).is_ok_and(|it| it == Format::Vdb);
+        // No more distances are measured than the outputs take.
+        let implied = match self.field {
+            _ if self.implies_distances() => Some(CONTOURED_BAND),
+            Some(field) if field.is_distance() && outputs.iter().all(is_level_set) => {
+                Some(Format::VDB_BAND)
+            }
+            _ => None,
+        };
+        let options = self.options()?;
+        Ok(self.band.or(implied).into_iter().fold(options, Options::band))
+    }
+
+    fn options(&self) -> voxvk::Result<Options> {
         let method = &self.method;
         let mut options =
             self.placement.options()?.mode(method.mode).fill(method.fill).variant(method.variant);
-        if let Some(field) = self.field() {
+        if let Some(field) = self.field().or(self.implies_distances().then_some(Field::Distance)) {
             options = options.field(field);
         }
+        options = self.hollow.into_iter().fold(options.offset(self.offset), Options::hollow);
         if let Some(axis) = self.view.up {
             options = options.up(axis);
         }

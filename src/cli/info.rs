@@ -19,12 +19,11 @@ pub fn run(files: &[PathBuf], console: &mut Console) -> Result<(), Failure> {
 }
 
 fn describe(path: &Path) -> Result<Outcome, Failure> {
-    let is_mesh_too = |format| matches!(format, Format::Ply | Format::Glb | Format::Obj);
     let details = match holds_voxels(path) {
         true => describe_voxels(&Voxels::open(path)?),
         false => {
             describe_mesh(&Mesh::read(path).map_err(|error| match Format::from_path(path) {
-                Ok(format) if !is_mesh_too(format) && error.kind() == ErrorKind::Input => {
+                Ok(format) if !format.is_mesh() && error.kind() == ErrorKind::Input => {
                     Failure::in_file(
                         path,
                         format!(

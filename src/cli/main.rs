@@ -4,6 +4,7 @@
 mod args;
 mod bar;
 mod bench;
+mod combine;
 mod compare;
 mod console;
 mod convert;
@@ -34,7 +35,6 @@ use log::{Level, LevelFilter};
 use self::args::{Cli, Command};
 use self::console::Console;
 use self::failure::Failure;
-use self::outputs::Settings;
 
 fn main() -> ExitCode {
     let matches = Cli::command().get_matches();
@@ -45,8 +45,11 @@ fn main() -> ExitCode {
     let outcome = limited.and(refuse_unused_options(&matches)).and_then(|()| match &cli.command {
         None => voxelize::run(&cli.voxelize, &mut console),
         Some(Command::Info { files }) => info::run(files, &mut console),
-        Some(Command::Convert { input, output, up, mark_free }) => {
-            convert::run(input, output, Settings { up: *up, mark_free: *mark_free }, &mut console)
+        Some(Command::Convert { input, output, save }) => {
+            convert::run(input, output, save, &mut console)
+        }
+        Some(Command::Combine { how, a, b, output, save }) => {
+            combine::run(*how, [a, b], output, save, &mut console)
         }
         Some(Command::Render { file, output, picture }) => {
             render::run(file, output.as_deref(), picture, &mut console)

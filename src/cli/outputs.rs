@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use voxvk::{Field, Format, Mesh, Options, Picture, Progress, SaveOptions, UpAxis, Voxels};
 
+use super::args::FileArgs;
 use super::failure::Failure;
 
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub up: UpAxis,
-    pub mark_free: bool,
+    pub file: FileArgs,
 }
 
 /// A .png that is no stack of slices.
@@ -18,13 +19,23 @@ pub fn is_picture(path: &Path) -> bool {
         && Format::from_path(path).is_err()
 }
 
-/// Refuses `--mark-free` where it would do nothing.
-pub fn check_mark_free(mark_free: bool, outputs: &[PathBuf]) -> Result<(), Failure> {
+pub fn is_mesh(path: &Path) -> bool {
+    Format::from_path(path).is_ok_and(Format::is_mesh)
+}
+
+/// Refuses options that would do nothing.
+pub fn check_file_args(args: FileArgs, outputs: &[PathBuf]) -> Result<(), Failure> {
     let is_map = |path: &PathBuf| Format::from_path(path).is_ok_and(|format| format == Format::Bt);
-    match mark_free && !outputs.iter().any(is_map) {
-        true => Err(Failure::usage("--mark-free is for OctoMaps; add -o FILE.bt".to_owned())),
-        false => Ok(()),
-    }
+    let fault = match args {
+        FileArgs { mark_free: true, .. } if !outputs.iter().any(is_map) => {
+            "--mark-free is for OctoMaps; add -o FILE.bt"
+        }
+        FileArgs { smooth: true, .. } if !outputs.iter().any(|path| is_mesh(path)) => {
+            "--smooth makes a mesh; add -o FILE.stl, .obj, .ply or .glb"
+        }
+        _ => return Ok(()),
+    };
+    Err(Failure::usage(fault.to_owned()))
 }
 
 /// The files that writing to `path` makes. Its extension must name a format.
@@ -38,13 +49,17 @@ pub fn files_of(path: &Path) -> Result<Vec<PathBuf>, Failure> {
 }
 
 /// Refuses outputs that would be absurdly large.
-pub fn check_sizes(outputs: &[PathBuf], meshes: &[Mesh], options: &Options) -> voxvk::Result<()> {
+pub fn check_sizes<'a>(
+    outputs: impl Iterator<Item = &'a PathBuf>,
+    meshes: &[Mesh],
+    options: &Options,
+) -> voxvk::Result<()> {
     let on_one_grid = match meshes {
         [_] => None,
         _ => Some(Options::new().like(options.place_all(meshes)?).field(Field::Label)),
     };
     let options = on_one_grid.as_ref().unwrap_or(options);
-    let mut voxel_files = outputs.iter().filter(|path| !is_picture(path));
+    let mut voxel_files = outputs.filter(|path| !is_picture(path));
     voxel_files.try_for_each(|path| Format::from_path(path)?.check(&meshes[0], options))
 }
 
@@ -52,7 +67,7 @@ pub fn check_sizes(outputs: &[PathBuf], meshes: &[Mesh], options: &Options) -> v
 pub fn write(
     voxels: &Voxels,
     outputs: &[PathBuf],
-    Settings { up, mark_free }: Settings,
+    Settings { up, file }: Settings,
     render: impl FnOnce() -> voxvk::Result<Picture>,
     progress: &Progress,
 ) -> voxvk::Result<()> {
@@ -62,7 +77,11 @@ pub fn write(
     let _writing = super::interrupt::Writing::begin();
     voxels.save_with(
         voxel_files,
-        &SaveOptions::new().up(up).mark_free(mark_free).progress(progress.clone()),
+        &SaveOptions::new()
+            .up(up)
+            .smooth(file.smooth)
+            .mark_free(file.mark_free)
+            .progress(progress.clone()),
     )?;
     pictures.iter().zip(picture.iter().cycle()).try_for_each(|(path, picture)| picture.save(path))
 }

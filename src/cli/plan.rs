@@ -8,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::args::VoxelizeArgs;
 use super::failure::Failure;
-use super::outputs::{check_mark_free, files_of, is_picture};
+use super::outputs::{check_file_args, files_of, is_picture};
 use super::paths::{check_outputs, default_output, resolve, without_gz};
 
 /// In a folder, only names with one of these extensions, gzipped or not, are taken for meshes.
@@ -94,7 +94,7 @@ pub fn plan(args: &VoxelizeArgs) -> Result<Plan, Failure> {
             plan.tasks = vec![Task { others, ..task(&first.input, "labels".as_ref()) }];
         }
     }
-    plan.tasks.first().map_or(Ok(()), |task| check_mark_free(args.mark_free, &task.outputs))?;
+    plan.tasks.first().map_or(Ok(()), |task| check_file_args(args.file, &task.outputs))?;
     if args.view.wants_picture()
         && !plan.tasks.iter().flat_map(|task| &task.outputs).any(|path| is_picture(path))
     {

@@ -5,7 +5,9 @@ use std::sync::{Mutex, MutexGuard, TryLockError};
 use std::time::{Duration, Instant};
 
 use serde_json::{Map, Value, json};
-use voxvk::{Device, Mesh, Options, Progress, Report, Saved, View, Voxelization, Voxelizer};
+use voxvk::{
+    Device, Mesh, Options, Progress, Report, Saved, UpAxis, View, Voxelization, Voxelizer, Voxels,
+};
 
 use super::args::VoxelizeArgs;
 use super::console::grouped;
@@ -71,14 +73,31 @@ impl Runner<'_> {
                     warn_of(task, &report);
                     let writing = Instant::now();
                     self.make_folders(outputs)?;
-                    let render = || self.shared().render(&voxels, &self.view.clone().up(up));
-                    let settings = Settings { up, mark_free: self.args.mark_free };
-                    outputs::write(&voxels, outputs, settings, render, &self.progress)
-                        .map_err(about_input)?;
-                    (Facts::of(&voxels), report, writing.elapsed())
+                    let facts = self.write(&voxels, outputs, up).map_err(about_input)?;
+                    (facts, report, writing.elapsed())
                 }
             };
         Ok(Run { task, triangles, voxels, report, load, write, total: start.elapsed() })
+    }
+
+    fn write(&self, voxels: &Voxels, outputs: &[PathBuf], up: UpAxis) -> voxvk::Result<Facts> {
+        let write = |voxels: &Voxels, outputs: &[PathBuf]| {
+            let render = || self.shared().render(voxels, &self.view.clone().up(up));
+            outputs::write(
+                voxels,
+                outputs,
+                Settings { up, file: self.args.file },
+                render,
+                &self.progress,
+            )
+        };
+        if !self.args.implies_distances() {
+            return write(voxels, outputs).map(|()| Facts::of(voxels));
+        }
+        let (meshes, others): (Vec<_>, Vec<_>) =
+            outputs.iter().cloned().partition(|path| outputs::is_mesh(path));
+        let plain = voxels.without_field();
+        write(voxels, &meshes).and_then(|()| write(&plain, &others)).map(|()| Facts::of(&plain))
     }
 
     fn make_folders(&self, outputs: &[PathBuf]) -> Result<(), Failure> {
@@ -99,7 +118,8 @@ impl Runner<'_> {
         is_alone: bool,
     ) -> voxvk::Result<Voxelization> {
         let (options, method) = (&self.options, &self.args.method);
-        outputs::check_sizes(outputs, meshes, options)?;
+        let is_listed = |path: &&PathBuf| !(self.args.file.smooth && outputs::is_mesh(path));
+        outputs::check_sizes(outputs.iter().filter(is_listed), meshes, options)?;
         let run = |voxelizer: &mut Voxelizer| match meshes {
             [mesh] => voxelizer.voxelize(mesh, options),
             _ => voxelizer.labels(meshes, options),

@@ -18,13 +18,22 @@ pub struct Facts {
     pub labels: Vec<Label>,
     attributes: Vec<&'static str>,
     field: Option<Field>,
+    band: Option<f32>,
     volume: f64,
 }
 
 impl Facts {
     pub fn plain(grid: Grid, count: u64) -> Self {
         let volume = count as f64 * grid.voxel_volume();
-        Self { grid, count, labels: Vec::new(), attributes: Vec::new(), field: None, volume }
+        Self {
+            grid,
+            count,
+            labels: Vec::new(),
+            attributes: Vec::new(),
+            field: None,
+            band: None,
+            volume,
+        }
     }
 
     pub fn of(voxels: &Voxels) -> Self {
@@ -36,6 +45,7 @@ impl Facts {
             labels: voxels.labels(),
             attributes: names.into_iter().flatten().collect(),
             field: voxels.field(),
+            band: voxels.band(),
             volume: voxels.volume(),
         }
     }
@@ -58,6 +68,7 @@ impl Facts {
             "volume": self.volume,
             "attributes": self.attributes,
             "field": self.field.map(Field::name),
+            "band": self.band,
         });
         if !self.labels.is_empty() {
             let describe = |Label { value, name, count, color, .. }: &Label| json!({ "value": value, "name": name, "voxels": count, "color": color });
@@ -86,6 +97,7 @@ impl Facts {
         ));
         lines.extend((!attributes.is_empty()).then(|| field("attributes", attributes.join(", "))));
         lines.extend(self.field.map(|kind| field("field", kind)));
+        lines.extend(self.band.map(|band| field("band", format!("±{}", short(band.into())))));
         if self.field == Some(Field::Fraction) {
             lines.push(field("volume", short(self.volume)));
         }

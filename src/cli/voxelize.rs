@@ -4,6 +4,7 @@
 //! has an equal share of the memory limit. A file too large for a share runs afterwards, alone.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Barrier, Mutex, PoisonError};
 
@@ -21,7 +22,10 @@ pub fn run(args: &VoxelizeArgs, console: &mut Console) -> Result<(), Failure> {
     let voxelizer = Voxelizer::new(args.method.device.clone())
         .vulkan_settings(args.method.vulkan.settings())
         .progress(console.progress.clone());
-    let options = args.options()?;
+    let formats: Vec<_> =
+        args.formats.iter().map(|format| PathBuf::from(format!("a.{format}"))).collect();
+    let options =
+        args.options_for(if args.outputs.is_empty() { &formats } else { &args.outputs })?;
     voxelizer.check(&options)?;
     let view = args.view.view()?;
     let plan = plan(args)?;

@@ -1,11 +1,13 @@
 //! What voxels carry: the `values` of a field, and the attributes of this file, which are a colour and a
 //! normal for each surface voxel from the nearest point of the mesh.
 
+pub(crate) mod distance;
 pub(crate) mod fraction;
 pub(crate) mod label;
 mod nearest;
 mod normals;
 mod sample;
+pub(crate) mod scene;
 pub(crate) mod values;
 
 use std::cmp::Ordering;
@@ -14,9 +16,9 @@ pub(crate) use self::sample::sample;
 use crate::octree::Octree;
 use crate::octree::node::{LEAF_SIDE, leaf_bit};
 
-/// The most memory that sampling takes: the search tree and normals; the carriers, and the values
+/// The most memory that sampling takes: the normals beside the search tree; the carriers, and the values
 /// while they are gathered and while they are written.
-pub(crate) const BYTES_PER_TRIANGLE: u64 = 150;
+pub(crate) const BYTES_PER_TRIANGLE: u64 = 70;
 pub(crate) const BYTES_PER_VOXEL: u64 = 32;
 
 /// Which voxels carry attributes.

@@ -15,8 +15,8 @@ pub(super) fn warn(format: Format, voxels: &Voxels) {
     }
     if let Some(field) = voxels.field().filter(|&field| !keeps(format, field)) {
         log::warn!(
-            "{file} cannot keep the {field}s, so it says only which voxels have one above 0; .npy, \
-             .nii, .nrrd, .vti, .tif, .vdb and .svo keep them"
+            "{file} cannot keep the field {field}, so it says only which voxels are set; .npy, \
+             .nii, .nrrd, .vti, .tif, .vdb and .svo keep it"
         );
     }
 }
@@ -50,7 +50,8 @@ fn of_grid(format: Format, grid: &Grid) -> Option<(String, &'static str)> {
 
 fn keeps(format: Format, field: Field) -> bool {
     match format {
-        Format::Binvox | Format::Octree | Format::Bt => false,
+        Format::Binvox | Format::Octree | Format::Bt | Format::Stl => false,
+        Format::PngStack => !field.is_distance(),
         Format::Vox | Format::Glb | Format::Obj | Format::SegNrrd => field == Field::Label,
         _ => true,
     }

@@ -83,10 +83,15 @@ named_enum! {
         Tif = "tif",
         /// A grey PNG for each z, numbered where the file's name has `%d`, `%04d` or `####`.
         PngStack = "%04d.png",
+        /// The exposed faces as a closed, binary STL mesh.
+        Stl = "stl",
     }
 }
 
 impl Format {
+    /// In voxels: the band of a .vdb whose distances have none.
+    pub const VDB_BAND: f64 = 3.0;
+
     /// The format that a path's extension names, in any letter case. The longest counts, so
     /// `a.seg.nrrd` is a segmentation. A .png is a stack if its name has a place for a number.
     ///

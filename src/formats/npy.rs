@@ -25,7 +25,7 @@ pub(super) fn write_array(
     order: [usize; 3],
     writer: &mut dyn Write,
 ) -> io::Result<()> {
-    let (pieces, mut bytes) = (Piece::all([0; 3], voxels.grid.dims(), order), Vec::new());
+    let (pieces, mut bytes) = (voxels.pieces([[0; 3], voxels.grid.dims()], order), Vec::new());
     if voxels.field().is_some() {
         let fill = |piece: &Piece| voxels.dense_bytes(piece);
         return in_order(&pieces, fill, |bytes| writer.write_all(&bytes));

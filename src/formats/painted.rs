@@ -19,7 +19,10 @@ pub(super) fn each_in_leaf<E>(
     let Some(values) = &voxels.values else {
         return records.try_for_each(|voxel| take(voxel, 0));
     };
-    let by_bit = values.runs.leaf(origin, bits);
+    let by_bit = match values.field.is_distance() {
+        true => voxels.numbers_in(origin, bits).map(f32::to_bits),
+        false => values.runs.leaf(origin, bits),
+    };
     records.try_for_each(|voxel| {
         let value = by_bit[leaf_bit(voxel.index) as usize];
         let color = (values.field == Field::Label).then(|| label_color(value));

@@ -3,12 +3,17 @@
 use std::io::{self, Write};
 
 use super::painted;
+use crate::base::progress::Progress;
 use crate::fields::values::Element;
 use crate::mesh::NEUTRAL;
 use crate::voxels::{Voxel, Voxels};
 
 /// Centres are doubles, which stay exact far from the origin.
-pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> {
+pub(super) fn write(
+    voxels: &Voxels,
+    progress: &Progress,
+    writer: &mut impl Write,
+) -> io::Result<()> {
     writeln!(writer, "ply\nformat binary_little_endian 1.0")?;
     if voxels.grid.is_plain() {
         writeln!(writer, "comment voxel_size {:?}", voxels.grid.voxel_size())?;
@@ -17,7 +22,8 @@ pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
             writeln!(writer, "comment voxel_step_{axis} {x:?} {y:?} {z:?}")?;
         }
     }
-    writeln!(writer, "element vertex {}", voxels.count())?;
+    let listed = voxels.active_octree(progress).map_err(io::Error::other)?;
+    writeln!(writer, "element vertex {}", listed.voxels())?;
     let (normals, colors) = (voxels.has_normals(), painted::has_colors(voxels));
     let properties = [
         (true, "double", ["x", "y", "z"]),
@@ -50,5 +56,5 @@ pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
         }
         writer.write_all(&value.to_le_bytes()[..value_bytes])
     };
-    voxels.octree.leaves().try_for_each(|leaf| painted::each_in_leaf(voxels, leaf, &mut put))
+    listed.leaves().try_for_each(|leaf| painted::each_in_leaf(voxels, leaf, &mut put))
 }

@@ -77,7 +77,7 @@ fn samples(voxels: &Voxels, piece: &Piece) -> Vec<u8> {
         None => bytes.iter_mut().for_each(|byte| *byte = byte.wrapping_neg()),
         Some(Field::Label) if voxels.element() == Element::U8 => {}
         Some(Field::Label) => bytes.as_chunks_mut::<2>().0.iter_mut().for_each(|two| two.reverse()),
-        Some(Field::Fraction) => {
+        Some(_) => {
             // However small its fraction, a set voxel stays above 0.
             let level = |share: f32| ((share * 65_535.0 + 0.5) as u16).max((share > 0.0).into());
             let levels = bytes.as_chunks().0.iter().map(|&four| level(f32::from_le_bytes(four)));

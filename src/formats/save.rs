@@ -6,7 +6,7 @@ use std::path::Path;
 use super::atomic::Written;
 use super::numbered::Numbered;
 use super::size::Amounts;
-use super::surface_mesh::{glb, obj};
+use super::surface_mesh::{glb, obj, smooth, stl};
 use super::{
     Format, Pending, binvox, bt, losses, nifti, npy, npz, nrrd, ooc, ply, png_stack, svo, tiff,
     vdb, vox, vti,
@@ -22,12 +22,13 @@ use crate::voxels::Voxels;
 pub struct SaveOptions {
     up: UpAxis,
     mark_free: bool,
+    smooth: bool,
     progress: Progress,
 }
 
 impl Default for SaveOptions {
     fn default() -> Self {
-        Self { up: UpAxis::Y, mark_free: false, progress: Progress::new() }
+        Self { up: UpAxis::Y, mark_free: false, smooth: false, progress: Progress::new() }
     }
 }
 
@@ -46,6 +47,11 @@ impl SaveOptions {
     /// are unknown, as all outside the grid always is.
     pub fn mark_free(self, mark_free: bool) -> Self {
         Self { mark_free, ..self }
+    }
+
+    /// Whether an .stl, .obj, .ply or .glb gets the [smooth mesh](Voxels::smooth_mesh).
+    pub fn smooth(self, smooth: bool) -> Self {
+        Self { smooth, ..self }
     }
 
     /// A handle by which to watch or cancel the writing.
@@ -82,10 +88,11 @@ impl Voxels {
     fn save_paths(&self, paths: &[&Path], options: &SaveOptions) -> Result<()> {
         let checked = |path: &&Path| {
             let format = Format::from_path(path)?;
-            format
-                .check_size(&Amounts::of(self))
-                .map(|()| format)
-                .map_err(|error| error.in_file(path))
+            let checked = match options.smooth && format.is_mesh() {
+                true => smooth::margin(format, &self.grid).map(drop),
+                false => format.check_size(&Amounts::of(self)),
+            };
+            checked.map(|()| format).map_err(|error| error.in_file(path))
         };
         let formats: Vec<_> = paths.iter().map(checked).collect::<Result<_>>()?;
         let mut finished = Vec::new();
@@ -105,7 +112,8 @@ impl Voxels {
     ) -> Result<Vec<Written>> {
         if let Some(stack) = Numbered::of(path).filter(|_| format == Format::PngStack) {
             losses::warn(format, self);
-            return png_stack::write(self, &stack, &options.progress);
+            let mask = self.distances().map(|_| self.without_field());
+            return png_stack::write(mask.as_ref().unwrap_or(self), &stack, &options.progress);
         }
         let mut files: Vec<_> =
             format.files(path).iter().map(|path| Pending::create(path)).collect::<Result<_>>()?;
@@ -130,9 +138,17 @@ impl Voxels {
         options: &SaveOptions,
     ) -> Result<()> {
         let progress = &options.progress;
-        let bytes = format.exact_bytes(&Amounts::of(self));
+        let contour = (options.smooth && format.is_mesh())
+            .then(|| self.contour(smooth::margin(format, &self.grid)?, progress))
+            .transpose()?;
+        let level_set = (format == Format::Vdb && self.distances().is_some())
+            .then(|| self.with_some_band(Format::VDB_BAND, progress))
+            .transpose()?;
+        let bytes = format.exact_bytes(&Amounts::of(self)).filter(|_| contour.is_none());
         progress.begin("writing", bytes.unwrap_or(0));
-        losses::warn(format, self);
+        if contour.is_none() {
+            losses::warn(format, self);
+        }
         let watch = |inner: &'a mut dyn Write| {
             io::BufWriter::with_capacity(
                 1 << 16,
@@ -141,6 +157,13 @@ impl Voxels {
         };
         let mut writers: Vec<_> = writers.into_iter().map(watch).collect();
         let written = match (format, &mut writers[..]) {
+            (_, [file]) if contour.is_some() => contour
+                .iter()
+                .try_for_each(|contour| smooth::write(contour, &self.grid, format, file)),
+            (_, [file]) if level_set.is_some() => level_set
+                .iter()
+                .try_for_each(|voxels| vdb::level_set::write(voxels, progress, file)),
+            (Format::Stl, [file]) => stl::write(self, file),
             (Format::Svo, [file]) => svo::write(self, file),
             (Format::Npy, [file]) => npy::write(self, file),
             (Format::Npz, [file]) => npz::write(self, progress, file),
@@ -150,7 +173,7 @@ impl Voxels {
             (Format::Nrrd, [file]) => nrrd::write(self, progress, file),
             (Format::Octree, [nodes, data, header]) => ooc::write(self, header, nodes, data),
             (Format::Bt, [file]) => bt::write(self, options.mark_free, progress, file),
-            (Format::Ply, [file]) => ply::write(self, file),
+            (Format::Ply, [file]) => ply::write(self, progress, file),
             (Format::Glb, [file]) => glb::write(self, file),
             (Format::Obj, [file]) => obj::write(self, file),
             (Format::Nii, [file]) => nifti::write(self, file),

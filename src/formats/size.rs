@@ -20,22 +20,29 @@ pub(super) struct Amounts {
     voxels: u64,
     /// Of the octree.
     words: u64,
+    /// Whether every voxel has a value of its own.
+    is_dense: bool,
 }
 
 impl Amounts {
     pub fn of(voxels: &Voxels) -> Self {
         let words = voxels.svo_words().len() as u64;
         let element_bytes = voxels.element().bytes() as u64;
-        Self { element_bytes, ..Self::new(&voxels.grid, voxels.field(), voxels.count(), words) }
+        let is_dense = voxels.distances().is_some() && voxels.band().is_none();
+        Self {
+            element_bytes,
+            is_dense,
+            ..Self::new(&voxels.grid, voxels.field(), voxels.count(), words)
+        }
     }
 
     /// Labels are taken to be few.
     fn new(grid: &Grid, field: Option<Field>, voxels: u64, words: u64) -> Self {
         let element_bytes = match field {
             None | Some(Field::Label) => 1,
-            Some(Field::Fraction) => 4,
+            Some(_) => 4,
         };
-        Self { grid: *grid, field, element_bytes, voxels, words }
+        Self { grid: *grid, field, element_bytes, voxels, words, is_dense: false }
     }
 }
 
@@ -60,7 +67,7 @@ impl Format {
     /// The file's size, give or take a header, where the amounts settle it.
     pub(super) fn exact_bytes(self, amounts: &Amounts) -> Option<u64> {
         match self {
-            Self::Svo => Some(8 * amounts.words),
+            Self::Svo if amounts.field.is_none() => Some(8 * amounts.words),
             Self::Npy | Self::Nii | Self::Vox | Self::Ply | Self::Octree => {
                 Some(self.bytes(amounts))
             }
@@ -69,10 +76,15 @@ impl Format {
     }
 
     /// About the size of the file or, if that is more, of what a reader unpacks it to.
-    fn bytes(self, &Amounts { grid, field, element_bytes, voxels, words }: &Amounts) -> u64 {
+    fn bytes(
+        self,
+        &Amounts { grid, field, element_bytes, voxels, words, is_dense }: &Amounts,
+    ) -> u64 {
         let dims = grid.dims().map(u64::from);
         let cells: u64 = dims.iter().product();
         match self {
+            Self::Svo if is_dense => 4 * cells,
+            Self::Ply if is_dense => 28 * cells,
             Self::Svo | Self::Vdb | Self::Bt => 0,
             Self::Npy | Self::Npz | Self::Nrrd | Self::SegNrrd => cells * element_bytes,
             Self::Nii | Self::NiiGz | Self::Vti | Self::Tif => cells * element_bytes,
@@ -85,6 +97,7 @@ impl Format {
             // A curved surface gives about eight merged faces for each word.
             Self::Glb => 8 * 72 * words,
             Self::Obj => 8 * 250 * words,
+            Self::Stl => 8 * 150 * words,
         }
     }
 
@@ -92,7 +105,7 @@ impl Format {
         match (self, amounts.field) {
             (Self::SegNrrd, Some(field)) if field != Field::Label => {
                 return Err(Error::usage(format!(
-                    "a segmentation holds labels and no {field}s; write .nrrd or .nii.gz"
+                    "a segmentation holds labels and no field {field}; write .nrrd or .nii.gz"
                 )));
             }
             (Self::Bt, _) => bt::check(&amounts.grid)?,

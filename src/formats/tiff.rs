@@ -7,7 +7,6 @@ use super::deflate::{Blocks, X_FASTEST};
 use super::names;
 use crate::base::progress::Progress;
 use crate::fields::values::{Element, Field};
-use crate::octree::runs::Piece;
 use crate::voxels::Voxels;
 
 /// The number of a tag's type, and the bytes that each of its values has.
@@ -24,7 +23,7 @@ pub(super) fn write(
     writer: &mut dyn Write,
 ) -> io::Result<()> {
     let [nx, ny, nz] = voxels.grid.dims();
-    let strips = (0..nz).flat_map(|z| Piece::all([0, 0, z], [nx, ny, z + 1], X_FASTEST));
+    let strips = (0..nz).flat_map(|z| voxels.pieces([[0, 0, z], [nx, ny, z + 1]], X_FASTEST));
     let strips: Vec<_> = strips.map(|piece| vec![piece]).collect();
     let strip_rows = (strips[0][0].len() / nx as usize) as u64;
     let blocks = Blocks::measure(voxels, strips, progress)?;
@@ -111,13 +110,13 @@ fn add_directory(tags: &[(u16, Kind, Vec<u64>)], width: usize, is_last: bool, by
 fn description(voxels: &Voxels) -> String {
     let (grid, pages) = (&voxels.grid, voxels.grid.dims()[2]);
     // Without a range to show, a mask of 0 and 1 would look black.
-    let most = match voxels.field() {
-        None | Some(Field::Fraction) => 1,
-        Some(Field::Label) => voxels.label_names().len().max(1),
+    let range = match voxels.field() {
+        None | Some(Field::Fraction) => "min=0.0\nmax=1.0\n".to_owned(),
+        Some(Field::Label) => format!("min=0.0\nmax={}.0\n", voxels.label_names().len().max(1)),
+        Some(_) => String::new(),
     };
     let mut text = format!(
-        "ImageJ=1.11a\nimages={pages}\nslices={pages}\nunit=mm\nspacing={:?}\nloop=false\n\
-         min=0.0\nmax={most}.0\n",
+        "ImageJ=1.11a\nimages={pages}\nslices={pages}\nunit=mm\nspacing={:?}\nloop=false\n{range}",
         grid.spacing()[2]
     );
     if grid.is_aligned() {

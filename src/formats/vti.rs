@@ -14,7 +14,7 @@ pub(super) fn write(
     progress: &Progress,
     writer: &mut dyn Write,
 ) -> io::Result<()> {
-    let (grid, lists) = (&voxels.grid, equal_blocks(voxels.grid.dims()));
+    let (grid, lists) = (&voxels.grid, equal_blocks(voxels));
     let bytes_of = |pieces: &[Piece]| {
         (pieces.iter().map(Piece::len).sum::<usize>() * voxels.element().bytes()) as u64
     };
@@ -75,8 +75,9 @@ fn field_data(voxels: &Voxels) -> String {
 }
 
 /// All blocks but the last must be of one size. So where a plane is cut, a block may end in the next.
-fn equal_blocks([nx, ny, nz]: [u32; 3]) -> Vec<Vec<Piece>> {
-    let pieces = Piece::all([0; 3], [nx, ny, nz], X_FASTEST);
+fn equal_blocks(voxels: &Voxels) -> Vec<Vec<Piece>> {
+    let dims @ [nx, ny, nz] = voxels.grid.dims();
+    let pieces = voxels.pieces([[0; 3], dims], X_FASTEST);
     let rows = pieces[0].len() / nx as usize;
     if rows >= ny as usize {
         return pieces.into_iter().map(|piece| vec![piece]).collect();

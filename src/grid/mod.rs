@@ -200,6 +200,11 @@ impl Grid {
             .then(|| scaled.as_uvec3().into())
     }
 
+    /// The length that spans at least so many voxels along every axis.
+    pub(crate) fn length_of(&self, voxels: f64) -> f64 {
+        voxels * DVec3::from(self.spacing()).max_element()
+    }
+
     /// The steps as columns.
     pub(crate) fn matrix(&self) -> DMat3 {
         DMat3::from_cols_array_2d(&self.steps)

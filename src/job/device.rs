@@ -20,7 +20,7 @@ use crate::vulkan::Gpu;
 
 impl Job<'_> {
     pub(super) fn on_device(&mut self, gpu: &mut Gpu, mesh: &Mesh) -> Result<Parts> {
-        let Options { mode, fill, variant, .. } = *self.options;
+        let Options { mode, fill, variant, .. } = self.options;
         let mut repaired = None;
         if mode.has_inside() {
             if fill == Fill::Auto

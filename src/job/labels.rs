@@ -86,7 +86,9 @@ pub(crate) fn run(
     let (octree, runs) = done.profile.time("merge", || {
         let merged = label::merge(&octrees, grid.dims(), progress)?;
         match options.mode {
-            Mode::Solid => label::close_seams(merged, meshes, &grid, progress),
+            Mode::Solid if !options.measures() => {
+                label::close_seams(merged, meshes, &grid, progress)
+            }
             _ => Ok(merged),
         }
     })?;
@@ -98,14 +100,14 @@ pub(crate) fn run(
     done.warnings.extend(first_few(hidden.map(|part| (part, vec![why.to_owned()])), &names));
     done.build_time =
         (opening + start.elapsed()).saturating_sub(done.profile.stage(Profile::SETUP));
-    let values = Some(Values { field: Field::Label, names, runs });
-    Ok((Voxels { grid, octree, attributes: None, values }, done))
+    let values = Some(Values::new(Field::Label, names, runs));
+    Ok((Voxels { values, ..Voxels::new(grid, octree) }, done))
 }
 
 fn voxelize_part(gpu: Option<&mut Gpu>, request: Request, is_reviewed: bool) -> Result<Part> {
     request.progress.check()?;
     let mut job = Job::start(gpu, request, Duration::ZERO, None)?;
-    let octree = job.octree(request.mesh)?;
+    let octree = job.voxels(request.mesh)?.octree;
     let mut done = job.finish();
     if is_reviewed || done.repair.is_some() || octree.voxels() == 0 {
         let result =

@@ -2,6 +2,7 @@
 
 mod device;
 pub(crate) mod estimate;
+mod fields;
 pub(crate) mod labels;
 pub(crate) mod memory;
 pub(crate) mod options;
@@ -19,9 +20,6 @@ use crate::base::profile::Profile;
 use crate::base::progress::Progress;
 use crate::exact::solid::{Filler, Rule};
 use crate::exact::surface::{Painter, VoxelShape};
-use crate::fields::fraction::{self, Filling};
-use crate::fields::values::{Field, Values};
-use crate::fields::{self, Attributes, Coverage};
 use crate::grid::Grid;
 use crate::grid::lattice::SnappedMesh;
 use crate::grid::tower::TowerMap;
@@ -30,7 +28,7 @@ use crate::mesh::Mesh;
 use crate::methods::fast;
 use crate::methods::pipelines::{self, Parallelism};
 use crate::methods::scanline;
-use crate::octree::{Layout, Octree, Parts, Spill, TowerTree, Watch};
+use crate::octree::{Layout, Parts, Spill, TowerTree, Watch};
 use crate::voxels::Voxels;
 use crate::vulkan::{DeviceInfo, Gpu};
 
@@ -74,14 +72,8 @@ pub(crate) fn run(
     request: Request,
     opening: Duration,
 ) -> Result<(Voxels, Finished)> {
-    let (Request { mesh, grid, options, .. }, mut job) =
-        (request, Job::start(gpu, request, opening, None)?);
-    let octree = job.octree(mesh)?;
-    job.budget.reserve(8 * octree.words().len() as u64);
-    let voxels = match options.field {
-        Some(Field::Fraction) => job.fractions(mesh, &octree)?,
-        _ => Voxels { grid, attributes: job.attributes(mesh, &octree)?, octree, values: None },
-    };
+    let (Request { mesh, grid, .. }, mut job) = (request, Job::start(gpu, request, opening, None)?);
+    let voxels = job.voxels(mesh)?;
     let mut done = job.finish();
     done.review(request, &Outcome { grid, count: voxels.count(), get: &|index| voxels.get(index) });
     Ok((voxels, done))
@@ -103,7 +95,7 @@ pub(crate) fn run_through_disk(
 struct Job<'a> {
     gpu: Option<&'a mut Gpu>,
     grid: Grid,
-    options: &'a Options,
+    options: Options,
     profile: Profile,
     budget: Budget,
     repair: Option<Repair>,
@@ -134,7 +126,7 @@ impl<'a> Job<'a> {
         Ok(Self {
             gpu,
             grid,
-            options,
+            options: options.clone(),
             profile,
             budget,
             repair: None,
@@ -156,28 +148,8 @@ impl<'a> Job<'a> {
         }
     }
 
-    fn octree(&mut self, mesh: &Mesh) -> Result<Octree> {
-        let (parts, dims) = (self.parts(mesh)?, self.grid.dims());
-        self.profile.time("octree", || Octree::from_towers(dims, parts))
-    }
-
-    fn keep_for_field(&mut self, repaired: Option<Mesh>) {
-        self.repaired = repaired.filter(|_| self.options.field.is_some());
-    }
-
-    fn fractions(&mut self, mesh: &Mesh, solid: &Octree) -> Result<Voxels> {
-        let (closed, rule) = (self.repaired.as_ref().unwrap_or(mesh), self.rule());
-        let is_as_given = matches!(self.options.fill, Fill::Nonzero | Fill::Parity);
-        let filling = Filling { rule, is_closed: !is_as_given || inside::check(mesh).is_some() };
-        let fits = |bytes| self.budget.check("the fractions need more than", bytes);
-        let (octree, runs) =
-            fraction::measure((closed, solid), &self.grid, filling, &fits, &mut self.profile)?;
-        let values = Some(Values { field: Field::Fraction, names: Vec::new(), runs });
-        Ok(Voxels { grid: self.grid, octree, attributes: None, values })
-    }
-
     fn parts(&mut self, mesh: &Mesh) -> Result<Parts> {
-        let Options { mode, variant, .. } = *self.options;
+        let Options { mode, variant, .. } = self.options;
         if let Some(gpu) = self.gpu.take_if(|_| variant == Variant::Fast || variant.is_thesis()) {
             let parts = self.on_device(gpu, mesh);
             self.gpu = Some(gpu);
@@ -195,31 +167,6 @@ impl<'a> Job<'a> {
             self.check_watch(&watch)?;
         }
         Ok(towers.into())
-    }
-
-    fn attributes(&mut self, mesh: &Mesh, octree: &Octree) -> Result<Option<Attributes>> {
-        let Options { colors, normals, mode, .. } = *self.options;
-        if !(colors || normals) {
-            return Ok(None);
-        }
-        let (start, budget) = (Instant::now(), &self.budget);
-        let coverage = if mode.has_inside() { Coverage::Exposed } else { Coverage::All };
-        let search_bytes = fields::BYTES_PER_TRIANGLE * mesh.triangles().len() as u64;
-        let most = budget.spare().saturating_sub(search_bytes) / fields::BYTES_PER_VOXEL;
-        let refusal = || {
-            budget.refusal("finding attributes needs more than", budget.spare().max(search_bytes))
-        };
-        let mut attributes =
-            Attributes::blank(octree, coverage, most as usize).ok_or_else(refusal)?;
-        fields::sample(
-            &mut attributes,
-            mesh,
-            &self.grid,
-            [colors, normals],
-            &self.profile.progress,
-        )?;
-        self.profile.add("attributes", start.elapsed());
-        Ok(Some(attributes))
     }
 
     /// By native code.
@@ -243,7 +190,7 @@ impl<'a> Job<'a> {
 
     /// The closed mesh around what the fill takes for inside, unless that is the mesh itself.
     fn enclose(&mut self, mesh: &Mesh) -> Result<Option<Mesh>> {
-        let Options { fill, up, placement, variant, .. } = *self.options;
+        let Options { fill, up, placement, variant, .. } = self.options;
         let up = up.unwrap_or(mesh.up_axis());
         let closing = match fill {
             Fill::Nonzero | Fill::Parity => return Ok(None),
@@ -304,7 +251,7 @@ impl<'a> Job<'a> {
             return scanline::voxelize(self.gpu.as_deref_mut(), mesh, kind, watch, profile);
         }
         let painter = profile.time("snap", || Painter::new(mesh, shape).over(solid).watched(watch));
-        let mut trees = match self.gpu.as_deref_mut().zip(parallelism_of(self.options)) {
+        let mut trees = match self.gpu.as_deref_mut().zip(parallelism_of(&self.options)) {
             Some((gpu, parallelism)) => {
                 pipelines::voxelize(gpu, mesh, &painter, parallelism, profile)?
             }

@@ -149,6 +149,9 @@ impl Variant {
 pub struct Options {
     pub(crate) placement: Placement,
     pub(crate) field: Option<Field>,
+    pub(crate) band: Option<f64>,
+    pub(crate) offset: f64,
+    pub(crate) hollow: Option<f64>,
     pub(crate) mode: Mode,
     pub(crate) fill: Fill,
     pub(crate) up: Option<UpAxis>,
@@ -172,6 +175,9 @@ impl Default for Options {
                 mesh_space: None,
             },
             field: None,
+            band: None,
+            offset: 0.0,
+            hollow: None,
             mode: Mode::default(),
             fill: Fill::default(),
             up: None,
@@ -242,6 +248,25 @@ impl Options {
     /// [`Voxelizer::labels`](crate::Voxelizer::labels). Fractions need [`Mode::Solid`].
     pub fn field(mut self, field: Field) -> Self {
         self.field = Some(field);
+        self
+    }
+
+    /// Clamps distances to so many voxels, by their longest edge. Time and memory then follow the surface.
+    pub fn band(mut self, voxels: f64) -> Self {
+        self.band = Some(voxels);
+        self
+    }
+
+    /// Grows the solid by a distance in the mesh's units, or shrinks it by a negative one. In a surface mode
+    /// it thickens the sheet on both sides. The mesh's box grows to hold it.
+    pub fn offset(mut self, distance: f64) -> Self {
+        self.offset = distance;
+        self
+    }
+
+    /// Leaves a wall of this thickness, in the mesh's units, under the solid's surface after any offset.
+    pub fn hollow(mut self, thickness: f64) -> Self {
+        self.hollow = Some(thickness);
         self
     }
 
@@ -317,7 +342,7 @@ impl Options {
     /// [`Usage`](crate::ErrorKind::Usage) if one is out of range, or two do not go together.
     pub fn check(&self) -> Result<()> {
         self.placement.check()?;
-        let (variant, mode) = (self.variant, self.mode);
+        let (variant, mode) = (self.variant, self.voxel_mode());
         if !variant.modes().contains(&mode) {
             let others = Variant::ALL.iter().filter(|other| other.modes().contains(&mode));
             return Err(Error::usage(format!(
@@ -333,7 +358,10 @@ impl Options {
                 self.variant
             )));
         }
-        self.check_cutoff().and_then(|()| self.check_field()).map_err(Error::usage)?;
+        self.check_cutoff()
+            .and_then(|()| self.check_field())
+            .and_then(|()| self.check_distances())
+            .map_err(Error::usage)?;
         match self.placement.resolution {
             Resolution::Dims(dims) => self.check_dims(dims).map_err(Error::usage),
             Resolution::Like(grid) => self.check_dims(grid.dims()).map_err(Error::usage),
@@ -372,9 +400,56 @@ impl Options {
                 )));
             }
         }
-        let grid = self.placement.place([low.into(), high.into()], first.space())?;
+        let grown = self.offset.max(0.0);
+        let grid =
+            self.placement.place([(low - grown).into(), (high + grown).into()], first.space())?;
         self.check_dims(grid.dims()).map_err(Error::limit)?;
         Ok(grid)
+    }
+
+    /// Whether the job needs distances.
+    pub(crate) fn measures(&self) -> bool {
+        self.field.is_some_and(Field::is_distance) || self.offset != 0.0 || self.hollow.is_some()
+    }
+
+    /// The mode that sets the voxels.
+    pub(crate) fn voxel_mode(&self) -> Mode {
+        match (self.field, self.mode) {
+            (Some(Field::Unsigned), Mode::Solid) => Mode::Conservative,
+            (_, mode) => mode,
+        }
+    }
+
+    fn check_distances(&self) -> Result<(), String> {
+        let Self { field, band, offset, hollow, mode, .. } = *self;
+        let is_wrong = |length: &f64| !(length.is_finite() && *length > 0.0);
+        let is_shaped = offset != 0.0 || hollow.is_some();
+        Err(match (field, band.filter(is_wrong), hollow.filter(is_wrong)) {
+            _ if !offset.is_finite() => {
+                format!("the offset must be a finite distance, not {offset}")
+            }
+            (_, Some(band), _) => {
+                format!("the band must be a finite number of voxels above 0, not {band}")
+            }
+            (.., Some(wall)) => {
+                format!("a hollow solid's wall must be a finite thickness above 0, not {wall}")
+            }
+            _ if band.is_some() && !field.is_some_and(Field::is_distance) => {
+                "a band clamps distances, so it needs field distance or unsigned".to_owned()
+            }
+            (Some(field @ (Field::Fraction | Field::Unsigned)), ..) if is_shaped => {
+                format!("field {field} does not go with an offset or hollowing; use field distance")
+            }
+            _ if mode != Mode::Solid && (offset < 0.0 || hollow.is_some()) => {
+                format!(
+                    "mode {mode} has sheets, which can only be thickened; to shrink or hollow, use mode solid"
+                )
+            }
+            (Some(Field::Distance), ..) if mode != Mode::Solid && !is_shaped => format!(
+                "mode {mode} has sheets, which have no inside; use mode solid, field unsigned, or an offset"
+            ),
+            _ => return Ok(()),
+        })
     }
 
     fn check_field(&self) -> Result<(), String> {

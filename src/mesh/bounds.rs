@@ -59,9 +59,4 @@ impl Bounds {
     pub fn holds(self, other: Self) -> bool {
         self.low.cmple(other.low).all() && other.high.cmple(self.high).all()
     }
-
-    #[inline]
-    pub fn distance_squared(&self, point: DVec3) -> f64 {
-        (self.low - point).max(point - self.high).max(DVec3::ZERO).length_squared()
-    }
 }

@@ -10,9 +10,7 @@ const LEAF_TRIANGLES: usize = 4;
 /// A balanced tree over `order`. A node over n leaves is followed by the 2·(n/2) - 1 nodes of its
 /// first half, and then by those of its second.
 pub(crate) struct Hierarchy<'a> {
-    points: &'a [DVec3],
-    /// Without them, each three points in turn are a triangle.
-    triangles: Option<&'a [[u32; 3]]>,
+    triangles: &'a [[DVec3; 3]],
     order: Vec<u32>,
     nodes: Vec<Bounds>,
 }
@@ -38,18 +36,14 @@ impl Branch {
 }
 
 impl<'a> Hierarchy<'a> {
-    pub fn new(points: &'a [DVec3], triangles: &'a [[u32; 3]]) -> Self {
-        Self::build(points, Some(triangles), triangles.len())
-    }
-
     /// `None` if there is no triangle.
     pub fn of(triangles: &'a [[DVec3; 3]]) -> Option<Self> {
-        (!triangles.is_empty())
-            .then(|| Self::build(triangles.as_flattened(), None, triangles.len()))
+        (!triangles.is_empty()).then(|| Self::build(triangles))
     }
 
-    fn build(points: &'a [DVec3], triangles: Option<&'a [[u32; 3]]>, count: usize) -> Self {
-        let mut tree = Self { points, triangles, order: Vec::new(), nodes: Vec::new() };
+    fn build(triangles: &'a [[DVec3; 3]]) -> Self {
+        let (mut tree, count) =
+            (Self { triangles, order: Vec::new(), nodes: Vec::new() }, triangles.len());
         let centre = |triangle| {
             (tree.corners(triangle).iter().sum::<DVec3>().as_vec3().to_array(), triangle)
         };
@@ -62,10 +56,7 @@ impl<'a> Hierarchy<'a> {
 
     #[inline(always)]
     pub fn corners(&self, triangle: u32) -> [DVec3; 3] {
-        let first = 3 * triangle;
-        let [a, b, c] =
-            self.triangles.map_or([first, first + 1, first + 2], |all| all[triangle as usize]);
-        [self.points[a as usize], self.points[b as usize], self.points[c as usize]]
+        self.triangles[triangle as usize]
     }
 
     pub fn root(&self) -> Branch {

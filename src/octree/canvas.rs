@@ -7,8 +7,7 @@ use fearless_simd::{i32x8, u64x2, u64x8};
 
 use super::block::{BLOCK_SIDE, Block, Cell, TowerWriter, set_bits};
 use super::node::{LEAF_SIDE, leaf_bit};
-use super::walk::Content;
-use super::{Octree, TowerTree, Watch};
+use super::{TowerTree, Watch};
 use crate::base::pages;
 use crate::grid::lanes::MOST_LANES;
 use crate::grid::tower::{TOWER_SIDE, Tower};
@@ -158,19 +157,6 @@ impl Canvas {
         }
     }
 
-    /// Sets the voxels that an octree of the same grid has in this tower.
-    pub fn add_octree(&mut self, tower: Tower, octree: &Octree) {
-        let low = [tower.x * TOWER_SIDE, tower.y * TOWER_SIDE, 0];
-        for cube in octree.cubes_in(low, [low[0] + TOWER_SIDE, low[1] + TOWER_SIDE, u32::MAX]) {
-            if cube.content == Content::Full && cube.side >= BLOCK_SIDE {
-                let first = cube.origin[2] / BLOCK_SIDE;
-                self.full_blocks.push(first..first + cube.side / BLOCK_SIDE);
-            } else {
-                cube.leaves().for_each(|(origin, bits)| self.add_leaf(origin, bits));
-            }
-        }
-    }
-
     /// The tower's tree, or `None` if nothing is set. The canvas is then blank. `under` is a tree of the
     /// same tower that the watch has kept, and whose voxels are set too.
     #[inline(always)]
@@ -194,9 +180,6 @@ impl Canvas {
                 }
             }
         }
-        // Octrees' cubes are nested or apart, so this leaves the outermost of each nest.
-        self.full_blocks.sort_unstable_by_key(|full| (full.start, u32::MAX - full.end));
-        self.full_blocks.dedup_by(|inner, outer| inner.end <= outer.end);
         // The blocks from here up have been written.
         let mut written = u32::MAX;
         for z in (0..self.touched.len() as u32).rev() {

@@ -6,14 +6,13 @@ mod builder;
 pub(crate) mod canvas;
 mod check;
 pub(crate) mod device;
-mod exposed;
+pub(crate) mod exposed;
 mod layout;
 pub(crate) mod levels;
 pub(crate) mod node;
 pub(crate) mod runs;
 mod shelf;
 mod spill;
-mod union;
 pub(crate) mod walk;
 mod watch;
 mod words;
@@ -22,6 +21,7 @@ pub(crate) use assemble::Parts;
 pub(crate) use block::TowerTree;
 pub(crate) use builder::TowerBuilder;
 pub(crate) use layout::Layout;
+use levels::{Levels, Made};
 pub(crate) use spill::Spill;
 pub(crate) use watch::Watch;
 pub(crate) use words::Words;
@@ -37,6 +37,13 @@ pub(crate) struct Octree {
 }
 
 impl Octree {
+    /// With no voxel set, or with all of the root, also those outside the grid.
+    pub fn uniform(dims: [u32; 3], is_set: bool) -> Self {
+        let (mut levels, side) = (Levels::default(), root_side(dims));
+        let root = if is_set { levels.full(side) } else { Made::Empty };
+        levels.into_octree(side, root)
+    }
+
     /// How many voxels are set.
     pub fn voxels(&self) -> u64 {
         self.voxels

@@ -27,6 +27,33 @@ pub(crate) fn child_origin(origin: [u32; 3], child_side: u32, slot: u32) -> [u32
     [0, 1, 2].map(|axis| origin[axis] + (slot >> axis & 1) * child_side)
 }
 
+/// The voxels of the leaf at `origin` that are in the box `low..high`.
+#[inline]
+pub(crate) fn leaf_within(origin: [u32; 3], [low, high]: [[u32; 3]; 2]) -> u64 {
+    (0..3).fold(u64::MAX, |bits, axis| {
+        let layers = (0..LEAF_SIDE)
+            .filter(|layer| (low[axis]..high[axis]).contains(&(origin[axis] + layer)));
+        bits & layers.fold(0, |bits, layer| bits | LOW_SIDES[axis] << (layer * LEAF_STRIDES[axis]))
+    })
+}
+
+/// The corners of the cubes of one side that reach into the box `low..high`, in Morton order.
+pub(crate) fn cubes_of([low, high]: [[u32; 3]; 2], side: u32) -> impl Iterator<Item = [u32; 3]> {
+    let mut pending = vec![([0; 3], high.into_iter().fold(side, u32::max).next_power_of_two())];
+    std::iter::from_fn(move || {
+        loop {
+            let (origin, own) = pending.pop()?;
+            if own == side {
+                return Some(origin);
+            }
+            let children = (0..8).rev().map(|slot| (child_origin(origin, own / 2, slot), own / 2));
+            pending.extend(children.filter(|&(at, own)| {
+                (0..3).all(|axis| at[axis] < high[axis] && at[axis] + own > low[axis])
+            }));
+        }
+    })
+}
+
 /// Which of a node's eight children are partly set and which wholly. The rest are empty.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]

@@ -7,7 +7,7 @@ use super::node::{LEAF_SIDE, LEAF_STRIDES};
 use super::walk::Content;
 
 /// The most voxels in a [`Piece`]: eight planes at grid 1024.
-const PIECE_VOXELS: u32 = 1 << 23;
+pub(crate) const PIECE_VOXELS: u32 = 1 << 23;
 
 /// The first of some set voxels in a piece's array, and the first after them.
 pub(crate) type Run = [u32; 2];
@@ -25,8 +25,13 @@ pub(crate) struct Piece {
 impl Piece {
     /// Cuts a box into whole planes or, where one plane is too large, into whole rows of one.
     pub fn all(low: [u32; 3], high: [u32; 3], order: [usize; 3]) -> Vec<Self> {
+        Self::at_most(PIECE_VOXELS, [low, high], order)
+    }
+
+    /// The same with pieces of up to so many voxels, which must be at least a row.
+    pub fn at_most(voxels: u32, [low, high]: [[u32; 3]; 2], order: [usize; 3]) -> Vec<Self> {
         let [planes, rows, columns] = order.map(|axis| low[axis]..high[axis]);
-        let most_rows = PIECE_VOXELS / columns.len() as u32;
+        let most_rows = voxels / columns.len() as u32;
         let most_planes = (most_rows / rows.len() as u32).max(1);
         let most_planes = if most_planes > LEAF_SIDE { most_planes & !3 } else { most_planes };
         let cut = |range: Range<u32>, step: u32| {
@@ -55,6 +60,15 @@ impl Piece {
             (corners[0][axis], corners[1][axis]) = (range.start, range.end);
         }
         corners
+    }
+
+    /// Of one of its voxels, in its array.
+    #[inline]
+    pub fn place_of(&self, voxel: [u32; 3]) -> usize {
+        let [plane, row, column] = self.order.map(|axis| voxel[axis]);
+        let before = (plane - self.planes.start) as usize * self.rows.len()
+            + (row - self.rows.start) as usize;
+        before * self.row_len() + (column - self.columns.start) as usize
     }
 
     pub fn len(&self) -> usize {

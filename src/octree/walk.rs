@@ -63,14 +63,21 @@ impl Octree {
     }
 
     /// The bits of the leaf-sized cube that holds a voxel.
+    #[inline]
     pub fn leaf_at(&self, voxel: [u32; 3]) -> u64 {
+        self.content_at(voxel, LEAF_SIDE).leaf_bits()
+    }
+
+    /// That of the cube of some side that holds a voxel.
+    #[inline]
+    pub fn content_at(&self, voxel: [u32; 3], wanted_side: u32) -> Content {
         let (mut content, mut side) = (self.root().content, self.side);
-        while let Content::Inner(_) = content {
+        while side > wanted_side && matches!(content, Content::Inner(_)) {
             side /= 2;
             let slot = (0..3).map(|axis| u32::from(voxel[axis] & side != 0) << axis).sum();
             content = self.child_content(content, side, slot);
         }
-        if voxel.iter().all(|&c| c < self.side) { content.leaf_bits() } else { 0 }
+        if voxel.iter().all(|&c| c < self.side) { content } else { Content::Empty }
     }
 
     /// The full cubes and the leaves that reach into the box `low..high`, in Morton order.
@@ -111,6 +118,25 @@ impl Octree {
     /// Every set voxel: leaf by leaf, and within a leaf bit by bit.
     pub fn iter(&self) -> impl Iterator<Item = [u32; 3]> {
         self.leaves().flat_map(|(origin, bits)| voxels_of(origin, bits))
+    }
+
+    /// How many voxels a cube has. Below a node, each level's words lie side by side.
+    pub fn count_in(&self, cube: &Cube) -> u64 {
+        let Content::Inner(node) = cube.content else {
+            return u64::from(cube.leaf_bits().count_ones())
+                * u64::from(cube.side / LEAF_SIDE).pow(3);
+        };
+        let (mut count, mut side, mut level) = (0, cube.side, &[node.to_word()][..]);
+        while side > LEAF_SIDE && !level.is_empty() {
+            side /= 2;
+            let masks = level.iter().map(|&word| Node::from_word(word).masks);
+            let [mixed, full] = masks.fold([0; 2], |[mixed, full], masks| {
+                [mixed + masks.mixed.count_ones() as usize, full + masks.full.count_ones() as usize]
+            });
+            count += full as u64 * u64::from(side).pow(3);
+            level = &self.words[Node::from_word(level[0]).first_child as usize..][..mixed];
+        }
+        count + level.iter().map(|leaf| u64::from(leaf.count_ones())).sum::<u64>()
     }
 
     /// The smallest box `low..high` around the set voxels, if there are any.

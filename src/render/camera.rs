@@ -45,8 +45,13 @@ pub(super) struct Camera {
 
 impl Camera {
     /// With the cosine between the sun and a voxel's face towards the end of each axis. `None` if there
-    /// is nothing to see.
-    pub fn new(octree: &Octree, grid: &Grid, view: &View) -> Option<(Self, Vec3)> {
+    /// is nothing to see. With a `layer`, that is the one that the cut lays open.
+    pub fn new(
+        octree: &Octree,
+        grid: &Grid,
+        view: &View,
+        layer: Option<u32>,
+    ) -> Option<(Self, Vec3)> {
         // The scene is the mesh's, measured in the shortest edge of a voxel.
         let to_scene = DMat3::from_cols_array_2d(
             &grid.steps().map(|step| step.map(|c| c / grid.voxel_size())),
@@ -68,7 +73,10 @@ impl Camera {
         let size = (UVec3::from(high) - UVec3::from(low)).max_element();
         if let Some((axis, share)) = view.cut {
             let plane = low[axis] + (f64::from(high[axis] - low[axis]) * share).round() as u32;
-            *(if facing(back)[axis] > -1e-9 { &mut high[axis] } else { &mut low[axis] }) = plane;
+            match facing(back)[axis] > -1e-9 {
+                true => high[axis] = layer.map_or(plane, |layer| layer + 1),
+                false => low[axis] = layer.unwrap_or(plane),
+            }
         }
         let [least, most] = outline(octree, [low, high], size, [seen(right), seen(down)])?;
         let samples = DVec2::from(view.size.map(|pixels| f64::from(pixels * SUBSAMPLES)));

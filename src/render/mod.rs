@@ -3,6 +3,8 @@
 mod camera;
 mod march;
 mod picture;
+mod scale;
+mod section;
 mod shade;
 mod view;
 
@@ -11,6 +13,7 @@ use rayon::prelude::*;
 use self::camera::{Camera, SUBSAMPLES};
 use self::march::Sample;
 pub use self::picture::Picture;
+pub(crate) use self::section::Section;
 pub(crate) use self::shade::Subject;
 pub use self::view::{Direction, View};
 use crate::base::error::Result;
@@ -33,7 +36,9 @@ pub(crate) fn render(
 ) -> Result<Picture> {
     let [width, height] = view.size.map(|side| side as usize);
     let mut picture = Picture { size: view.size, pixels: vec![shade::BACKGROUND; width * height] };
-    let Some((camera, sunlight)) = Camera::new(subject.octree(), subject.grid(), view) else {
+    let Some((camera, sunlight)) =
+        Camera::new(subject.octree(), subject.grid(), view, subject.layer())
+    else {
         return Ok(picture);
     };
     let words = subject.octree().words();
@@ -52,14 +57,15 @@ pub(crate) fn render(
                 samples: samples as u32,
                 ..camera
             })?;
-            pixels.par_chunks_mut(width).zip(samples.par_chunks(row_samples)).for_each(
-                |(pixels, samples)| {
-                    let (upper, lower) = samples.as_chunks::<2>().0.split_at(width);
-                    for ((pixel, &[a, b]), &[c, d]) in pixels.iter_mut().zip(upper).zip(lower) {
-                        *pixel = subject.pixel([a, b, c, d], &camera, sunlight);
-                    }
-                },
-            );
+            let rows_of = pixels.par_chunks_mut(width).zip(samples.par_chunks(row_samples));
+            rows_of.enumerate().for_each(|(row, (pixels, samples))| {
+                let first = first_sample + row * row_samples;
+                for (column, pixel) in pixels.iter_mut().enumerate() {
+                    let places = [0, 1, 2 * width, 2 * width + 1].map(|place| 2 * column + place);
+                    let seen = places.map(|place| (samples[place], (first + place) as u32));
+                    *pixel = subject.pixel(seen, &camera, sunlight);
+                }
+            });
             progress.advance(rows as u64);
         }
         Ok(())

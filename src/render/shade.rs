@@ -4,6 +4,8 @@ use glam::{DVec3, UVec3, Vec3};
 
 use super::camera::Camera;
 use super::march::Sample;
+use super::scale::on_scale;
+use super::section::Section;
 use crate::fields::values::{Field, label_color};
 use crate::grid::Grid;
 use crate::mesh::srgb;
@@ -21,18 +23,11 @@ const ONLY_B: [u8; 3] = [20, 110, 230];
 /// From nearly empty to full.
 const FRACTIONS: [[u8; 3]; 3] = [[250, 232, 160], [90, 185, 170], [45, 85, 165]];
 
-/// The colour at a share of the way through evenly spaced ones.
-fn on_scale(scale: &[[u8; 3]], share: f64) -> [u8; 3] {
-    let place = share.clamp(0.0, 1.0) * (scale.len() - 1) as f64;
-    let first = (place as usize).min(scale.len() - 2);
-    let [from, to] = [first, first + 1].map(|index| DVec3::from(scale[index].map(f64::from)));
-    from.lerp(to, place - first as f64).to_array().map(|c| c.round() as u8)
-}
-
 /// What is drawn.
 #[derive(Clone, Copy)]
 pub(crate) enum Subject<'a> {
     Voxels(&'a Voxels),
+    Section(&'a Voxels, &'a Section),
     /// A, B and their union.
     Difference([&'a Octree; 3], &'a Grid),
 }
@@ -41,15 +36,20 @@ impl Subject<'_> {
     pub(super) fn octree(&self) -> &Octree {
         match self {
             Self::Voxels(voxels) => &voxels.octree,
+            Self::Section(_, section) => &section.octree,
             Self::Difference([_, _, union], _) => union,
         }
     }
 
     pub(super) fn grid(&self) -> &Grid {
         match self {
-            Self::Voxels(voxels) => &voxels.grid,
+            Self::Voxels(voxels) | Self::Section(voxels, _) => &voxels.grid,
             Self::Difference(_, grid) => grid,
         }
+    }
+
+    pub(super) fn layer(&self) -> Option<u32> {
+        if let Self::Section(_, section) = self { Some(section.layer) } else { None }
     }
 
     fn color(&self, sample: Sample, camera: &Camera) -> [u8; 3] {
@@ -61,11 +61,12 @@ impl Subject<'_> {
         };
         let voxel = || (size > 1).then(set_voxel).flatten().unwrap_or(cell);
         match self {
-            Self::Voxels(Voxels { values: Some(values), .. }) => {
+            Self::Section(..) => UNPAINTED,
+            Self::Voxels(Voxels { values: Some(values), .. }) if !values.field.is_distance() => {
                 let value = values.runs.at(voxel());
                 match values.field {
                     Field::Label => label_color(value),
-                    Field::Fraction => on_scale(&FRACTIONS, values.number(value).into()),
+                    _ => on_scale(&FRACTIONS, values.number(value).into()),
                 }
             }
             Self::Voxels(voxels) => {
@@ -103,11 +104,23 @@ impl Subject<'_> {
             && self.octree().get(before.as_uvec3().into())
     }
 
-    pub(super) fn pixel(&self, samples: [Sample; 4], camera: &Camera, sunlight: Vec3) -> [u8; 3] {
+    /// Each sample comes with its number.
+    pub(super) fn pixel(
+        &self,
+        samples: [(Sample, u32); 4],
+        camera: &Camera,
+        sunlight: Vec3,
+    ) -> [u8; 3] {
         let linear = |color: [u8; 3]| DVec3::from(color.map(srgb::decode));
-        let light = |sample: Sample| {
+        let light = |(sample, number): (Sample, u32)| {
             if sample.side() == MISS {
                 return linear(BACKGROUND);
+            }
+            // No light falls on a scale, whose colours must stay what they are.
+            if let Self::Section(_, section) = self
+                && let Some(color) = section.color(sample, number, camera)
+            {
+                return linear(color);
             }
             let towards_sun = f64::from(sunlight[sample.side() as usize / 2])
                 * (f64::from(sample.side() % 2) * 2.0 - 1.0);

@@ -1,10 +1,16 @@
 //! The result: a set of voxels and its place in space.
 
+pub(crate) mod combine;
 pub(crate) mod compare;
+pub(crate) mod contour;
+mod distances;
 pub(crate) mod values;
+
+use std::sync::Arc;
 
 use crate::base::error::{Error, Result};
 use crate::fields::Attributes;
+use crate::fields::distance::Gauge;
 use crate::fields::values::Values;
 use crate::grid::Grid;
 use crate::octree::Octree;
@@ -14,12 +20,22 @@ use crate::octree::walk::voxels_of;
 /// A set of voxels on a [`Grid`], held as a sparse octree.
 ///
 /// Two values are equal when they have the same grid, voxels, values and attributes.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Voxels {
     pub(crate) grid: Grid,
     pub(crate) octree: Octree,
     pub(crate) attributes: Option<Attributes>,
     pub(crate) values: Option<Values>,
+    /// Measures the distances where the values hold none.
+    pub(crate) gauge: Option<Arc<Gauge>>,
+}
+
+impl PartialEq for Voxels {
+    fn eq(&self, other: &Self) -> bool {
+        (self.grid, &self.octree, &self.attributes)
+            == (other.grid, &other.octree, &other.attributes)
+            && self.has_values_of(other)
+    }
 }
 
 /// A set voxel, from [`Voxels::records`].
@@ -36,7 +52,7 @@ pub struct Voxel {
 
 impl Voxels {
     pub(crate) fn new(grid: Grid, octree: Octree) -> Self {
-        Self { grid, octree, attributes: None, values: None }
+        Self { grid, octree, attributes: None, values: None, gauge: None }
     }
 
     /// Where the voxels lie.
@@ -113,7 +129,7 @@ impl Voxels {
         }
         if needed > 0 {
             let mut rest = array;
-            for piece in Piece::all(start, end, [0, 1, 2]) {
+            for piece in self.pieces([start, end], [0, 1, 2]) {
                 let part;
                 (part, rest) = rest.split_at_mut(piece.len());
                 fill(&piece, part);

@@ -3,7 +3,9 @@
 use super::Voxels;
 use crate::base::error::{Error, Result};
 use crate::fields::values::{self, Element, Field};
-use crate::octree::runs::{Piece, expand};
+use crate::grid::Grid;
+use crate::octree::node::{LEAF_SIDE, leaf_bit};
+use crate::octree::runs::{PIECE_VOXELS, Piece, expand};
 
 /// One of the parts of a labelled volume.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,7 +22,7 @@ pub struct Label {
 }
 
 /// What [`Voxels::copy_values`] writes: `u8`, `u16` or `f32`.
-pub trait Value: Copy + From<u8> + sealed::Value {}
+pub trait Value: Copy + From<u8> + Into<f32> + sealed::Value {}
 
 mod sealed {
     pub trait Value {
@@ -46,13 +48,51 @@ impl Voxels {
         self.values.as_ref().map(|values| values.field)
     }
 
-    /// A voxel's label or fraction, which is 0 if it is not set. Without a field, a set voxel has 1.
+    /// A voxel's label, fraction or distance. Without a field, it is 1 if the voxel is set and else 0.
+    /// Outside the grid it is 0, or for distances the greatest.
     pub fn value(&self, index: [u32; 3]) -> f32 {
+        let (origin, bit) = (index.map(|c| c & !(LEAF_SIDE - 1)), leaf_bit(index));
         match &self.values {
+            Some(values)
+                if values.field.is_distance() && index.iter().any(|&c| c >= Grid::MAX_DIM) =>
+            {
+                values.band
+            }
+            Some(values) if values.field.is_distance() => {
+                self.numbers_in(origin, 1 << bit)[bit as usize]
+            }
             _ if !self.get(index) => 0.0,
             Some(values) => values.number(values.runs.at(index)),
             None => 1.0,
         }
+    }
+
+    /// The same voxels without their values.
+    #[must_use]
+    pub fn without_field(&self) -> Self {
+        Self { attributes: self.attributes.clone(), ..Self::new(self.grid, self.octree.clone()) }
+    }
+
+    /// Those of a leaf-sized cube by bit, of which only the `wanted` need be right.
+    pub(crate) fn numbers_in(&self, origin: [u32; 3], wanted: u64) -> [f32; 64] {
+        let set = self.octree.leaf_at(origin);
+        match &self.values {
+            Some(values) if values.field.is_distance() => {
+                let magnitudes = self.magnitudes_in(values, origin, wanted);
+                let signs = if values.field == Field::Distance { set } else { 0 };
+                std::array::from_fn(|bit| {
+                    f32::from_bits(magnitudes[bit].to_bits() | ((signs >> bit) as u32) << 31)
+                })
+            }
+            Some(values) => values.runs.leaf(origin, set).map(|value| values.number(value)),
+            None => std::array::from_fn(|bit| (set >> bit & 1) as f32),
+        }
+    }
+
+    /// Cuts a box into pieces that are quick to fill and to compress.
+    pub(crate) fn pieces(&self, within: [[u32; 3]; 2], order: [usize; 3]) -> Vec<Piece> {
+        let share = if self.element() == Element::F32 { 16 } else { self.element().bytes() as u32 };
+        Piece::at_most(PIECE_VOXELS / share, within, order)
     }
 
     /// The names of labels 1, 2, 3…; none for other voxels.
@@ -94,7 +134,7 @@ impl Voxels {
     /// Like [`copy_dense`](Self::copy_dense), with each voxel's [`value`](Self::value).
     ///
     /// # Errors
-    /// As for [`copy_dense`](Self::copy_dense), and if the type is too narrow: fractions need `f32`, and
+    /// As for [`copy_dense`](Self::copy_dense), and if the type is too narrow: fractions and distances need `f32`, and
     /// more than 255 labels at least `u16`.
     pub fn copy_values<T: Value>(
         &self,
@@ -110,6 +150,14 @@ impl Voxels {
             )));
         }
         self.for_pieces(start, end, out, |piece, part| match &self.values {
+            Some(values) if values.field.is_distance() => {
+                self.fill_distances(
+                    values,
+                    piece,
+                    part,
+                    (|bits| T::of(f32::from_bits(bits)), |it: T| T::of(-it.into())),
+                );
+            }
             Some(values) => {
                 let convert = |value| T::of(values.number(value));
                 values::fill((&self.octree, &values.runs), piece, part, convert);
@@ -139,6 +187,15 @@ impl Voxels {
                 values::fill(tree, piece, bytes.as_chunks_mut().0, |value| {
                     (value as u16).to_le_bytes()
                 });
+            }
+            Element::F32 if values.field.is_distance() => {
+                let negate = |[a, b, c, d]: [u8; 4]| [a, b, c, d ^ 0x80];
+                self.fill_distances(
+                    values,
+                    piece,
+                    bytes.as_chunks_mut().0,
+                    (u32::to_le_bytes, negate),
+                );
             }
             Element::F32 => values::fill(tree, piece, bytes.as_chunks_mut().0, u32::to_le_bytes),
         }

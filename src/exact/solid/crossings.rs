@@ -1,5 +1,7 @@
 //! One tower's crossings, kept as sparse bit planes so that they never need sorting.
 
+use std::cell::Cell;
+
 use super::Rule;
 use super::crossing::{BLOCK_SHIFT, BRICK_SHIFT, CROSSING_BITS, LEAF_SHIFT};
 use crate::base::pages;
@@ -71,10 +73,22 @@ pub(crate) struct Crossings {
     pub(super) spare: Vec<Box<Planes>>,
 }
 
+thread_local! {
+    /// Cleared planes from the thread's last job. Making them takes longer than filling a small part.
+    static KEPT: Cell<Vec<Box<Planes>>> = const { Cell::new(Vec::new()) };
+}
+
+impl Drop for Crossings {
+    fn drop(&mut self) {
+        self.spare.truncate(4);
+        KEPT.set(std::mem::take(&mut self.spare));
+    }
+}
+
 impl Crossings {
     pub(super) fn new(rule: Rule) -> Self {
         let blocks = Box::new([const { None }; TOWER_BLOCKS]);
-        Self { rule, blocks, in_use: Vec::new(), spare: Vec::new() }
+        Self { rule, blocks, in_use: Vec::new(), spare: KEPT.take() }
     }
 
     /// Adds values made by [`crossing`](super::crossing::crossing).

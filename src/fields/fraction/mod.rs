@@ -104,8 +104,8 @@ fn in_tiles(
         for pairs in pairs.chunks(64) {
             progress.check()?;
             let before = sweep.prisms.leaves.capacity();
-            dispatch!(level, _ => for &pair in pairs {
-                sweep.prisms.add(pair as u32, triangle(pair as u32), size.map(|side| side as i32));
+            dispatch!(level, simd => for &pair in pairs {
+                sweep.prisms.add(simd, pair as u32, triangle(pair as u32), size.map(|side| side as i32));
             });
             let grown = ((sweep.prisms.leaves.capacity() - before) * size_of::<Leaf>()) as u64;
             if grown > 0 {
@@ -136,19 +136,19 @@ fn pair_with_tiles(
     let tiles = |[low, high]: [f64; 2], end: i32| {
         cell_of(low / f64::from(TILE)).max(0)..=cell_of(high / f64::from(TILE)).min(end - 1)
     };
+    let level = simd::level();
     let portion = |portion: usize| {
         let (mut pairs, mut whole, mut offcuts) =
             (Vec::new(), Polygon::default(), Offcuts::default());
         let first = portion * TRIANGLES_PER_PORTION;
-        for number in first..count.min(first + TRIANGLES_PER_PORTION) {
+        dispatch!(level, simd => for number in first..count.min(first + TRIANGLES_PER_PORTION) {
             whole.set(corners(number as u32));
-            if whole.extent::<2>()[1] > 0.0 {
-                whole.cut::<1>(0..height, (TILE.into(), false), &mut offcuts, |y, row| {
-                    let pair = |x| (y as u64) << 48 | (x as u64) << 32 | number as u64;
-                    pairs.extend(tiles(row.extent::<0>(), width).map(pair));
-                });
-            }
-        }
+            let slabs = if whole.extent::<2>()[1] > 0.0 { 0..height } else { 0..0 };
+            whole.cut::<1>(simd, slabs, (TILE.into(), false), &mut offcuts, |y, row| {
+                let pair = |x| (y as u64) << 48 | (x as u64) << 32 | number as u64;
+                pairs.extend(tiles(row.extent::<0>(), width).map(pair));
+            });
+        });
         pairs
     };
     let portions = (0..count.div_ceil(TRIANGLES_PER_PORTION)).into_par_iter();

@@ -2,21 +2,29 @@
 
 use std::ops::Range;
 
+use fearless_simd::f64x4;
+use fearless_simd::prelude::*;
 use glam::DVec3;
+
+use crate::base::simd::three;
 
 /// A box cuts a triangle to at most nine corners. Rounding may add some that span no area.
 const MOST_CORNERS: usize = 16;
 
+/// With a fourth number that is 0, so as to fill a SIMD register.
+pub(super) type Corner = [f64; 4];
+
 /// Flat and convex, in voxels.
 #[derive(Clone, Copy)]
+#[repr(C, align(32))]
 pub(super) struct Polygon {
-    corners: [DVec3; MOST_CORNERS],
+    corners: [Corner; MOST_CORNERS],
     len: usize,
 }
 
 impl Default for Polygon {
     fn default() -> Self {
-        Self { corners: [DVec3::ZERO; MOST_CORNERS], len: 0 }
+        Self { corners: [[0.0; 4]; MOST_CORNERS], len: 0 }
     }
 }
 
@@ -32,12 +40,12 @@ pub(super) fn cell_of(coordinate: f64) -> i32 {
 impl Polygon {
     #[inline(always)]
     pub fn set(&mut self, triangle: [DVec3; 3]) {
-        self.corners[..3].copy_from_slice(&triangle);
+        self.corners[..3].copy_from_slice(&three(|at| triangle[at].extend(0.0).to_array()));
         self.len = 3;
     }
 
     #[inline(always)]
-    pub fn corners(&self) -> &[DVec3] {
+    pub fn corners(&self) -> &[Corner] {
         &self.corners[..self.len.min(MOST_CORNERS)]
     }
 
@@ -57,6 +65,7 @@ impl Polygon {
     #[inline(always)]
     pub fn cut<const AXIS: usize>(
         &self,
+        simd: impl Simd,
         slabs: Range<i32>,
         (width, is_open): (f64, bool),
         [part, rest, next]: &mut Offcuts,
@@ -70,13 +79,13 @@ impl Polygon {
         }
         let (mut rest, mut next, mut is_cut) = (rest, next, lowest < slab);
         if is_cut {
-            self.split::<AXIS>(f64::from(slab) * width, part, rest);
+            self.split::<AXIS>(simd, f64::from(slab) * width, part, rest);
         }
         loop {
             let (whole, end) = (if is_cut { &*rest } else { self }, f64::from(slab + 1) * width);
             let is_last = high <= end || (is_open && slab + 1 == slabs.end);
             if !is_last {
-                whole.split::<AXIS>(end, part, next);
+                whole.split::<AXIS>(simd, end, part, next);
             }
             take(slab, if is_last { whole } else { part });
             slab += 1;
@@ -89,20 +98,27 @@ impl Polygon {
 
     /// Which side a corner is on cannot be predicted, so each is written to both, and kept by one.
     #[inline(always)]
-    fn split<const AXIS: usize>(&self, at: f64, below: &mut Self, above: &mut Self) {
-        let Some(&(mut from)) = self.corners().last() else { return };
-        let (mut low, mut high) = (0, 0);
-        for &to in self.corners() {
-            let is_below = to[AXIS] < at;
-            let crosses = usize::from((from[AXIS] < at) != is_below);
-            let mut between = from + (to - from) * ((at - from[AXIS]) / (to[AXIS] - from[AXIS]));
-            between[AXIS] = at;
-            (below.corners[low % MOST_CORNERS], above.corners[high % MOST_CORNERS]) =
-                (between, between);
+    fn split<const AXIS: usize>(
+        &self,
+        simd: impl Simd,
+        at: f64,
+        below: &mut Self,
+        above: &mut Self,
+    ) {
+        let Some(last) = self.corners().last() else { return };
+        let (mut from, mut before, mut low, mut high) =
+            (f64x4::load_array_ref(simd, last), last[AXIS], 0, 0);
+        for corner in self.corners() {
+            let (to, is_below) = (f64x4::load_array_ref(simd, corner), corner[AXIS] < at);
+            let crosses = usize::from((before < at) != is_below);
+            let between = from + (to - from) * ((at - before) / (corner[AXIS] - before));
+            between.store_array(&mut below.corners[low % MOST_CORNERS]);
+            between.store_array(&mut above.corners[high % MOST_CORNERS]);
             (low, high) = (low + crosses, high + crosses);
-            (below.corners[low % MOST_CORNERS], above.corners[high % MOST_CORNERS]) = (to, to);
+            to.store_array(&mut below.corners[low % MOST_CORNERS]);
+            to.store_array(&mut above.corners[high % MOST_CORNERS]);
             (low, high) = (low + usize::from(is_below), high + usize::from(!is_below));
-            from = to;
+            (from, before) = (to, corner[AXIS]);
         }
         (below.len, above.len) = (low, high);
     }

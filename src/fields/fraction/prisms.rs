@@ -1,21 +1,18 @@
 //! What the triangles leave in the voxels of a tile.
 
-use glam::{DVec2, DVec3, Vec3};
+use fearless_simd::prelude::*;
+use glam::{DVec3, Vec3};
 
 use super::columns::Sheet;
-use super::polygon::{Offcuts, Polygon, cell_of};
+use super::polygon::{Corner, Offcuts, Polygon};
 use crate::octree::node::{LEAF_SIDE, leaf_bit};
 
 /// Columns along a tile's side. Few enough that the voxels around one sheet of surface stay in the cache.
 pub(super) const TILE: u32 = 32;
 pub(super) const SHAFTS: u32 = (TILE / LEAF_SIDE).pow(2);
-/// Lines just within a column's edges, where no round coordinate lies.
-const EDGES: [DVec2; 4] = [
-    DVec2::new(0.000_713, 0.000_531),
-    DVec2::new(0.999_173, 0.000_619),
-    DVec2::new(0.000_457, 0.999_059),
-    DVec2::new(0.999_317, 0.999_403),
-];
+/// The x and the y of lines just within a column's edges, where no round coordinate lies.
+const EDGES: [[f64; 4]; 2] =
+    [[0.000_713, 0.999_173, 0.000_457, 0.999_317], [0.000_531, 0.000_619, 0.999_059, 0.999_403]];
 
 /// Sums over the pieces of triangles within one voxel.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
@@ -58,56 +55,67 @@ impl Prisms {
 
     /// The triangle counts from the tile's corner, and `size` is of the tile's part within the grid.
     #[inline(always)]
-    pub fn add(&mut self, number: u32, triangle @ [a, b, c]: [DVec3; 3], size: [i32; 3]) {
+    pub fn add(
+        &mut self,
+        simd: impl Simd,
+        number: u32,
+        triangle @ [a, b, c]: [DVec3; 3],
+        size: [i32; 3],
+    ) {
         let normal = (b - a).cross(c - a);
-        let steepest = normal.abs().max_element();
-        if steepest == 0.0 {
+        // A piece's area is found with the least rounding as seen along this axis, and gives the others.
+        let axis = normal.abs().max_position();
+        if normal[axis] == 0.0 {
             return;
         }
-        // A piece's doubled area along `measure` is found with the least rounding, and gives the others.
-        let measure = normal / steepest / (normal / steepest).length_squared();
-        let facing = (normal / steepest / 2.0).as_vec3();
-        let (unsigned, sheet) = (facing.abs().element_sum(), Sheet::new(triangle));
+        let facing = (normal / (2.0 * normal[axis])).as_vec3();
+        let (across, sheet) = ([(axis + 1) % 3, (axis + 2) % 3], Sheet::new(triangle));
+        let unsigned = facing.abs().element_sum().copysign(normal[axis] as f32);
         let Self { leaves, pairs, indices, whole, offcuts: [along_x, along_y, along_z] } = self;
         whole.set(triangle);
         whole.cut::<1>(
+            simd,
             0..size[1],
             (1.0, false),
             along_y,
             #[inline(always)]
             |y, row| {
                 row.cut::<0>(
+                    simd,
                     0..size[0],
                     (1.0, false),
                     along_x,
                     #[inline(always)]
                     |x, column| {
                         pairs.push([y as u32 * TILE + x as u32, number]);
-                        let mut heights = [i32::MAX, -1];
+                        let (heights, signs) = sheet.crossings(
+                            simd,
+                            EDGES[0].map(|at| at + f64::from(x)),
+                            EDGES[1].map(|at| at + f64::from(y)),
+                        );
+                        // The crossings that no piece has taken yet. Those under the grid count for none.
+                        let (mut left, mut last) = (signs & heights.simd_ge(0.0).to_vector(), None);
                         column.cut::<2>(
+                            simd,
                             0..size[2] + 1,
                             (1.0, true),
                             along_z,
                             #[inline(always)]
                             |z, piece| {
                                 let (area, moment) =
-                                    area_and_moment(piece.corners(), measure, z.into());
+                                    area_and_moment(piece.corners(), across, z.into());
                                 let cell = cell_at(leaves, indices, [x, y, z]);
                                 cell.facing += facing * area;
                                 cell.unsigned += unsigned * area;
                                 cell.prisms += facing.z * moment;
-                                heights = [heights[0].min(z), z];
+                                let own = left & heights.simd_lt(f64::from(z + 1)).to_vector();
+                                cell.add_steps(own.to_array());
+                                (left, last) = (left ^ own, Some(z));
                             },
                         );
-                        for (edge, offset) in EDGES.into_iter().enumerate() {
-                            let crossing = sheet.crossing(DVec2::new(x.into(), y.into()) + offset);
-                            if let Some((height, sign)) =
-                                crossing.filter(|at| at.0 >= 0.0 && heights[1] >= 0)
-                            {
-                                let z = cell_of(height).max(heights[0]).min(heights[1]);
-                                let steps = &mut cell_at(leaves, indices, [x, y, z]).steps[edge];
-                                *steps = steps.wrapping_add(sign as i16);
-                            }
+                        // They are above the grid, or rounding has put them above the last piece.
+                        if let Some(z) = last.filter(|_| left.simd_eq(0).any_false()) {
+                            cell_at(leaves, indices, [x, y, z]).add_steps(left.to_array());
                         }
                     },
                 );
@@ -116,15 +124,25 @@ impl Prisms {
     }
 }
 
-/// A polygon's doubled area along a vector, and that times the mean height above a floor.
+impl Cell {
+    #[inline(always)]
+    fn add_steps(&mut self, signs: [i64; 4]) {
+        self.steps = std::array::from_fn(|edge| self.steps[edge].wrapping_add(signs[edge] as i16));
+    }
+}
+
+/// A polygon's doubled area in the plane of two axes, and that times its mean height above a floor.
 #[inline(always)]
-fn area_and_moment(corners: &[DVec3], measure: DVec3, floor: f64) -> (f32, f32) {
-    let Some((&first, others)) = corners.split_first() else { return (0.0, 0.0) };
-    let (mut area, mut moment) = (0.0, 0.0);
-    for pair in others.windows(2) {
-        let part = (pair[0] - first).cross(pair[1] - first).dot(measure);
+fn area_and_moment(corners: &[Corner], across: [usize; 2], floor: f64) -> (f32, f32) {
+    let [first, second, others @ ..] = corners else { return (0.0, 0.0) };
+    let [u, v] = across.map(|axis| axis % 4);
+    let from_first = |corner: &Corner| (corner[u] - first[u], corner[v] - first[v], corner[2]);
+    let (mut area, mut moment, mut before) = (0.0, 0.0, from_first(second));
+    for next in others.iter().map(from_first) {
+        let part = before.0 * next.1 - before.1 * next.0;
         area += part;
-        moment += part * (first.z + pair[0].z + pair[1].z - 3.0 * floor);
+        moment += part * (first[2] - 3.0 * floor + before.2 + next.2);
+        before = next;
     }
     (area as f32, (moment * (1.0 / 3.0)) as f32)
 }

@@ -5,14 +5,15 @@ use glam::{DVec2, DVec3};
 use super::Filling;
 use super::columns::{Lines, Means};
 use super::prisms::{Cell, Prisms, SHAFTS, TILE};
+use crate::base::simd::{self, dispatch};
 use crate::exact::solid::Rule;
 use crate::fields::values::{Edit, leaf_code};
 use crate::octree::block::set_bits;
 use crate::octree::node::LEAF_SIDE;
 
-/// While no more area than this faces both ways along an axis, the winding number rises or falls all the
-/// way through a voxel, so that its corners have the least and the greatest.
-const LEAST_OPPOSED: f32 = 0.02;
+/// Where no area faces both ways along an axis, the winding number rises or falls all the way through a
+/// voxel, and its corners have the least and the greatest. This much can hide only a corner or a sliver.
+const LEAST_OPPOSED: f32 = 0.1;
 /// Sums of f32 are off by less than this.
 const NOISE: f32 = 4e-6;
 /// An overlap smaller than this is taken off the exact prisms; with a larger one, the lines do better.
@@ -136,14 +137,17 @@ impl Sweep {
         self.doubts.sort_by_key(|doubt| doubt.column);
         pairs.retain(|pair| is_doubted[pair[0] as usize]);
         pairs.sort_unstable();
+        let level = simd::level();
         let columns = self.doubts.chunk_by(|a, b| a.column == b.column);
         for (doubts, pairs) in columns.zip(pairs.chunk_by(|a, b| a[0] == b[0])) {
             let Doubt { column, z: lowest, .. } = doubts[doubts.len() - 1];
             let corner = DVec2::new((column % TILE).into(), (column / TILE).into());
             let triangles = pairs.iter().map(|pair| triangle(pair[1]));
-            triangles
-                .filter(|corners| corners.iter().any(|corner| corner.z > f64::from(lowest)))
-                .for_each(|corners| self.lines.add(corner, corners));
+            let above = triangles
+                .filter(|corners| corners.iter().any(|corner| corner.z > f64::from(lowest)));
+            dispatch!(level, simd => for corners in above {
+                self.lines.add(simd, corner, corners);
+            });
             let mut voxels: Vec<_> =
                 doubts.iter().map(|doubt| (doubt.z, Means::default())).collect();
             self.lines.measure(rule, &mut voxels);

@@ -17,7 +17,7 @@ pub(crate) fn merge(
     progress: &Progress,
 ) -> Result<(Octree, Runs)> {
     let roots = (0..parts.len()).rev().map(|part| (part as u32, parts[part].root().content));
-    grow(dims, Pile::of(parts, roots), progress)
+    grow(dims, Pile::of(parts, roots), ("merging", progress))
 }
 
 /// What a part, counted from 0, has in a cube.
@@ -74,10 +74,10 @@ impl Region for Pile<'_> {
     }
 
     #[inline]
-    fn leaf(&self, mut take: impl FnMut(u32, u32)) -> u64 {
+    fn leaf(&self, code: u64, runs: &mut Runs) -> u64 {
         if self.below.is_empty() {
             let bits = self.top.1.leaf_bits();
-            take(bits.trailing_zeros(), self.top.0 + 1);
+            runs.push(code, bits.trailing_zeros(), self.top.0 + 1);
             return bits;
         }
         let (mut labels, mut taken, mut starts) = ([0; 64], 0, 0);
@@ -87,7 +87,7 @@ impl Region for Pile<'_> {
             set_bits(own_starts).for_each(|bit| labels[bit] = part + 1);
             (taken, starts) = (taken | own, starts | own_starts);
         }
-        set_bits(starts).for_each(|bit| take(bit as u32, labels[bit]));
+        set_bits(starts).for_each(|bit| runs.push(code, bit as u32, labels[bit]));
         taken
     }
 }

@@ -8,12 +8,13 @@ use rayon::prelude::*;
 
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::fields::nearest::nearest_to_origin;
+use crate::fields::nearest::exact::nearest_to_origin;
 use crate::fields::values::{Edit, Runs, edit, leaf_code};
 use crate::grid::Grid;
 use crate::mesh::Mesh;
 use crate::mesh::bounds::Bounds;
 use crate::octree::Octree;
+use crate::octree::block::set_bits;
 use crate::octree::node::{LEAF_SIDE, LEAF_STRIDES, LOW_SIDES, leaf_bit};
 use crate::octree::walk::{Content, Cube, voxels_of};
 
@@ -22,7 +23,7 @@ const REACH: f64 = 1.0 / 256.0;
 /// Faces whose normals agree to this cosine lie on each other. Others only meet in a crease.
 const FLUSH: f64 = 0.9999;
 /// Threads share out cubes of this side and more.
-const SHARED_SIDE: u32 = 128;
+const SHARED_SIDE: u32 = 64;
 
 /// An unset voxel between two of different labels.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,7 +45,8 @@ pub(crate) fn close_seams(
         Bounds { low, high }.grown(REACH)
     };
     let boxes: Vec<_> = parts.iter().map(box_of).collect();
-    let mut gaps = find_gaps(volume, merged.0.root(), &boxes);
+    let mut gaps = Vec::new();
+    find_gaps(volume, merged.0.root(), &boxes, &mut gaps);
     gaps.par_sort_unstable();
 
     // For each part, the gaps beside it, by rising x.
@@ -81,27 +83,38 @@ pub(crate) fn close_seams(
 }
 
 /// `boxes` has all that reach into the cube.
-fn find_gaps(volume @ (octree, _): (&Octree, &Runs), cube: Cube, boxes: &[Bounds]) -> Vec<Gap> {
-    if matches!(cube.content, Content::Empty | Content::Full) {
-        return Vec::new();
-    }
+fn find_gaps(
+    volume @ (octree, _): (&Octree, &Runs),
+    cube: Cube,
+    boxes: &[Bounds],
+    gaps: &mut Vec<Gap>,
+) {
+    let node = match cube.content {
+        Content::Inner(node) => node,
+        Content::Leaf(bits) => return add_gaps(volume, cube.origin, bits, gaps),
+        Content::Empty | Content::Full => return,
+    };
     let low = UVec3::from(cube.origin).as_dvec3();
     let centres = Bounds { low: low + 0.5, high: low + f64::from(cube.side) - 0.5 };
-    let mut within = boxes.iter().copied().filter(|other| other.meets(centres));
-    let (Some(first), Some(second)) = (within.next(), within.next()) else { return Vec::new() };
-    if cube.side == LEAF_SIDE {
-        return gaps_in_leaf(volume, cube.origin, cube.leaf_bits());
+    let within = boxes.iter().copied().filter(|other| other.meets(centres));
+    if within.clone().nth(1).is_none() {
+        return;
     }
-    let boxes: Vec<_> = [first, second].into_iter().chain(within).collect();
-    let child = |slot| find_gaps(volume, octree.child(&cube, slot), &boxes);
-    match cube.side < SHARED_SIDE {
-        true => (0..8).flat_map(child).collect(),
-        false => (0..8).into_par_iter().flat_map_iter(child).collect(),
+    let fewer: Vec<_> = if boxes.len() > 4 { within.collect() } else { Vec::new() };
+    let boxes = if fewer.is_empty() { boxes } else { &fewer };
+    if cube.side < SHARED_SIDE.max(octree.root().side / 8) {
+        let children =
+            set_bits(node.masks.mixed.into()).map(|slot| octree.child(&cube, slot as u32));
+        return children.for_each(|child| find_gaps(volume, child, boxes, gaps));
     }
+    gaps.par_extend((0..8).into_par_iter().flat_map_iter(|slot| {
+        let mut gaps = Vec::new();
+        find_gaps(volume, octree.child(&cube, slot), boxes, &mut gaps);
+        gaps
+    }));
 }
 
-fn gaps_in_leaf((octree, runs): (&Octree, &Runs), origin: [u32; 3], bits: u64) -> Vec<Gap> {
-    let mut gaps = Vec::new();
+fn add_gaps((octree, runs): (&Octree, &Runs), origin: [u32; 3], bits: u64, gaps: &mut Vec<Gap>) {
     for axis in 0..3 {
         let moved = |mut voxel: [u32; 3], by: i32| {
             voxel[axis] = voxel[axis].wrapping_add_signed(by);
@@ -122,7 +135,6 @@ fn gaps_in_leaf((octree, runs): (&Octree, &Runs), origin: [u32; 3], bits: u64) -
             gaps.extend((a != b).then_some(Gap { voxel, labels: [a.min(b), a.max(b)] }));
         }
     }
-    gaps
 }
 
 /// A gap's index, a part's, and the unit normal of one of its faces at the gap's centre.
@@ -141,14 +153,14 @@ fn faces_at(
     let centre = |&index: &usize| UVec3::from(gaps[index].voxel).as_dvec3() + 0.5;
     let of_triangle = |triangle: &[u32; 3]| {
         let corners @ [a, b, c] = triangle.map(|at| frame.to_voxels(part.vertices()[at as usize]));
-        let near = Bounds::of(corners).grown(REACH);
+        let (near, normal) = (Bounds::of(corners).grown(REACH), (b - a).cross(c - a));
         let later = &beside[beside.partition_point(|gap| centre(gap).x < near.low.x)..];
         let is_on = move |gap: &&usize| {
-            near.distance_squared(centre(gap)) == 0.0
+            normal.dot(centre(gap) - a).powi(2) <= REACH * REACH * normal.length_squared()
                 && nearest_to_origin(corners.map(|corner| corner - centre(gap))).0 <= REACH * REACH
         };
         (later.iter().take_while(move |gap| centre(gap).x <= near.high.x).filter(is_on))
-            .map(move |&gap| (gap, number, (b - a).cross(c - a).normalize_or_zero()))
+            .map(move |&gap| (gap, number, normal.normalize_or_zero()))
     };
     part.triangles().par_iter().with_min_len(1 << 12).flat_map_iter(of_triangle).collect()
 }

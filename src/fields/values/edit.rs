@@ -24,7 +24,7 @@ pub(crate) fn edit(
     progress: &Progress,
 ) -> Result<(Octree, Runs)> {
     let (content, side) = (octree.root().content, octree.root().side);
-    grow(dims, Edited { octree, runs, content, code: 0, side, edits }, progress)
+    grow(dims, Edited { octree, runs, content, code: 0, side, edits }, ("merging", progress))
 }
 
 struct Edited<'a> {
@@ -55,7 +55,7 @@ impl Region for Edited<'_> {
     }
 
     #[inline]
-    fn leaf(&self, mut take: impl FnMut(u32, u32)) -> u64 {
+    fn leaf(&self, code: u64, runs: &mut Runs) -> u64 {
         let (edited, new) =
             self.edits.first().map_or((0, &[][..]), |edit| (edit.bits, edit.values));
         let kept = self.content.leaf_bits() & !edited;
@@ -71,7 +71,7 @@ impl Region for Edited<'_> {
             };
             if let Some(value @ 1..) = value {
                 bits |= 1 << bit;
-                take(bit as u32, value);
+                runs.push(code, bit as u32, value);
             }
         }
         bits

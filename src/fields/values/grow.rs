@@ -20,9 +20,8 @@ pub(crate) trait Region: Sized + Send {
     /// `side` is the child's, and `code` that of its first leaf.
     fn child(&self, slot: u32, side: u32, code: u64) -> Self;
 
-    /// For a leaf-sized cube: hands over each set voxel's bit and value, lowest first, and returns them
-    /// as a leaf. A voxel with the value of the one before may be left out.
-    fn leaf(&self, take: impl FnMut(u32, u32)) -> u64;
+    /// For a leaf-sized cube with this code: pushes any values, and returns the voxels that have them.
+    fn leaf(&self, code: u64, runs: &mut Runs) -> u64;
 }
 
 #[derive(Default)]
@@ -35,7 +34,7 @@ struct Built {
 pub(crate) fn grow<R: Region>(
     dims: [u32; 3],
     root: R,
-    progress: &Progress,
+    (task, progress): (&'static str, &Progress),
 ) -> Result<(Octree, Runs)> {
     let (mut regions, mut side) = (vec![root], root_side(dims));
     for _ in 0..SHARED_LEVELS {
@@ -45,7 +44,7 @@ pub(crate) fn grow<R: Region>(
         };
         regions = (0..8 * regions.len()).map(child).collect();
     }
-    progress.begin("merging", regions.len() as u64);
+    progress.begin(task, regions.len() as u64);
     let build = |(index, region): (usize, R)| {
         progress.check()?;
         let mut built = Built::default();
@@ -78,7 +77,7 @@ impl Built {
                 self.levels.full(side)
             }
             None if side == LEAF_SIDE => {
-                let bits = region.leaf(|bit, value| self.runs.push(code, bit, value));
+                let bits = region.leaf(code, &mut self.runs);
                 self.levels.leaf(bits)
             }
             None => {

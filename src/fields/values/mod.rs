@@ -17,36 +17,57 @@ pub(crate) use self::visit::Patch;
 use crate::base::named::named_enum;
 
 named_enum! {
-    /// What the value of a voxel means. A voxel is set if its value is not 0.
+    /// What the value of a voxel means. With labels and fractions, a voxel is set if its value is not 0.
     pub enum Field ("field") {
         /// The number of the part that the voxel is in, counted from 1.
         Label = "label",
         /// The share of the voxel that is inside.
         Fraction = "fraction",
+        /// The distance from the voxel's centre to the solid's surface, in the mesh's units. The set voxels
+        /// are the solid's, and have the sign bit.
+        Distance = "distance",
+        /// The distance to the nearest triangle, for sheets. The set voxels are those of a surface mode;
+        /// conservative, if the mode is solid.
+        Unsigned = "unsigned",
     }
 }
 
 impl Field {
     /// The most labels on one grid.
     pub const MAX_LABELS: usize = u16::MAX as usize;
+
+    /// Whether the values are distances, with or without a sign.
+    pub fn is_distance(self) -> bool {
+        matches!(self, Self::Distance | Self::Unsigned)
+    }
 }
 
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Values {
     pub field: Field,
     /// Of labels 1, 2, 3…
     pub names: Vec<String>,
-    /// Labels, or the bits of floats.
+    /// Labels, or the bits of floats. Of distances they hold the magnitudes, for all voxels of the root.
     pub runs: Runs,
+    /// The greatest of those; infinite without a band.
+    pub band: f32,
 }
 
 impl Values {
+    pub fn new(field: Field, names: Vec<String>, runs: Runs) -> Self {
+        Self { field, names, runs, band: f32::INFINITY }
+    }
+
+    pub fn of_distances(field: Field, runs: Runs, band: f32) -> Self {
+        Self { band, ..Self::new(field, Vec::new(), runs) }
+    }
+
     /// The narrowest type that holds them.
     pub fn element(&self) -> Element {
         match self.field {
             Field::Label if self.names.len() <= u8::MAX.into() => Element::U8,
             Field::Label => Element::U16,
-            Field::Fraction => Element::F32,
+            _ => Element::F32,
         }
     }
 

@@ -62,6 +62,22 @@ impl Runs {
         self.values.push(value);
     }
 
+    /// The same for all voxels of a leaf.
+    #[inline]
+    pub fn push_leaf(&mut self, code: u64, values: &[u32; 64]) {
+        let (mut starts, mut count, mut bits) = ([0; 64], 0, 0);
+        let mut before = self.values.last().map_or(!values[0], |&last| last);
+        for (bit, &value) in values.iter().enumerate() {
+            starts[count % 64] = value;
+            count += usize::from(value != before);
+            (bits, before) = (bits | u64::from(value != before) << bit, value);
+        }
+        if bits != 0 {
+            self.leaves.push(Starts { code, bits, first: self.values.len() });
+            self.values.extend_from_slice(&starts[..count]);
+        }
+    }
+
     /// Adds the runs of voxels that come after all before.
     pub(super) fn append(&mut self, mut later: Self) {
         let is_joined = !later.values.is_empty() && self.values.last() == later.values.first();
@@ -106,7 +122,7 @@ impl Runs {
     }
 
     #[inline]
-    pub(super) fn uniform_from(&self, code: u64, side: u32) -> Option<u32> {
+    pub fn uniform_from(&self, code: u64, side: u32) -> Option<u32> {
         let place = |code| self.leaves.partition_point(|leaf| leaf.code < code);
         self.uniform_among(place(code)..place(code + u64::from(side / LEAF_SIDE).pow(3)), code, 1)
     }

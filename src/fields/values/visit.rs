@@ -19,6 +19,8 @@ struct Walk<'a, F> {
     runs: &'a Runs,
     octree: &'a Octree,
     within: [[u32; 3]; 2],
+    /// Whether a mixed node in which no run starts is handed over whole.
+    takes_nodes: bool,
     take: F,
 }
 
@@ -26,18 +28,21 @@ impl Runs {
     /// Hands over, in Morton order, the full cubes and leaves that reach into a box. A full cube with
     /// several values comes in parts.
     pub fn visit(&self, octree: &Octree, within: [[u32; 3]; 2], take: impl FnMut(&Cube, Patch)) {
-        Walk { runs: self, octree, within, take }.descend(octree.root(), 0..self.leaves().len());
+        Walk { runs: self, octree, within, takes_nodes: false, take }
+            .descend(octree.root(), 0..self.leaves().len());
     }
 
     /// Hands over values, each with a number of voxels that have it. Together those are all set voxels.
     pub fn tally(&self, octree: &Octree, mut take: impl FnMut(u32, u64)) {
-        self.visit(octree, [[0; 3], [u32::MAX; 3]], |cube, patch| match (patch, cube.content) {
-            (Patch::Uniform(value), Content::Leaf(bits)) => take(value, bits.count_ones().into()),
-            (Patch::Uniform(value), _) => take(value, u64::from(cube.side).pow(3)),
-            (Patch::Varied(values), _) => {
-                set_bits(cube.leaf_bits()).for_each(|bit| take(values[bit], 1));
+        let take = |cube: &Cube, patch: Patch| match patch {
+            Patch::Uniform(value) => take(value, octree.count_in(cube)),
+            Patch::Varied(values) => {
+                set_bits(cube.leaf_bits()).for_each(|bit| take(values[bit], 1))
             }
-        });
+        };
+        let mut walk =
+            Walk { runs: self, octree, within: [[0; 3], [u32::MAX; 3]], takes_nodes: true, take };
+        walk.descend(octree.root(), 0..self.leaves().len());
     }
 }
 
@@ -49,7 +54,7 @@ impl<F: FnMut(&Cube, Patch)> Walk<'_, F> {
             return;
         }
         let (code, bits) = (leaf_code(cube.origin), cube.leaf_bits());
-        if bits != 0 {
+        if bits != 0 || self.takes_nodes {
             let first_bit = bits & bits.wrapping_neg();
             if let Some(value) = self.runs.uniform_among(leaves.clone(), code, first_bit) {
                 return (self.take)(&cube, Patch::Uniform(value));

@@ -50,7 +50,7 @@ pub(super) fn write_dense(
     progress: &Progress,
     writer: &mut dyn Write,
 ) -> io::Result<Summary> {
-    let pieces = Piece::all([0; 3], voxels.grid.dims(), order);
+    let pieces = voxels.pieces([[0; 3], voxels.grid.dims()], order);
     let summed = |bytes: &[u8]| {
         let mut hasher = Hasher::new();
         hasher.update(bytes);

@@ -22,9 +22,19 @@ const UNSIGNED_SHORT: u32 = 5123;
 const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
-pub(crate) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> {
-    let rectangles = super::rectangles(voxels);
-    let (document, data_bytes) = document(voxels, &rectangles);
+/// The one mesh of a file. Its data are the positions, the indices, and any colours.
+pub(super) struct Primitive {
+    pub vertices: usize,
+    pub indices: usize,
+    /// Of the positions.
+    pub bounds: [Value; 2],
+    pub has_colors: bool,
+    pub node: Value,
+}
+
+/// All that comes before the data.
+pub(super) fn write_head(primitive: Primitive, writer: &mut impl Write) -> io::Result<()> {
+    let (document, data_bytes) = document(primitive);
     let mut text = document.to_string().into_bytes();
     text.resize(text.len().next_multiple_of(4), b' ');
     let total = 20 + text.len() + if data_bytes > 0 { 8 + data_bytes } else { 0 };
@@ -42,7 +52,30 @@ pub(crate) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
     if data_bytes == 0 {
         return Ok(());
     }
-    writer.write_all([(data_bytes as u32).to_le_bytes(), *b"BIN\0"].as_flattened())?;
+    writer.write_all([(data_bytes as u32).to_le_bytes(), *b"BIN\0"].as_flattened())
+}
+
+pub(super) fn bounds_of(positions: impl Iterator<Item = Vec3>) -> [Value; 2] {
+    let grow = |[min, max]: [Vec3; 2], position| [min.min(position), max.max(position)];
+    positions.fold([Vec3::MAX, Vec3::MIN], grow).map(|corner| json!(corner.to_array()))
+}
+
+pub(crate) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> {
+    let (rectangles, grid) = (super::rectangles(voxels, true), &voxels.grid);
+    let (bounds, scale) = match grid.is_aligned() {
+        true => {
+            (voxels.octree.bounds().unwrap_or_default().map(|corner| json!(corner)), grid.spacing())
+        }
+        false => (bounds_of(positions(grid, &rectangles)), [grid.voxel_size(); 3]),
+    };
+    let primitive = Primitive {
+        vertices: 4 * rectangles.len(),
+        indices: 6 * rectangles.len(),
+        bounds,
+        has_colors: painted::has_colors(voxels),
+        node: json!({ "mesh": 0, "translation": grid.origin(), "scale": scale }),
+    };
+    write_head(primitive, writer)?;
     for position in positions(&voxels.grid, &rectangles) {
         writer.write_all(position.to_array().map(f32::to_le_bytes).as_flattened())?;
     }
@@ -69,19 +102,14 @@ fn positions(grid: &Grid, rectangles: &[Rectangle]) -> impl Iterator<Item = Vec3
 }
 
 /// The JSON, and the length of the binary chunk.
-fn document(voxels: &Voxels, rectangles: &[Rectangle]) -> (Value, usize) {
+fn document(
+    Primitive { vertices, indices, bounds: [min, max], has_colors, node }: Primitive,
+) -> (Value, usize) {
     let mut document =
         json!({ "asset": { "version": "2.0", "generator": "voxvk" }, "scene": 0, "scenes": [{}] });
-    let Some(bounds) = voxels.octree.bounds() else { return (document, 0) };
-    let grid = &voxels.grid;
-    let ([min, max], scale) = if grid.is_aligned() {
-        (bounds.map(|corner| json!(corner)), grid.spacing())
-    } else {
-        let grow = |[min, max]: [Vec3; 2], position| [min.min(position), max.max(position)];
-        let bounds = positions(grid, rectangles).fold([Vec3::MAX, Vec3::MIN], grow);
-        (bounds.map(|corner| json!(corner.to_array())), [grid.voxel_size(); 3])
-    };
-    let (vertices, indices) = (4 * rectangles.len(), 6 * rectangles.len());
+    if vertices == 0 {
+        return (document, 0);
+    }
     let mut parts = vec![
         (
             12 * vertices,
@@ -95,7 +123,7 @@ fn document(voxels: &Voxels, rectangles: &[Rectangle]) -> (Value, usize) {
         ),
     ];
     let mut primitive = json!({ "attributes": { "POSITION": 0 }, "indices": 1, "material": 0 });
-    if painted::has_colors(voxels) {
+    if has_colors {
         let accessor = json!({ "type": "VEC4", "componentType": UNSIGNED_SHORT, "normalized": true, "count": vertices });
         parts.push((8 * vertices, ARRAY_BUFFER, accessor));
         primitive["attributes"]["COLOR_0"] = 2.into();
@@ -110,7 +138,7 @@ fn document(voxels: &Voxels, rectangles: &[Rectangle]) -> (Value, usize) {
         offset += length;
     }
     document["scenes"] = json!([{ "nodes": [0] }]);
-    document["nodes"] = json!([{ "mesh": 0, "translation": grid.origin(), "scale": scale }]);
+    document["nodes"] = json!([node]);
     document["meshes"] = json!([{ "primitives": [primitive] }]);
     document["materials"] = json!([{ "pbrMetallicRoughness": { "metallicFactor": 0 } }]);
     (document["accessors"], document["bufferViews"]) = (accessors.into(), views.into());

@@ -2,6 +2,8 @@
 
 pub(super) mod glb;
 pub(super) mod obj;
+pub(super) mod smooth;
+pub(super) mod stl;
 
 use rayon::prelude::*;
 
@@ -43,7 +45,7 @@ impl Rectangle {
 }
 
 /// Joins faces into strips along u, then equal strips along v.
-fn rectangles(voxels: &Voxels) -> Vec<Rectangle> {
+fn rectangles(voxels: &Voxels, by_color: bool) -> Vec<Rectangle> {
     let (mut all, mut in_leaf) = (Vec::new(), Vec::new());
     // Merging whenever the list has doubled keeps it near its final size where the surface is flat.
     let mut merge_at = 1 << 24;
@@ -56,7 +58,7 @@ fn rectangles(voxels: &Voxels) -> Vec<Rectangle> {
             in_leaf.extend(voxels_of(leaf.origin, faces).map(|voxel| {
                 let color = carrier.and_then(|carrier| attributes?.color(carrier.rank(voxel)?));
                 let label = labels.as_ref().map(|labels| labels[leaf_bit(voxel) as usize]);
-                let color = label.map(label_color).or(color);
+                let color = label.map(label_color).or(color).filter(|_| by_color);
                 let [layer, u, v] =
                     [0, 1, 2].map(|step| voxel[(usize::from(side) / 2 + step) % 3] as u16);
                 Rectangle { side, layer, v: [v; 2], u: [u; 2], color: color.unwrap_or(NEUTRAL) }

@@ -17,7 +17,7 @@ pub(crate) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
     let levels: Vec<_> =
         (0..=255).map(|level| format!(" {:.4}", f64::from(level) / 255.0)).collect();
     writeln!(writer, "# The exposed faces of {} voxels", voxels.count())?;
-    for (first, rectangle) in (1u64..).step_by(4).zip(super::rectangles(voxels)) {
+    for (first, rectangle) in (1u64..).step_by(4).zip(super::rectangles(voxels, true)) {
         let color = painted::has_colors(voxels)
             .then(|| rectangle.color.map(|level| &levels[usize::from(level)][..]).concat());
         let color = color.as_deref().unwrap_or_default();

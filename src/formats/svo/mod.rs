@@ -86,9 +86,9 @@ pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
         put(padding(content.len()))?;
     }
     if let Some(values) = &voxels.values {
-        let length = values::length(values);
+        let length = values::length(voxels, values);
         put(&section_head(values::TAG, REQUIRED, length as u64))?;
-        values::write(values, &mut put)?;
+        values::write(voxels, values, &mut put)?;
         put(padding(length))?;
     }
     put(&END_TAG)?;
@@ -118,8 +118,8 @@ pub(super) fn read(reader: impl Read, map: Option<Arc<Mmap>>) -> Result<Voxels> 
         return Err(damaged(format!("its header counts {count} voxels, but it holds {found}")));
     }
     let attributes = attributes::read(&octree, colors, normals)?;
-    let values = values.map(|content| values::read(&octree, &content)).transpose()?;
-    Ok(Voxels { grid, octree, attributes, values })
+    let values = values.map(|content| values::read(&octree, grid.dims(), &content)).transpose()?;
+    Ok(Voxels { grid, octree, attributes, values, gauge: None })
 }
 
 /// Just the grid. The octree is skipped, and so is the checksum.

@@ -43,6 +43,8 @@ fn name_and_class(voxels: &Voxels) -> (&'static str, &'static str) {
     match voxels.field() {
         None | Some(Field::Fraction) => ("density", "fog volume"),
         Some(Field::Label) => ("label", "unknown"),
+        Some(Field::Distance) => ("surface", "level set"),
+        Some(Field::Unsigned) => ("distance", "unknown"),
     }
 }
 

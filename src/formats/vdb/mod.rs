@@ -1,6 +1,7 @@
 //! OpenVDB: one grid of floats, whose uniform regions are tiles.
 
 mod header;
+pub(super) mod level_set;
 mod values;
 
 use std::io::{self, Write};

@@ -2,6 +2,7 @@
 
 mod probe;
 mod scan;
+mod small;
 
 use foldhash::HashMap;
 
@@ -37,6 +38,11 @@ pub(crate) fn check(mesh: &Mesh) -> Option<Clean> {
     let space = Space::new(mesh);
     let probe = Probe::new(space);
     let scan = Scan::of_closed(mesh, &probe)?;
+    if let Some(firsts) =
+        (mesh.triangles().len() <= FEW_TRIANGLES).then(|| small::first_connected(&space)).flatten()
+    {
+        return small::face_one_way(&space, &firsts).then_some(Clean(None));
+    }
     let faces_one_way = || {
         if mesh.triangles().len() <= FEW_TRIANGLES {
             return parts_face_one_way(&space).then_some(Clean(None));
@@ -95,14 +101,5 @@ fn parts_face_one_way(space: &Space) -> bool {
     let first_at = first_at_each_position(space.mesh.vertices());
     let merged = |corners: &[u32; 3]| three(|corner| first_at[corners[corner] as usize]);
     let faces: Vec<_> = space.mesh.triangles().iter().map(merged).collect();
-    // With their signs, and without.
-    let mut volumes = vec![[0.0; 2]; faces.len()];
-    for (&corners, first) in faces.iter().zip(first_connected(space, &faces)) {
-        let (apex, points) = (space.at(faces[first as usize][0]), space.corners(corners));
-        let (cone, sums) =
-            (area_vector(points).dot(points[0] - apex), &mut volumes[first as usize]);
-        *sums = [sums[0] + cone, sums[1] + cone.abs()];
-    }
-    let all_have = |sign: f64| volumes.iter().all(|[signed, swept]| sign * signed >= 1e-5 * swept);
-    all_have(1.0) || all_have(-1.0)
+    small::face_one_way(space, &first_connected(space, &faces))
 }

@@ -6,6 +6,7 @@ pub(super) mod placement;
 mod strays;
 
 use super::options::{Mode, Options};
+use crate::fields::values::Field;
 use crate::grid::Grid;
 use crate::grid::placement::Resolution;
 use crate::inside::{Doubts, Hint, MUCH_INVENTED};
@@ -38,7 +39,11 @@ pub(super) fn warnings(
 ) -> Vec<String> {
     let (mut warnings, doubts) = (Vec::new(), notes.doubts);
     let strays = options.placement.follows_mesh().then(|| strays::find(mesh)).flatten();
-    let is_solid = options.mode == Mode::Solid && options.field.is_none() && strays.is_none();
+    let is_solid = options.voxel_mode() == Mode::Solid
+        && options.field != Some(Field::Fraction)
+        && options.offset == 0.0
+        && options.hollow.is_none()
+        && strays.is_none();
     let missing =
         if is_solid { missing::share_of_area(mesh, voxels, doubts.has_loose_faces) } else { 0.0 };
     if voxels.count == 0 {
@@ -48,6 +53,13 @@ pub(super) fn warnings(
             "about {} of the mesh's area is a sheet or thinner than a voxel, and so is missing from \
              the solid; try --mode filled, or a finer grid",
             percent(missing)
+        ));
+    }
+    let thinnest = voxels.grid.length_of(1.0);
+    if let Some(wall) = options.hollow.filter(|&wall| wall < thinnest && voxels.count > 0) {
+        warnings.push(format!(
+            "a wall of {wall} is thinner than a voxel of {}, and so has holes; try a thicker one, or a finer grid",
+            thinnest as f32
         ));
     }
     if doubts.invented > MUCH_INVENTED && voxels.count > 0 {
@@ -103,7 +115,13 @@ fn why_empty(mesh: &Mesh, options: &Options, voxels: &Outcome) -> String {
         };
         return format!("the mesh, from {min:?} to {max:?}, lies outside {place}");
     }
-    let cause = match options.mode {
+    let cause = match options.voxel_mode() {
+        _ if options.offset < 0.0 => {
+            "no voxel centre is as deep inside the mesh as the offset; try a smaller one"
+        }
+        _ if options.hollow.is_some() => {
+            "no voxel centre is within the wall; try a thicker one, or a finer grid"
+        }
         Mode::Solid => {
             "no voxel centre is inside the mesh, which may be open, flat or thinner than a voxel; \
              try --mode filled, or a finer grid"

@@ -127,7 +127,7 @@ fn decode_all<T: bytemuck::Pod + Send>(
         }
         Some(())
     };
-    let mut values = bytemuck::zeroed_vec(records.len() / stride);
+    let mut values = crate::base::pages::zeroed(records.len() / stride);
     if values.len() <= BLOCK_RECORDS {
         decode_block((&mut values, records))?;
     } else {

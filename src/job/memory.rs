@@ -1,10 +1,9 @@
 //! Keeping a job within the memory that it may use.
 
-mod available;
-
 use std::sync::OnceLock;
 
 use crate::base::error::{Error, Result};
+use crate::base::memory;
 use crate::fields::fraction;
 use crate::fields::values::Field;
 use crate::grid::Grid;
@@ -31,7 +30,7 @@ const TREE_ADVICE: &str = "a smaller grid, more memory, or an .svo without attri
 /// How much more memory this process may take, by what the machine has to spare and what its
 /// container and resource limits allow; `None` where the system does not tell.
 pub fn available_memory() -> Option<u64> {
-    available::bytes()
+    memory::available()
 }
 
 fn bytes_of(mesh: &Mesh) -> u64 {
@@ -120,7 +119,7 @@ impl Budget {
     }
 
     fn counts_addresses(&self) -> bool {
-        self.given.is_none() && *self.counts_addresses.get_or_init(available::counts_addresses)
+        self.given.is_none() && *self.counts_addresses.get_or_init(memory::counts_addresses)
     }
 
     fn refusal_with(&self, claim: &str, bytes: u64, advice: &str) -> Error {
@@ -145,7 +144,8 @@ impl Budget {
         let cells: u64 = grid.dims().map(u64::from).iter().product();
         let (triangles, depth) = (mesh.triangles().len() as u64, u64::from(grid.dims()[2]));
         // A solid's planes are reused from block to block, but a canvas has the grid's whole depth.
-        let canvas = if options.mode == Mode::Solid { 0 } else { Canvas::BYTES_PER_DEPTH * depth };
+        let canvas =
+            if options.voxel_mode() == Mode::Solid { 0 } else { Canvas::BYTES_PER_DEPTH * depth };
         let per_thread = (1 << 20) + canvas.max(2048 * depth.min(4096));
         if !self.fits(4 * per_thread * self.threads as u64) {
             self.threads = self.threads.min((self.spare() / 4 / per_thread).max(2) as usize);

@@ -2,19 +2,19 @@
 
 /// Bytes that the machine has to spare, and that the process's container and limits allow.
 #[cfg(target_os = "linux")]
-pub(super) fn bytes() -> Option<u64> {
+pub(crate) fn available() -> Option<u64> {
     linux::bytes(&|path| std::fs::read_to_string(path).ok())
 }
 
 #[cfg(not(target_os = "linux"))]
-pub(super) fn bytes() -> Option<u64> {
+pub(crate) fn available() -> Option<u64> {
     let mut system = sysinfo::System::new();
     system.refresh_memory();
     Some(system.available_memory()).filter(|&bytes| bytes > 0)
 }
 
 /// Whether addresses are limited, as by `ulimit -v`, and not only the memory behind them.
-pub(super) fn counts_addresses() -> bool {
+pub(crate) fn counts_addresses() -> bool {
     let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
     limits.lines().any(|line| {
         line.starts_with("Max address space") && line.split_whitespace().nth(3) != Some("unlimited")

@@ -1,0 +1,142 @@
+//! The smooth surface as STL, OBJ, PLY or binary glTF.
+
+use std::io::{self, Write};
+
+use glam::{DVec3, UVec3, Vec3};
+use serde_json::json;
+
+use super::{glb, stl};
+use crate::base::error::{Error, Result};
+use crate::base::parallel::in_order;
+use crate::formats::Format;
+use crate::grid::Grid;
+use crate::mesh::bounds::Bounds;
+use crate::voxels::contour::{Contour, LEAST_MARGIN};
+
+/// With more of an edge kept free than this, the surface would be little better than the blocky one.
+const MOST_MARGIN: f64 = 0.25;
+const LINES_PER_PORTION: usize = 1 << 14;
+
+impl Format {
+    /// Whether the format can hold [the smooth surface](crate::SaveOptions::smooth).
+    pub fn is_mesh(self) -> bool {
+        matches!(self, Self::Stl | Self::Obj | Self::Ply | Self::Glb)
+    }
+}
+
+/// The share of a voxel that the vertices must keep from its centre to stay apart in the format's numbers,
+/// and in the 32-bit floats that most readers turn those into.
+pub(crate) fn margin(format: Format, grid: &Grid) -> Result<f64> {
+    let voxels = Bounds { low: DVec3::ZERO, high: UVec3::from(grid.dims()).as_dvec3() };
+    let corners = (0..8).map(|corner| DVec3::from(grid.point_at(voxels.corner(corner).into())));
+    let largest = corners.map(|corner| corner.abs().max_element()).fold(0.0, f64::max);
+    let [single, double] =
+        [f32::EPSILON.into(), f64::EPSILON].map(|step| 2.0 * step * largest / grid.voxel_size());
+    match (single <= MOST_MARGIN && (largest as f32).is_normal(), format) {
+        (true, _) => Ok(single.max(LEAST_MARGIN)),
+        (false, Format::Glb) => Ok(4.0 * LEAST_MARGIN),
+        (false, Format::Obj | Format::Ply) if double <= MOST_MARGIN => Ok(double.max(LEAST_MARGIN)),
+        _ => Err(Error::limit(format!(
+            "the numbers of {} cannot tell voxels of size {:?} apart at coordinates of {largest:?}; write \
+             {}, or move the mesh nearer to the origin",
+            format.in_words(),
+            grid.voxel_size(),
+            if double <= MOST_MARGIN { ".ply, .obj or .glb" } else { ".glb" }
+        ))),
+    }
+}
+
+pub(crate) fn write(
+    contour: &Contour,
+    grid: &Grid,
+    format: Format,
+    writer: &mut impl Write,
+) -> io::Result<()> {
+    let Contour { vertices, triangles } = contour;
+    match format {
+        Format::Obj => write_obj(contour, grid, writer),
+        Format::Ply => write_ply(contour, grid, writer),
+        Format::Glb => write_glb(contour, grid, writer),
+        _ => {
+            let corners = triangles.iter().map(|corners| corners.map(|at| vertices[at as usize]));
+            stl::write_triangles(grid, triangles.len(), corners, writer)
+        }
+    }
+}
+
+fn write_obj(
+    Contour { vertices, triangles }: &Contour,
+    grid: &Grid,
+    writer: &mut impl Write,
+) -> io::Result<()> {
+    fn lines<T: Sync>(
+        items: &[T],
+        line: impl Fn(&T, &mut Vec<u8>) -> io::Result<()> + Sync,
+        writer: &mut impl Write,
+    ) -> io::Result<()> {
+        let text = |items: &&[T]| {
+            let mut text = Vec::new();
+            items.iter().try_for_each(|item| line(item, &mut text)).map(|()| text)
+        };
+        in_order(&items.chunks(LINES_PER_PORTION).collect::<Vec<_>>(), text, |text| {
+            writer.write_all(&text?)
+        })
+    }
+    writeln!(writer, "# voxvk{}", stl::space_note(grid))?;
+    // To a hundred-thousandth of a voxel.
+    let digits = (5.0 - libm::log10(grid.voxel_size())).ceil().max(0.0) as usize;
+    lines(
+        vertices,
+        |[x, y, z], text| writeln!(text, "v {x:.digits$} {y:.digits$} {z:.digits$}"),
+        writer,
+    )?;
+    lines(triangles, |[a, b, c], text| writeln!(text, "f {} {} {}", a + 1, b + 1, c + 1), writer)
+}
+
+fn write_ply(
+    Contour { vertices, triangles }: &Contour,
+    grid: &Grid,
+    writer: &mut impl Write,
+) -> io::Result<()> {
+    write!(
+        writer,
+        "ply\nformat binary_little_endian 1.0\ncomment voxvk{}\nelement vertex {}\nproperty double x\n\
+         property double y\nproperty double z\nelement face {}\nproperty list uchar int vertex_indices\n\
+         end_header\n",
+        stl::space_note(grid),
+        vertices.len(),
+        triangles.len()
+    )?;
+    vertices
+        .iter()
+        .try_for_each(|vertex| writer.write_all(vertex.map(f64::to_le_bytes).as_flattened()))?;
+    triangles.iter().try_for_each(|corners| {
+        writer.write_all(&[3])?;
+        writer.write_all(corners.map(u32::to_le_bytes).as_flattened())
+    })
+}
+
+/// Positions count from the grid's origin, where the node lies.
+fn write_glb(
+    Contour { vertices, triangles }: &Contour,
+    grid: &Grid,
+    writer: &mut impl Write,
+) -> io::Result<()> {
+    let positions = || {
+        vertices.iter().map(|&vertex| (DVec3::from(vertex) - DVec3::from(grid.origin())).as_vec3())
+    };
+    let primitive = glb::Primitive {
+        vertices: vertices.len(),
+        indices: 3 * triangles.len(),
+        bounds: glb::bounds_of(positions()),
+        has_colors: false,
+        node: json!({ "mesh": 0, "translation": grid.origin() }),
+    };
+    glb::write_head(primitive, writer)?;
+    positions().try_for_each(|position: Vec3| {
+        writer.write_all(position.to_array().map(f32::to_le_bytes).as_flattened())
+    })?;
+    triangles
+        .iter()
+        .try_for_each(|corners| writer.write_all(corners.map(u32::to_le_bytes).as_flattened()))
+}
