@@ -57,7 +57,7 @@ def labels(binary: Path, repeats: int, folder: Path) -> list[str]:
     return [
         "## Labels",
         "",
-        f"One OBJ file, as it is and with `--parts`. The target is at most {MOST_LABEL_COST} times.",
+        f"One OBJ file, whole and with `--parts`. The target is at most {MOST_LABEL_COST} times.",
         "",
         *table(header, rows),
     ]
@@ -84,7 +84,7 @@ def fractions(binary: Path, repeats: int, jobs: list[tuple[Path, int]]) -> list[
     return [
         "## Fractions",
         "",
-        f"The first row is to take at most {MOST_FRACTION_COST} times the solid. The error of the total is",
+        f"The first row is to take at most {MOST_FRACTION_COST} times the solid. The total is",
         f"against trimesh's volume of the mesh, and is to be within {100 * MOST_TOTAL_ERROR}%.",
         "",
         *table(["mesh, grid", "solid", "fractions", "×", "error of the total"], rows),

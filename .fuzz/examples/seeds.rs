@@ -4,7 +4,7 @@ use std::error::Error;
 use std::fs;
 use std::path::Path;
 
-use voxvk::{Device, Format, Mesh, Mode, Options, Voxelizer};
+use voxvk::{Device, Field, Format, Mesh, Mode, Options, Voxelizer};
 use voxvk_fuzz::containers::{
     gzip, model_part, orange_jpeg, package, quarters_png, rich_gltf, rich_model_part, zip,
 };
@@ -58,8 +58,15 @@ fn main() -> Result<(), Box<dyn Error>> {
     seeds.push(("gzip", [gzip(model.obj()), gzip(extras)].concat()[2..].to_vec()));
 
     let mesh = Mesh::from_bytes(Model::octahedron().obj().as_bytes())?;
-    for (side, mode) in [(3, Mode::Solid), (20, Mode::Thin), (70, Mode::Solid)] {
-        let options = Options::new().grid(side).mode(mode);
+    let plain = [(3, Mode::Solid), (20, Mode::Thin), (70, Mode::Solid)]
+        .map(|(side, mode)| Options::new().grid(side).mode(mode));
+    let fields =
+        Field::ALL.iter().map(|&field| Options::new().dims([7, 5, 3]).stretch(true).field(field));
+    for options in plain
+        .into_iter()
+        .chain(fields)
+        .chain([Options::new().grid(9).field(Field::Distance).band(1.0)])
+    {
         let mut bytes = Vec::new();
         Voxelizer::new(Device::Cpu)
             .voxelize(&mesh, &options)?

@@ -90,6 +90,8 @@ pub fn check_voxels(bytes: &[u8]) {
     let walked =
         voxels.iter().take(MOST_WALKED as usize).inspect(|&index| assert!(voxels.get(index)));
     assert_eq!(walked.count() as u64, voxels.count().min(MOST_WALKED));
+    assert!(voxels.iter().take(MOST_WALKED as usize).all(|index| !voxels.value(index).is_nan()));
+    assert!(voxels.labels().iter().all(|label| label.count <= voxels.count()));
     let mut written = Vec::new();
     voxels.write_to(&mut written, Format::Svo).unwrap();
     assert!(Voxels::read_from(&written[..]).unwrap() == voxels);

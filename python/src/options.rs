@@ -29,6 +29,9 @@ impl Options {
         like: Option<&Grid>,
         mesh_space: Option<&str>,
         field: Option<&str>,
+        band: Option<f64>,
+        offset: f64,
+        hollow: Option<f64>,
         bounds: Option<[[f64; 3]; 2]>,
         center: bool,
         pad: u32,
@@ -66,6 +69,8 @@ impl Options {
         if let Some(field) = field {
             options = options.field(field.parse().or_raise()?);
         }
+        options = band.into_iter().fold(options.offset(offset), voxvk::Options::band);
+        options = hollow.into_iter().fold(options, voxvk::Options::hollow);
         if let Some([min, max]) = bounds {
             options = options.bounds(min, max);
         }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use bytemuck::Pod;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyByteArray, PyBytes};
 use rayon::prelude::*;
 use voxvk::{Field, Format, Progress, SaveOptions, Value};
 
@@ -56,6 +56,48 @@ impl Voxels {
     fn labels(&self, py: Python) -> Vec<Label> {
         let labels = py.detach(|| self.0.labels()).into_iter();
         labels.map(|label| (label.value, label.name, label.count, label.color.into())).collect()
+    }
+
+    #[getter]
+    fn band(&self) -> Option<f32> {
+        self.0.band()
+    }
+
+    fn active(&self, py: Python, engine: &Engine) -> PyResult<Self> {
+        engine.run(py, |_| Ok(self.0.active())).map(Self)
+    }
+
+    /// For the voxels of `listed`.
+    fn fill_values(
+        &self,
+        py: Python,
+        engine: &Engine,
+        listed: &Self,
+        mut out: Bytes,
+    ) -> PyResult<()> {
+        // SAFETY: the array is new, and nothing else has it.
+        let out = unsafe { output::<f32>(&mut out) }?;
+        engine.run(py, |progress| {
+            let values = until_cancelled(self.0.values_at(&listed.0), progress);
+            out.iter_mut().zip(values).for_each(|(place, (_, value))| *place = value);
+            Ok(())
+        })
+    }
+
+    fn combine(&self, py: Python, engine: &Engine, how: &str, other: &Self) -> PyResult<Self> {
+        engine.run(py, |progress| self.0.combine(how.parse()?, &other.0, progress)).map(Self)
+    }
+
+    /// The vertices and the faces.
+    fn smooth_mesh<'py>(
+        &self,
+        py: Python<'py>,
+        engine: &Engine,
+    ) -> PyResult<[Bound<'py, PyByteArray>; 2]> {
+        let mesh = engine.run(py, |_| self.0.smooth_mesh())?;
+        let arrays =
+            [bytemuck::cast_slice(mesh.vertices()), bytemuck::cast_slice(mesh.triangles())];
+        Ok(arrays.map(|bytes| PyByteArray::new(py, bytes)))
     }
 
     fn volume(&self, py: Python) -> f64 {
@@ -187,9 +229,11 @@ impl Voxels {
         engine: &Engine,
         path: PathBuf,
         up: &str,
+        smooth: bool,
         mark_free: bool,
     ) -> PyResult<()> {
-        let options = SaveOptions::new().up(up.parse().or_raise()?).mark_free(mark_free);
+        let options =
+            SaveOptions::new().up(up.parse().or_raise()?).smooth(smooth).mark_free(mark_free);
         engine.run(py, |progress| self.0.save_with([path], &options.progress(progress.clone())))
     }
 
@@ -217,8 +261,10 @@ impl Voxels {
         let out = unsafe { output::<T>(out) }?;
         let side = |axis: usize| end[axis].saturating_sub(start[axis]).max(1) as usize;
         let plane = side(1) * side(2);
-        // Thinner slabs would each decode the same leaves.
-        let planes = (SLAB_BYTES / size_of::<T>() / plane).max(1).next_multiple_of(4);
+        // Thinner slabs of bits would each decode the same leaves. Floats may have to be measured.
+        let planes = (SLAB_BYTES / size_of::<T>().pow(2) / plane)
+            .max(1)
+            .next_multiple_of(4 / size_of::<T>());
         engine.run(py, |progress| {
             let slabs = out.par_chunks_mut(planes * plane).enumerate();
             slabs.filter(|_| !progress.is_cancelled()).try_for_each(|(index, slab)| {

@@ -8,7 +8,7 @@
 """
 
 from ._engine import VoxvkWarning
-from ._fields import fractions, labels
+from ._fields import distance, fractions, labels
 from ._native import __version__
 from ._voxelize import voxelize, voxelize_to_svo
 from ._voxels import Attributes, Label, Voxels, load
@@ -19,6 +19,7 @@ __all__ = [
     "Voxels",
     "VoxvkWarning",
     "__version__",
+    "distance",
     "fractions",
     "labels",
     "load",

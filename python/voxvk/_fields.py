@@ -53,6 +53,23 @@ def fractions(mesh: _mesh.MeshLike, **options: Any) -> Voxels:
     return Job.of(field="fraction", **options).run(mesh)
 
 
+def distance(
+    mesh: _mesh.MeshLike, *, signed: bool = True, band: float | None = None, **options: Any
+) -> Voxels:
+    """The distance from each voxel's centre to a mesh, in its units and within 1/256 voxel.
+
+    `to_numpy` gives float32, and `sparse` the indices and values of a band. Without a band, a grid
+    of more than 256³ voxels is not held, but measured each time that a part of it is read.
+
+    Args:
+        mesh: As for `voxelize`.
+        signed: Measures to the solid's surface, negative inside; else to the nearest triangle.
+        band: Clamps to so many voxels, so that time and memory follow the surface.
+        options: The keywords of `voxelize`, but for `field` and the attributes.
+    """
+    return Job.of(field="distance" if signed else "unsigned", band=band, **options).run(mesh)
+
+
 def _text(name: object) -> str:
     """A file's name may hold bytes that are no text."""
     return os.fsencode(str(name)).decode(errors="replace")

@@ -22,7 +22,7 @@ class NibabelImage(Protocol):
 
 
 class ItkImage(Protocol):
-    def GetDirection(self) -> Any: ...  # noqa: N802
+    def GetDirection(self) -> Any: ...
 
 
 GridLike: TypeAlias = StrPath | Voxels | NibabelImage | ItkImage

@@ -34,7 +34,10 @@ def voxelize(
     bounds: ArrayLike | None = None,
     center: bool = False,
     pad: int = 0,
-    field: Literal["label", "fraction"] | None = None,
+    field: Literal["label", "fraction", "distance", "unsigned"] | None = None,
+    band: float | None = None,
+    offset: float = 0.0,
+    hollow: float | None = None,
     mode: Literal["solid", "conservative", "thin", "filled"] = "solid",
     fill: Literal["auto", "nonzero", "parity", "below", "box", "enclosed"] = "auto",
     up: Literal["y", "z"] | None = None,
@@ -55,15 +58,19 @@ def voxelize(
             there is no `voxel_size` either.
         stretch: Lets the box span the dims exactly on every axis, so that voxels need not be cubes.
         voxel_size: Voxels of this size, or of one for each axis, and as few as cover the mesh.
-        like: Just the grid of this image: a path (.nii, .nii.gz, .nrrd, .nhdr, .mha, .mhd or a voxel
-            file), a nibabel or SimpleITK image, or `Voxels`. The result is indexed as nibabel's
-            arrays are; SimpleITK's are its transpose.
+        like: Just the grid of this image: a path (.nii, .nii.gz, .nrrd, .nhdr, .mha, .mhd or a
+            voxel file), a nibabel or SimpleITK image, or `Voxels`. The result is indexed as
+            nibabel's arrays are; SimpleITK's are its transpose.
         mesh_space: How the mesh's coordinates are meant beside a scan. As in 3D Slicer, they are
             LPS unless the file's header says SPACE=RAS. Points from a nibabel affine are RAS.
         bounds: The box to cover in place of the mesh's own: the minimum corner and the maximum.
         center: Whether to centre the box in the grid.
         pad: Voxels to keep free on every side.
-        field: Gives each voxel a value, as `labels` and `fractions` do.
+        field: Gives each voxel a value, as `labels`, `fractions` and `distance` do.
+        band: Clamps distances to so many voxels, so that time and memory follow the surface.
+        offset: Grows the solid by a distance in the mesh's units, or shrinks it by a negative one.
+            In a surface mode it thickens the sheet on both sides.
+        hollow: Leaves a wall of this thickness.
         mode: Sets the voxels whose centre is inside (solid), all that touch the surface
             (conservative), a 6-separating surface (thin), or the first two together (filled).
         fill: What inside means. auto takes closed parts, and whatever else the surface seals in
@@ -95,6 +102,9 @@ def voxelize(
         like=like,
         mesh_space=mesh_space,
         field=field,
+        band=band,
+        offset=offset,
+        hollow=hollow,
         bounds=bounds,
         center=center,
         pad=pad,
@@ -142,6 +152,9 @@ class Job(NamedTuple):
         like: GridLike | None = None,
         mesh_space: str | None = None,
         field: str | None = None,
+        band: float | None = None,
+        offset: float = 0.0,
+        hollow: float | None = None,
         bounds: ArrayLike | None = None,
         center: bool = False,
         pad: int = 0,
@@ -169,6 +182,9 @@ class Job(NamedTuple):
             like=None if like is None else grid_of(like),
             mesh_space=mesh_space,
             field=field,
+            band=band,
+            offset=offset,
+            hollow=hollow,
             bounds=None if bounds is None else _corners(bounds),
             center=bool(center),
             pad=whole("pad", pad, 0, MAX_DIM),

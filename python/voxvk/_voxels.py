@@ -38,7 +38,8 @@ class Voxels:
 
     Voxel (i, j, k) has its centre at `affine @ (i, j, k, 1)`. Unless the grid is a scan's, it spans
     `origin + [i, i + 1] * voxel_size` along x, and likewise along y and z.
-    Two results are equal if their grids, voxels, values and attributes are.
+    Two results are equal if their grids, voxels, values and attributes are. `|`, `&` and `-` give
+    the union, the intersection and the difference of the set voxels of two on one grid.
     """
 
     __slots__ = ("__weakref__", "_facts", "_octree", "_threads")
@@ -95,12 +96,17 @@ class Voxels:
 
     @property
     def field(self) -> str | None:
-        """`label` or `fraction`, if the voxels have values. Those that are not 0 are set."""
+        """`label`, `fraction`, `distance` or `unsigned`, if the voxels have values."""
         return self._octree.field
 
     @property
+    def band(self) -> float | None:
+        """The distance, in the mesh's units, to which a band clamps the values."""
+        return self._octree.band
+
+    @property
     def dtype(self) -> np.dtype[Any]:
-        """That of `to_numpy`: bool, uint8 or uint16 for labels, and float32 for fractions."""
+        """That of `to_numpy`: bool, uint8 or uint16 for labels, and else float32."""
         return np.dtype(self._octree.dtype)
 
     @property
@@ -110,7 +116,7 @@ class Voxels:
 
     @property
     def volume(self) -> float:
-        """That of the set voxels in the mesh's units, each weighed by its fraction if it has one."""
+        """That of the set voxels in the mesh's units, each weighed by any fraction."""
         return self._octree.volume()
 
     @property
@@ -151,6 +157,24 @@ class Voxels:
             self._octree.fill_indices(engine, as_bytes(array))
         return array
 
+    def sparse(self) -> tuple[NDArray[np.int32], NDArray[Any]]:
+        """Indices (n, 3) and values (n,): of a distance field's band, else of the set voxels."""
+        with borrow(self._threads) as engine:
+            listed = self._octree.active(engine)
+            indices, values = (
+                np.empty((listed.count, 3), np.int32),
+                np.empty(listed.count, np.float32),
+            )
+            listed.fill_indices(engine, as_bytes(indices))
+            self._octree.fill_values(engine, listed, as_bytes(values))
+        return indices, values.astype(self.dtype, copy=False)
+
+    def to_mesh(self) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
+        """The vertices and faces of a smooth, watertight mesh. Distances give the truest one."""
+        with borrow(self._threads) as engine:
+            vertices, faces = self._octree.smooth_mesh(engine)
+        return np.frombuffer(vertices).reshape(-1, 3), np.frombuffer(faces, np.int32).reshape(-1, 3)
+
     def contains(self, points: ArrayLike) -> NDArray[np.bool_]:
         """Whether each point lies in a set voxel: from the shape (..., 3) to the shape (...)."""
         array = numbers("points", points)
@@ -183,25 +207,33 @@ class Voxels:
         return Attributes(indices, colors if has_colors else None, normals if has_normals else None)
 
     def save(
-        self, path: StrPath, *, up: Literal["y", "z"] | None = None, mark_free: bool = False
+        self,
+        path: StrPath,
+        *,
+        up: Literal["y", "z"] | None = None,
+        smooth: bool = False,
+        mark_free: bool = False,
     ) -> None:
         """Writes a file, which appears whole or not at all.
 
         Args:
             path: Its extension picks the format: svo, npy, npz, binvox, vox, vdb, nrrd, seg.nrrd,
-                nii, nii.gz, vti, tif, octree, bt, ply, glb, obj, or png for a picture. A name like
-                z%04d.png gives a slice for each z.
+                nii, nii.gz, vti, tif, octree, bt, ply, glb, obj, stl, or png for a picture. A name
+                like z%04d.png gives a slice for each z.
             up: The mesh's up axis, for .vox and .png. z after an STL or 3MF file, else y.
+            smooth: Gives an .stl, .obj, .ply or .glb the mesh of `to_mesh`.
             mark_free: In a .bt, marks the rest of the grid as free, where it would be unknown.
         """
         name = os.fsdecode(path)
+        if smooth and not name.lower().endswith((".stl", ".obj", ".ply", ".glb")):
+            raise ValueError(f"{name}: smooth is for meshes; write .stl, .obj, .ply or .glb")
         if mark_free and not name.lower().endswith(".bt"):
             raise ValueError(f"{name}: mark_free is for OctoMaps, whose name ends in .bt")
         if is_picture(name):
             self.render(name, up=up)
             return
         with borrow(self._threads, about=name) as engine:
-            self._octree.save(engine, name, up or self._facts["up"], bool(mark_free))
+            self._octree.save(engine, name, up or self._facts["up"], bool(smooth), bool(mark_free))
 
     def render(
         self,
@@ -245,6 +277,21 @@ class Voxels:
         if copy is False:
             raise ValueError("an octree cannot become an array without a copy")
         return np.asarray(self.to_numpy(), dtype)
+
+    def __or__(self, other: Voxels) -> Voxels:
+        return self._combine("union", other) if isinstance(other, Voxels) else NotImplemented
+
+    def __and__(self, other: Voxels) -> Voxels:
+        return self._combine("intersect", other) if isinstance(other, Voxels) else NotImplemented
+
+    def __sub__(self, other: Voxels) -> Voxels:
+        return self._combine("subtract", other) if isinstance(other, Voxels) else NotImplemented
+
+    def _combine(self, how: str, other: Voxels) -> Voxels:
+        with borrow(self._threads) as engine:
+            native = self._octree.combine(engine, how, other._octree)
+        facts: _native.Facts = {"timings": {}, "device": None, "up": self._facts["up"]}
+        return Voxels._of(native, facts, self._threads)
 
     def __eq__(self, other: object) -> bool:
         return self._octree.equals(other._octree) if isinstance(other, Voxels) else NotImplemented

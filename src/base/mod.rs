@@ -8,4 +8,5 @@ pub(crate) mod pages;
 pub(crate) mod parallel;
 pub(crate) mod profile;
 pub(crate) mod progress;
+pub(crate) mod reused;
 pub(crate) mod simd;

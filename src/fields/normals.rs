@@ -3,6 +3,7 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
+use crate::base::simd::three;
 use crate::mesh::Mesh;
 use crate::mesh::merge::first_at_each_position;
 
@@ -29,7 +30,7 @@ impl<'a> Normals<'a> {
     pub fn new(mesh: &'a Mesh, points: &[DVec3]) -> Self {
         let (triangles, first_at) = (mesh.triangles(), first_at_each_position(mesh.vertices()));
         let face = |corners: &[u32; 3]| {
-            let [a, b, c] = corners.map(|corner| points[corner as usize]);
+            let [a, b, c] = three(|at| points[corners[at] as usize]);
             let normal = (b - a).cross(c - a);
             (normal.normalize_or_zero(), normal.length())
         };

@@ -13,7 +13,7 @@ use super::scene::{Placed, Scene};
 use super::{Attributes, Carrier};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::base::simd::prefetch;
+use crate::base::simd::{prefetch, three};
 use crate::grid::Grid;
 use crate::mesh::Mesh;
 use crate::mesh::bounds::Bounds;
@@ -55,8 +55,11 @@ pub(crate) fn sample(
 
     let portion = |carriers: &[Carrier]| {
         progress.check()?;
-        let voxels = carriers.iter().flat_map(|carrier| voxels_of(carrier.origin, carrier.bits));
-        let centres: Vec<_> = voxels.map(|voxel| scene.centre(voxel)).collect();
+        let mut centres = Vec::with_capacity(32 * carriers.len());
+        for carrier in carriers {
+            voxels_of(carrier.origin, carrier.bits)
+                .for_each(|voxel| centres.push(scene.centre(voxel)));
+        }
         let room = |is_wanted: bool| if is_wanted { centres.len() } else { 0 };
         let mut values = (Vec::with_capacity(room(colors)), Vec::with_capacity(room(normals)));
         let (mut wide, mut whole, mut candidates) =
@@ -83,7 +86,7 @@ pub(crate) fn sample(
                 }
                 if let Some(smooth) = &smooth {
                     let normal = smooth.at(nearest.triangle, nearest.weights);
-                    values.1.push((normal * f64::from(i16::MAX)).to_array().map(rounded));
+                    values.1.push(three(|axis| rounded(normal[axis] * f64::from(i16::MAX))));
                 }
             }
         }

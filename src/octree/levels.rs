@@ -2,6 +2,7 @@
 
 use super::Octree;
 use super::node::{LEAF_SIDE, Masks, Node};
+use super::walk::Content;
 use crate::grid::Grid;
 
 const LEVELS: usize = (Grid::MAX_DIM / LEAF_SIDE).ilog2() as usize + 1;
@@ -54,6 +55,17 @@ impl Levels {
             }
             _ => Made::Empty,
         }
+    }
+
+    /// Adds a node of another octree with all that is below it.
+    pub fn copy(&mut self, from: &Octree, node: Node, side: u32) -> Made {
+        self.voxels += from.count_in(Content::Inner(node), side);
+        for (side, words) in
+            [(side, &[node.to_word()][..])].into_iter().chain(from.levels_of(node, side))
+        {
+            self.words[(side / LEAF_SIDE).ilog2() as usize].extend_from_slice(words);
+        }
+        Made::Mixed
     }
 
     /// Adds cubes that come after all before.

@@ -120,23 +120,41 @@ impl Octree {
         self.leaves().flat_map(|(origin, bits)| voxels_of(origin, bits))
     }
 
-    /// How many voxels a cube has. Below a node, each level's words lie side by side.
-    pub fn count_in(&self, cube: &Cube) -> u64 {
-        let Content::Inner(node) = cube.content else {
-            return u64::from(cube.leaf_bits().count_ones())
-                * u64::from(cube.side / LEAF_SIDE).pow(3);
+    /// The words of each level below a node, which lie side by side, with their cubes' side.
+    pub fn levels_of(&self, node: Node, side: u32) -> impl Iterator<Item = (u32, &[u64])> {
+        let children =
+            |first: Node, count: u32| &self.words[first.first_child as usize..][..count as usize];
+        let below = move |&(side, level): &(u32, &[u64])| {
+            let count =
+                || level.iter().map(|&word| Node::from_word(word).masks.mixed.count_ones()).sum();
+            (side > LEAF_SIDE && !level.is_empty())
+                .then(|| (side / 2, children(Node::from_word(level[0]), count())))
         };
-        let (mut count, mut side, mut level) = (0, cube.side, &[node.to_word()][..]);
-        while side > LEAF_SIDE && !level.is_empty() {
-            side /= 2;
-            let masks = level.iter().map(|&word| Node::from_word(word).masks);
-            let [mixed, full] = masks.fold([0; 2], |[mixed, full], masks| {
-                [mixed + masks.mixed.count_ones() as usize, full + masks.full.count_ones() as usize]
-            });
-            count += full as u64 * u64::from(side).pow(3);
-            level = &self.words[Node::from_word(level[0]).first_child as usize..][..mixed];
-        }
-        count + level.iter().map(|leaf| u64::from(leaf.count_ones())).sum::<u64>()
+        std::iter::successors(
+            Some((side / 2, children(node, node.masks.mixed.count_ones()))),
+            below,
+        )
+    }
+
+    /// How many voxels a cube of some side has.
+    pub fn count_in(&self, content: Content, side: u32) -> u64 {
+        let Content::Inner(node) = content else {
+            return u64::from(content.leaf_bits().count_ones())
+                * u64::from(side / LEAF_SIDE).pow(3);
+        };
+        let in_level = |(side, words): (u32, &[u64])| {
+            let sum = |count: fn(u64) -> u32| {
+                words.iter().map(|&word| u64::from(count(word))).sum::<u64>()
+            };
+            match side {
+                LEAF_SIDE => sum(u64::count_ones),
+                _ => {
+                    sum(|word| Node::from_word(word).masks.full.count_ones())
+                        * u64::from(side / 2).pow(3)
+                }
+            }
+        };
+        in_level((side, &[node.to_word()])) + self.levels_of(node, side).map(in_level).sum::<u64>()
     }
 
     /// The smallest box `low..high` around the set voxels, if there are any.
@@ -233,6 +251,6 @@ pub(crate) fn look_up(dims: [u32; 3], voxel: [u32; 3], word_at: impl Fn(u64) -> 
 pub(crate) fn voxels_of(origin: [u32; 3], bits: u64) -> impl Iterator<Item = [u32; 3]> {
     set_bits(bits).map(move |bit| {
         let offset = leaf_voxel(bit as u32);
-        [0, 1, 2].map(|axis| origin[axis] + offset[axis])
+        [origin[0] + offset[0], origin[1] + offset[1], origin[2] + offset[2]]
     })
 }

@@ -67,7 +67,7 @@ pub(crate) fn check_same_place(a: &Grid, b: &Grid) -> Result<()> {
     };
     Err(Error::input(format!(
         "the grids are placed differently: {} against {}; \
-         voxelize both with the same bounds and grid (.npy keeps no placement, and .binvox pads to a cube)",
+         voxelize one with --like the other (.npy keeps no placement, and .binvox pads to a cube)",
         describe(a),
         describe(b)
     )))

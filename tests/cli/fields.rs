@@ -77,3 +77,40 @@ fn options_that_do_not_go_together_are_refused() {
         folder.refuse(arguments, code, keyword);
     }
 }
+
+#[test]
+fn smooth_measures_distances_only_for_the_meshes() {
+    let folder = Folder::new();
+    let run = folder.json("box.obj --grid 40 --smooth -o a.stl -o a.svo");
+    assert_eq!([&run["field"], &folder.json("info a.stl")["closed"]], [&json!(null), &json!(true)]);
+    folder.succeed("box.obj --grid 40");
+    assert_eq!(folder.read("a.svo"), folder.read("box.svo"));
+    folder.succeed("box.obj --grid 40 --field distance --band 2 -o d.svo");
+    folder.succeed("convert d.svo d.stl --smooth");
+    assert_eq!(folder.read("d.stl"), folder.read("a.stl"));
+    folder.refuse("box.obj --smooth", 2, ".stl");
+}
+
+#[test]
+fn distances_are_the_same_at_every_simd_level() {
+    let folder = with_lid();
+    for level in ["baseline", "avx2", "best"] {
+        let arguments = format!("box.obj --grid 21 --pad 2 --field distance -o {level}.npy");
+        assert_eq!(folder.run_with(&arguments, &[("VOXVK_SIMD", level)]).code, 0);
+        assert_eq!(folder.read(&format!("{level}.npy")), folder.read("baseline.npy"));
+    }
+}
+
+#[test]
+fn combine_takes_two_files_on_one_grid() {
+    let folder = with_lid();
+    folder.succeed("box.obj --grid 8");
+    folder.succeed("lid.obj --like box.svo --offset 0.25 -o grown.svo");
+    let count = |how: &str| {
+        folder.json(&format!("combine {how} box.svo grown.svo -o c.svo"))["voxels"].clone()
+    };
+    assert_eq!(json!([count("intersect"), count("subtract")]), json!([20, 44]));
+    folder.succeed("lid.obj --grid 8");
+    folder.refuse("combine union box.svo lid.svo -o d.svo", 1, "placed differently");
+    folder.refuse("combine union box.svo grown.svo -o box.svo", 2, "overwrite");
+}

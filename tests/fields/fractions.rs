@@ -2,23 +2,15 @@
 
 use fastrand::Rng;
 use glam::{DQuat, DVec3};
-use voxvk::{Device, Field, Fill, Format, Mesh, Mode, Options, Variant, Voxelizer, Voxels};
+use voxvk::{Device, Field, Fill, Format, Mode, Options, Variant, Voxelizer, Voxels};
 
 use crate::support::rig::{Rig, all_where, bytes_of, oblique_grid, on_cpu, unit_grid};
-use crate::support::shapes::{Soup, corners, cuboid, inside_out, mesh, moved, octahedron, torus};
+use crate::support::shapes::{Soup, cuboid, inside_out, mesh, moved, octahedron, torus, volume_of};
 
 const DIMS: [u32; 3] = [9, 7, 10];
 
 fn fractions(soup: &Soup, options: &Options) -> Voxels {
     on_cpu(&mesh(soup), &options.clone().field(Field::Fraction))
-}
-
-fn volume_of(mesh: &Mesh) -> f64 {
-    let cone = |triangle: &[[f64; 3]; 3]| {
-        let [a, b, c] = triangle.map(DVec3::from);
-        a.dot(b.cross(c)) / 6.0
-    };
-    corners(mesh).iter().map(cone).sum()
 }
 
 /// A turned box or octahedron that may reach out of the grid.

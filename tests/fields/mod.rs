@@ -1,5 +1,6 @@
 //! Values on voxels.
 
 mod attributes;
+mod distances;
 mod fractions;
 mod labels;

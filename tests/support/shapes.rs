@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use fastrand::Rng;
+use glam::DVec3;
 use voxvk::Mesh;
 
 pub type Point = [f64; 3];
@@ -43,6 +44,30 @@ pub fn octahedron(centre: Point, radius: f64) -> Soup {
         if octant.count_ones().is_multiple_of(2) { [a, b, c] } else { [a, c, b] }
     };
     (0..8).map(face).collect()
+}
+
+pub fn volume_of(mesh: &Mesh) -> f64 {
+    let cone = |triangle: &[[f64; 3]; 3]| {
+        let [a, b, c] = triangle.map(DVec3::from);
+        a.dot(b.cross(c)) / 6.0
+    };
+    corners(mesh).iter().map(cone).sum()
+}
+
+/// With `around` faces round its equator, and poles along z.
+pub fn ball(middle: Point, radius: f64, around: u32) -> Mesh {
+    let rings = around / 2;
+    let at = |u: u32, v: u32| {
+        let (sin, cos) = (TAU * f64::from(u % around) / f64::from(around)).sin_cos();
+        let (wide, high) = (PI * f64::from(v) / f64::from(rings)).sin_cos();
+        let wide = if v == rings { 0.0 } else { wide };
+        (DVec3::from(middle) + radius * DVec3::new(wide * cos, wide * sin, high)).to_array()
+    };
+    let quads = (0..around).flat_map(|u| (0..rings).map(move |v| (u, v)));
+    let faces = quads.flat_map(|(u, v)| {
+        [[at(u, v), at(u, v + 1), at(u + 1, v + 1)], [at(u, v), at(u + 1, v + 1), at(u + 1, v)]]
+    });
+    mesh(&faces.filter(|[a, b, c]| a != c && b != c).collect::<Vec<_>>())
 }
 
 /// A closed, tilted ring with `2 * around * across` triangles and shared vertices.

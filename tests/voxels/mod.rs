@@ -1,3 +1,4 @@
 //! Results in memory.
 
 mod compare;
+mod contour;

@@ -5,6 +5,7 @@ use std::cell::Cell;
 use super::Rule;
 use super::crossing::{BLOCK_SHIFT, BRICK_SHIFT, CROSSING_BITS, LEAF_SHIFT};
 use crate::base::pages;
+use crate::base::reused::{Home, Reused};
 use crate::octree::block::{BLOCK_BRICKS, Brick};
 
 const TOWER_BLOCKS: usize = 1 << (CROSSING_BITS - BLOCK_SHIFT);
@@ -66,7 +67,7 @@ impl Planes {
 /// Collects the crossings of one tower at a time, in any order and number.
 pub(crate) struct Crossings {
     pub(super) rule: Rule,
-    pub(super) blocks: Box<[Option<Box<Planes>>; TOWER_BLOCKS]>,
+    pub(super) blocks: Reused<[Option<Box<Planes>>; TOWER_BLOCKS]>,
     /// The blocks that have planes.
     pub(super) in_use: Vec<u32>,
     /// Cleared planes. Reusing them keeps the working set in cache at any grid depth.
@@ -76,10 +77,12 @@ pub(crate) struct Crossings {
 thread_local! {
     /// Cleared planes from the thread's last job. Making them takes longer than filling a small part.
     static KEPT: Cell<Vec<Box<Planes>>> = const { Cell::new(Vec::new()) };
+    static BLOCKS: Home<[Option<Box<Planes>>; TOWER_BLOCKS]> = const { Cell::new(None) };
 }
 
 impl Drop for Crossings {
     fn drop(&mut self) {
+        self.in_use.iter().for_each(|&block| self.blocks[block as usize] = None);
         self.spare.truncate(4);
         KEPT.set(std::mem::take(&mut self.spare));
     }
@@ -87,7 +90,7 @@ impl Drop for Crossings {
 
 impl Crossings {
     pub(super) fn new(rule: Rule) -> Self {
-        let blocks = Box::new([const { None }; TOWER_BLOCKS]);
+        let blocks = Reused::from(&BLOCKS, || Box::new([const { None }; TOWER_BLOCKS]));
         Self { rule, blocks, in_use: Vec::new(), spare: KEPT.take() }
     }
 

@@ -10,6 +10,7 @@ use fearless_simd::{Level, u8x64, u64x4};
 use super::Rule;
 use super::counts::Counts;
 use super::crossings::{Crossings, Planes};
+use crate::base::reused::{Home, Reused};
 use crate::base::simd::dispatch;
 use crate::grid::tower::Tower;
 use crate::octree::TowerTree;
@@ -35,22 +36,29 @@ struct Front {
 }
 
 pub(crate) struct Sweeper {
-    front: Box<Front>,
-    block: Box<Block>,
+    front: Reused<Front>,
+    block: Reused<Block>,
     writer: TowerWriter,
+}
+
+thread_local! {
+    static FRONT: Home<Front> = const { Home::new(None) };
+    static BLOCK: Home<Block> = const { Home::new(None) };
 }
 
 impl Default for Sweeper {
     fn default() -> Self {
-        let front = Box::new(Front {
+        let front = || Front {
             inside: [[0; 4]; 64],
             some: 0,
             all: 0,
             negative: 0,
             counted: 0,
             counts: [Counts::ZERO; 64],
-        });
-        Self { front, block: Block::new(), writer: TowerWriter::default() }
+        };
+        let (front, block) =
+            (Reused::from(&FRONT, || Box::new(front())), Reused::from(&BLOCK, Block::new));
+        Self { front, block, writer: TowerWriter::default() }
     }
 }
 

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::base::simd::three;
 use crate::exact::solid::Rule;
 use crate::fields::nearest::Tree;
 use crate::fields::scene::{Placed, Scene};
@@ -186,7 +187,7 @@ fn looks_covered(
     to_voxels: &DMat3,
     (solid, dims): (&Octree, [u32; 3]),
 ) -> bool {
-    let [a, b, c] = corners.map(|corner| to_voxels * corner);
+    let [a, b, c] = three(|corner| to_voxels * corners[corner]);
     let (bounds, last) = (Bounds::of([a, b, c]), UVec3::from(dims).as_ivec3() - 1);
     let grid = Bounds { low: DVec3::ZERO, high: UVec3::from(dims).as_dvec3() };
     if bounds.size() > LONG || !grid.grown(0.5).holds(bounds) {

@@ -91,8 +91,8 @@ impl Lines {
         let four_at = |x: f64| {
             cell_of((x - corner.x) * (LINES / 4) as f64).clamp(0, LINES as i32 / 4 - 1) as usize
         };
-        for four in four_at(a.x.min(b.x).min(c.x))..four_at(a.x.max(b.x).max(c.x)) + 1 {
-            let [xs, ys] = PLACES[four];
+        let fours = four_at(a.x.min(b.x).min(c.x))..four_at(a.x.max(b.x).max(c.x)) + 1;
+        for (four, [xs, ys]) in fours.clone().zip(&PLACES[fours]) {
             let (heights, signs) =
                 sheet.crossings(simd, xs.map(|x| x + corner.x), ys.map(|y| y + corner.y));
             for lane in set_bits(!signs.simd_eq(0).to_bitmask() & 15) {

@@ -8,6 +8,7 @@ use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::octree::Octree;
 use crate::octree::block::set_bits;
+use crate::octree::node::Node;
 use crate::octree::walk::Content;
 
 /// The parts are labels 1, 2, 3…, and a later one wins an overlap. It fails only if it is cancelled.
@@ -58,6 +59,16 @@ impl Region for Pile<'_> {
         match self.top {
             (_, Content::Empty) => Some(0),
             (part, Content::Full) => Some(part + 1),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn copied(&self) -> Option<(&Octree, Node, u32)> {
+        match (self.top, &self.below[..]) {
+            ((part, Content::Inner(node)), []) => {
+                Some((&self.parts[part as usize], node, part + 1))
+            }
             _ => None,
         }
     }

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::base::simd::three;
 use crate::fields::nearest::exact::nearest_to_origin;
 use crate::fields::values::{Edit, Runs, edit, leaf_code};
 use crate::grid::Grid;
@@ -150,17 +151,25 @@ fn faces_at(
         return Vec::new();
     }
     let frame = grid.frame();
-    let centre = |&index: &usize| UVec3::from(gaps[index].voxel).as_dvec3() + 0.5;
-    let of_triangle = |triangle: &[u32; 3]| {
-        let corners @ [a, b, c] = triangle.map(|at| frame.to_voxels(part.vertices()[at as usize]));
-        let (near, normal) = (Bounds::of(corners).grown(REACH), (b - a).cross(c - a));
-        let later = &beside[beside.partition_point(|gap| centre(gap).x < near.low.x)..];
-        let is_on = move |gap: &&usize| {
-            normal.dot(centre(gap) - a).powi(2) <= REACH * REACH * normal.length_squared()
-                && nearest_to_origin(corners.map(|corner| corner - centre(gap))).0 <= REACH * REACH
-        };
-        (later.iter().take_while(move |gap| centre(gap).x <= near.high.x).filter(is_on))
-            .map(move |&gap| (gap, number, normal.normalize_or_zero()))
+    let centres: Vec<_> =
+        beside.iter().map(|&gap| UVec3::from(gaps[gap].voxel).as_dvec3() + 0.5).collect();
+    let of_some = |triangles: &[[u32; 3]]| {
+        let mut faces = Vec::new();
+        for triangle in triangles {
+            let [a, b, c] = three(|at| frame.to_voxels(part.vertices()[triangle[at] as usize]));
+            let (near, normal) = (Bounds::of([a, b, c]).grown(REACH), (b - a).cross(c - a));
+            let first = centres.partition_point(|centre| centre.x < near.low.x);
+            for (&centre, &gap) in
+                centres[first..].iter().take_while(|at| at.x <= near.high.x).zip(&beside[first..])
+            {
+                if normal.dot(centre - a).powi(2) <= REACH * REACH * normal.length_squared()
+                    && nearest_to_origin([a - centre, b - centre, c - centre]).0 <= REACH * REACH
+                {
+                    faces.push((gap, number, normal.normalize_or_zero()));
+                }
+            }
+        }
+        faces
     };
-    part.triangles().par_iter().with_min_len(1 << 12).flat_map_iter(of_triangle).collect()
+    part.triangles().par_chunks(1 << 12).flat_map_iter(of_some).collect()
 }

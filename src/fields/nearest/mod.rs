@@ -17,7 +17,7 @@ use glam::DVec3;
 
 use self::boxes::{Facet, OrientedBox, Real};
 pub(super) use self::search::Points;
-use crate::base::simd::{self, dispatch};
+use crate::base::simd::{self, dispatch, three};
 use crate::mesh::bounds::Bounds;
 
 /// The most memory that a tree takes for each triangle, with the points, in single precision.
@@ -100,8 +100,10 @@ impl Tree {
         let middle = sought.low.midpoint(sought.high);
         // Products of larger numbers would overflow.
         let limit = DVec3::splat(1e60);
-        let corners =
-            |triangle| corners(triangle).map(|point| (point - middle).clamp(-limit, limit));
+        let corners = |triangle| {
+            let given = corners(triangle);
+            three(|corner| (given[corner] - middle).clamp(-limit, limit))
+        };
         let (order, far) = (build::order(count, &corners), reach(bounds, sought));
         let (nodes, margin) = match far <= SINGLE_REACH {
             true => (Precision::Single(build::nodes(&order, &corners, far)), f32::SLACK * far),

@@ -6,7 +6,8 @@ use super::runs::Runs;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::octree::levels::{Levels, Made};
-use crate::octree::node::LEAF_SIDE;
+use crate::octree::node::{LEAF_SIDE, Node};
+use crate::octree::walk::Content;
 use crate::octree::{Octree, root_side};
 
 /// Threads share out the cubes this many levels below the root.
@@ -16,6 +17,11 @@ const SHARED_LEVELS: u32 = 3;
 pub(crate) trait Region: Sized + Send {
     /// The value of all its voxels, if they are known to have just one; 0 if none is set.
     fn uniform(&self) -> Option<u32>;
+
+    /// The node of an octree that has just its voxels, if those all have one value, and that value.
+    fn copied(&self) -> Option<(&Octree, Node, u32)> {
+        None
+    }
 
     /// `side` is the child's, and `code` that of its first leaf.
     fn child(&self, slot: u32, side: u32, code: u64) -> Self;
@@ -70,6 +76,17 @@ pub(crate) fn grow<R: Region>(
 
 impl Built {
     fn add(&mut self, region: &impl Region, side: u32, code: u64) -> Made {
+        if let Some((octree, node, value)) = region.copied() {
+            let (mut first, mut its_side, mut its_code) = (Content::Inner(node), side, code);
+            while let Content::Inner(Node { masks, .. }) = first {
+                let slot = (masks.mixed | masks.full).trailing_zeros();
+                its_side /= 2;
+                its_code += u64::from(slot) * leaves_in(its_side);
+                first = octree.child_content(first, its_side, slot);
+            }
+            self.runs.push(its_code, first.leaf_bits().trailing_zeros(), value);
+            return self.levels.copy(octree, node, side);
+        }
         match region.uniform() {
             Some(0) => Made::Empty,
             Some(value) => {

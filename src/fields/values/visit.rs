@@ -35,7 +35,7 @@ impl Runs {
     /// Hands over values, each with a number of voxels that have it. Together those are all set voxels.
     pub fn tally(&self, octree: &Octree, mut take: impl FnMut(u32, u64)) {
         let take = |cube: &Cube, patch: Patch| match patch {
-            Patch::Uniform(value) => take(value, octree.count_in(cube)),
+            Patch::Uniform(value) => take(value, octree.count_in(cube.content, cube.side)),
             Patch::Varied(values) => {
                 set_bits(cube.leaf_bits()).for_each(|bit| take(values[bit], 1))
             }
