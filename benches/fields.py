@@ -64,7 +64,7 @@ def labels(binary: Path, repeats: int, folder: Path) -> list[str]:
 
 
 def fractions(binary: Path, repeats: int, jobs: list[tuple[Path, int]]) -> list[str]:
-    rows = []
+    rows: list[list[str]] = []
     for mesh, grid in jobs:
         flags = [*FLAGS, f"--grid={grid}"]
         ways = [[], ["--field=fraction"]]
@@ -95,8 +95,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--voxvk", type=Path, required=True)
     parser.add_argument("--output", type=Path, required=True)
-    parser.add_argument("--bunny", type=Path, required=True, help="a closed Stanford bunny")
-    parser.add_argument("--dragon", type=Path, required=True)
+    parser.add_argument("dragon", type=Path)
+    parser.add_argument("bunny", type=Path, help="a closed Stanford bunny")
     parser.add_argument("--repeats", type=int, default=11)
     args = parser.parse_args()
     jobs = [(args.bunny, 512), (args.bunny, 128), (args.dragon, 512), (args.dragon, 128)]

@@ -7,20 +7,23 @@ cd "$(dirname "$0")/.."
 root=$PWD
 . scripts/packages.sh
 
-name=${1:?name a benchmark: peers, speed, scale, inside, fields, batch, vulkan, surface_pipelines or scanline_error}
+name=${1:?name a benchmark: peers, speed, scale, inside, fields, distance, batch, vulkan, surface_pipelines or scanline_error}
 shift
 need_vulkan
-# GNU time, and what Open3D's wheel loads.
-need_packages time libgl1 libegl1 libgomp1 libusb-1.0-0
+# GNU time, OpenVDB, and what Open3D's wheel loads.
+need_packages time python3-openvdb libgl1 libegl1 libgomp1 libusb-1.0-0
 need_python bench-venv benches/requirements.txt
 case $name in batch | speed) pip install --quiet ./python ;; esac
-if [ "$name" = speed ]; then
+if [ "$name" = speed ] || [ "$name" = distance ]; then
     # The first release, with its Python package in a folder of its own.
     first=$root/target/first-release
     [ -d "$first" ] || { mkdir "$first" && git archive 08b647d | tar -x -C "$first"; }
     cargo build --release --locked --manifest-path "$first/Cargo.toml" --target-dir "$first/target"
+    set -- --baseline "$first/target/release/voxvk" "$@"
+fi
+if [ "$name" = speed ]; then
     [ -d "$first/site" ] || pip install --quiet --no-deps --target "$first/site" "$first/python"
-    set -- --baseline "$first/target/release/voxvk" --baseline-python "$first/site" "$@"
+    set -- --baseline-python "$first/site" "$@"
 fi
 cargo build --release --locked
 binary=$(realpath "${CARGO_TARGET_DIR:-target}/release/voxvk")

@@ -32,7 +32,8 @@ def labels(
     if isinstance(names, str):
         raise TypeError("names must be a list with a name for each label, not one text")
     if isinstance(meshes, Mapping):
-        meshes, names = list(meshes.values()), list(meshes) if names is None else names
+        names = [str(name) for name in meshes] if names is None else names
+        meshes = list(meshes.values())
     listed = _mesh.one_or_many(meshes)
     sources = [_mesh.convert(mesh, None, False) for mesh in listed]
     texts = None if names is None else [_text(name) for name in names]

@@ -11,8 +11,8 @@ use voxvk::{
 use super::placement::PlacementArgs;
 use super::values::{self, one_of};
 
-/// In voxels. A contour needs the distances at both ends of each edge that it crosses.
-const CONTOURED_BAND: f64 = 1.25;
+/// In voxels. A contour needs the distances of two voxels on each side of it.
+const CONTOURED_BAND: f64 = 2.0;
 
 const EXAMPLES: &str = "\
 Examples:

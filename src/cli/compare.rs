@@ -30,6 +30,9 @@ fn compare(a: &Path, b: &Path, studio: Option<Studio>) -> Result<Outcome, Failur
     let comparison = (first.compare(&second)).map_err(|error| {
         Failure::in_file(a, format!("cannot compare with {}: {error}", b.display()))
     })?;
+    if first.field().or(second.field()).is_some() {
+        log::warn!("this compares which voxels are set, and not their values");
+    }
     if let Some(mut studio) = studio {
         studio.shoot(|voxelizer, view| voxelizer.render_difference(&first, &second, view))?;
     }

@@ -8,6 +8,7 @@ mod nearest;
 mod normals;
 mod sample;
 pub(crate) mod scene;
+mod ties;
 pub(crate) mod values;
 
 use std::cmp::Ordering;
@@ -16,9 +17,9 @@ pub(crate) use self::sample::sample;
 use crate::octree::Octree;
 use crate::octree::node::{LEAF_SIDE, leaf_bit};
 
-/// The most memory that sampling takes: the normals beside the search tree; the carriers, and the values
+/// The most memory that sampling takes: the normals and the ties beside the search tree; the carriers, and the values
 /// while they are gathered and while they are written.
-pub(crate) const BYTES_PER_TRIANGLE: u64 = 70;
+pub(crate) const BYTES_PER_TRIANGLE: u64 = 170;
 pub(crate) const BYTES_PER_VOXEL: u64 = 32;
 
 /// Which voxels carry attributes.

@@ -1,15 +1,15 @@
 //! Taking each carrier's values from the point of the mesh nearest to its centre.
 //!
-//! Only f64 decides between the tree's candidates, and the lowest triangle wins a tie, so the answer is
-//! the same on every machine.
+//! Only f64 decides between the tree's candidates, so the answer is the same on every machine.
 
 use glam::DVec3;
 use rayon::prelude::*;
 
 use super::nearest::Scope;
-use super::nearest::exact::nearest_to_origin;
+use super::nearest::exact::Nearest;
 use super::normals::Normals;
 use super::scene::{Placed, Scene};
+use super::ties::is_in_doubt;
 use super::{Attributes, Carrier};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
@@ -17,16 +17,11 @@ use crate::base::simd::{prefetch, three};
 use crate::grid::Grid;
 use crate::mesh::Mesh;
 use crate::mesh::bounds::Bounds;
+use crate::mesh::hierarchy::Hierarchy;
 use crate::octree::walk::voxels_of;
 
+/// Fixed, since a tie may go by the answer before it in its portion.
 const LEAVES_PER_PORTION: usize = 256;
-
-#[derive(Clone, Copy)]
-struct Nearest {
-    distance_squared: f64,
-    triangle: u32,
-    weights: [f64; 3],
-}
 
 /// Gives blank attributes their colours, their normals, or both.
 pub(crate) fn sample(
@@ -53,7 +48,8 @@ pub(crate) fn sample(
         )
     };
 
-    let portion = |carriers: &[Carrier]| {
+    // It gives up at a tie that only `ties` can settle.
+    let portion = |carriers: &[Carrier], ties: Option<&Hierarchy>| {
         progress.check()?;
         let mut centres = Vec::with_capacity(32 * carriers.len());
         for carrier in carriers {
@@ -64,6 +60,7 @@ pub(crate) fn sample(
         let mut values = (Vec::with_capacity(room(colors)), Vec::with_capacity(room(normals)));
         let (mut wide, mut whole, mut candidates) =
             (Scope::default(), Scope::default(), Vec::new());
+        let mut guess = 0;
         for (number, few) in centres.chunks(64).enumerate() {
             if number % 8 == 0 {
                 wide = narrow(&whole, &centres[64 * number..centres.len().min(64 * (number + 8))]);
@@ -80,7 +77,15 @@ pub(crate) fn sample(
             {
                 tree.candidates((&points, few.len()), (&mut whole, f64::INFINITY), &mut candidates);
             }
-            for nearest in &nearest_of(&placed, few, &candidates)[..few.len()] {
+            for (mut nearest, &centre) in nearest_of(&placed, few, &candidates).into_iter().zip(few)
+            {
+                if nearest.rival.is_finite()
+                    && is_in_doubt(placed.corners(nearest.triangle), centre, nearest.rival)
+                {
+                    let Some(ties) = ties else { return Ok(None) };
+                    nearest = ties.nearest(centre, guess);
+                }
+                guess = nearest.triangle;
                 if colors {
                     values.0.push(mesh.color_at(nearest.triangle as usize, nearest.weights));
                 }
@@ -91,28 +96,39 @@ pub(crate) fn sample(
             }
         }
         progress.advance(carriers.len() as u64);
-        Ok(values)
+        Ok(Some(values))
     };
-    let values: (Vec<_>, Vec<_>) =
-        attributes.carriers.par_chunks(LEAVES_PER_PORTION).map(portion).collect::<Result<_>>()?;
+    let portions = || attributes.carriers.par_chunks(LEAVES_PER_PORTION);
+    let mut found: Vec<_> =
+        portions().map(|carriers| portion(carriers, None)).collect::<Result<_>>()?;
+    if found.iter().any(Option::is_none) {
+        let triangles: Vec<_> = (0..mesh.triangles().len() as u32)
+            .into_par_iter()
+            .map(|at| placed.corners(at))
+            .collect();
+        let ties = Hierarchy::of(&triangles);
+        let left = portions().zip(&mut found).filter(|(_, values)| values.is_none());
+        left.try_for_each(|(carriers, values)| {
+            portion(carriers, ties.as_ref()).map(|all| *values = all)
+        })?;
+    }
+    let values: (Vec<_>, Vec<_>) = found.into_iter().flatten().unzip();
     attributes.colors = colors.then(|| values.0.concat());
     attributes.normals = normals.then(|| values.1.concat());
     Ok(())
 }
 
 fn nearest_of(mesh: &Placed, centres: &[DVec3], candidates: &[(u8, u32)]) -> [Nearest; 64] {
-    let none = Nearest { distance_squared: f64::INFINITY, triangle: 0, weights: [1.0, 0.0, 0.0] };
-    let mut all = [none; 64];
+    let mut all = [Nearest::NONE; 64];
     candidates.iter().for_each(|&(_, triangle)| prefetch(mesh.triangles, triangle));
     let vertices = candidates.iter().flat_map(|&(_, triangle)| mesh.triangles[triangle as usize]);
     vertices.for_each(|vertex| prefetch(&mesh.points, vertex));
     for &(lane, triangle) in candidates {
-        let (best, centre) = (&mut all[usize::from(lane)], centres[usize::from(lane)]);
-        let [a, b, c] = mesh.corners(triangle);
-        let (distance_squared, weights) = nearest_to_origin([a - centre, b - centre, c - centre]);
-        if (distance_squared, triangle) < (best.distance_squared, best.triangle) {
-            *best = Nearest { distance_squared, triangle, weights };
-        }
+        all[usize::from(lane)].try_triangle(
+            triangle,
+            mesh.corners(triangle),
+            centres[usize::from(lane)],
+        );
     }
     all
 }

@@ -3,6 +3,7 @@
 use super::Format;
 use crate::fields::values::Field;
 use crate::grid::Grid;
+use crate::mesh::MeshSpace;
 use crate::voxels::Voxels;
 
 pub(super) fn warn(format: Format, voxels: &Voxels) {
@@ -13,10 +14,23 @@ pub(super) fn warn(format: Format, voxels: &Voxels) {
              the whole placement"
         );
     }
+    if format == Format::Svo {
+        warn_of_space(&voxels.grid);
+    }
     if let Some(field) = voxels.field().filter(|&field| !keeps(format, field)) {
         log::warn!(
             "{file} cannot keep the field {field}, so it says only which voxels are set; .npy, \
              .nii, .nrrd, .vti, .tif, .vdb and .svo keep it"
+        );
+    }
+}
+
+/// For an .svo, in which plain cubes keep the bytes that they always had.
+pub(super) fn warn_of_space(grid: &Grid) {
+    if grid.is_plain() && grid.space_is_implied && grid.space() == Some(MeshSpace::Ras) {
+        log::warn!(
+            "the mesh's header says RAS, which this .svo does not record, so a scan made of it later \
+             would be taken as LPS; try --mesh-space ras"
         );
     }
 }

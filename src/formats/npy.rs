@@ -88,12 +88,18 @@ pub(super) fn read(reader: &mut dyn BufRead) -> Result<Voxels> {
     })?;
     let order = if value("fortran_order")?.starts_with("True") { [2, 1, 0] } else { ORDER };
 
-    let mut raw = Vec::new();
+    let (mut raw, mut has_labels) = (Vec::new(), false);
     let voxels = dense::read(Grid::new(dims, [0.0; 3], 1.0)?, order, |count, voxels| {
         raw.resize(count * element.bytes, 0);
         reader.read_exact(&mut raw).map_err(read_error)?;
+        has_labels = has_labels || element.has_labels(&raw);
         element.decode(&raw, voxels)
     })?;
+    if has_labels {
+        log::warn!(
+            "the array has other numbers than 0 and 1, and is read as a mask of all that are not 0"
+        );
+    }
     match reader.fill_buf().map_err(read_error)? {
         [] => Ok(voxels),
         _ => Err(Error::input("other data follows the array; the header or the file is damaged")),
@@ -143,6 +149,12 @@ impl Element {
             false => bits.to_le_bytes()[..bytes].to_vec(),
         };
         Ok(Self { bytes, float: one.map(|one| [stored(one), stored(1 << (8 * bytes - 1))]) })
+    }
+
+    /// Whether an integer is neither 0 nor 1, nor the 255 of a mask.
+    fn has_labels(&self, raw: &[u8]) -> bool {
+        let is_label = |byte: &u8| (2..u8::MAX).contains(byte);
+        self.float.is_none() && raw.iter().fold(false, |any, byte| any | is_label(byte))
     }
 
     /// Any integer but 0 is set. Floats other than 0 and 1 could be distances or probabilities.

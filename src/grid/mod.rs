@@ -13,6 +13,7 @@ use glam::{DMat3, DVec3, UVec3};
 use self::frame::{Frame, length};
 use crate::base::error::{Error, Result};
 use crate::mesh::MeshSpace;
+use crate::mesh::bounds::Bounds;
 
 /// Axes that span less than this share of a cube are taken to lie in a plane.
 const LEAST_SPAN: f64 = 1e-6;
@@ -203,6 +204,12 @@ impl Grid {
     /// The length that spans at least so many voxels along every axis.
     pub(crate) fn length_of(&self, voxels: f64) -> f64 {
         voxels * DVec3::from(self.spacing()).max_element()
+    }
+
+    /// The box around it.
+    pub(crate) fn bounds(&self) -> Bounds {
+        let voxels = Bounds { low: DVec3::ZERO, high: UVec3::from(self.dims).as_dvec3() };
+        Bounds::of((0..8).map(|corner| self.point_at(voxels.corner(corner).into()).into()))
     }
 
     /// The steps as columns.

@@ -55,6 +55,7 @@ impl Job<'_> {
         let is_as_given = matches!(self.options.fill, Fill::Nonzero | Fill::Parity);
         let filling =
             Filling { rule: self.rule(), is_closed: !is_as_given || inside::check(mesh).is_some() };
+        self.notes.has_dirty_fractions = !filling.is_closed;
         let (closed, fits) = (self.repaired.as_ref().unwrap_or(mesh), |bytes| {
             self.budget.check("the fractions need more than", bytes)
         });

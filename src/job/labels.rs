@@ -12,9 +12,9 @@ use crate::base::parallel::share_portions;
 use crate::base::profile::Profile;
 use crate::fields::label;
 use crate::fields::values::{Field, Values};
-use crate::grid::placement::Resolution;
 use crate::inside::Repair;
 use crate::mesh::Mesh;
+use crate::mesh::bounds::Bounds;
 use crate::octree::Octree;
 use crate::voxels::Voxels;
 use crate::vulkan::Gpu;
@@ -39,8 +39,10 @@ pub(crate) fn run(
     let (start, Request { grid, options, progress, .. }) = (Instant::now(), request);
     let mut budget = Budget::new(request.memory_limit, meshes);
     let mut own_options = Options { field: None, ..options.clone() };
-    if meshes.len() > 1 {
-        own_options.placement.resolution = Resolution::Like(grid);
+    if meshes.len() > 1 && options.placement.follows_mesh() {
+        // The grid is not fitted to any one part.
+        let Bounds { low, high } = grid.bounds();
+        own_options.placement.bounds = Some([low.into(), high.into()]);
     }
     // The parts' own steps would make a bar jump about.
     let own_progress = if meshes.len() > 1 { progress.muted() } else { progress.clone() };
@@ -80,7 +82,7 @@ pub(crate) fn run(
     let names = names_of(meshes);
     let mut done = add_up(accounts, &names, start.elapsed());
     done.profile.add(Profile::SETUP, opening);
-    done.warnings.splice(..0, warnings::placement::warnings(meshes, &options.placement, &grid));
+    done.warnings.splice(..0, warnings::placement::of_shape(&options.placement, &grid));
     budget.reserve(held.load(Relaxed));
     budget.check("merging the labels needs about", MERGING_BYTES * held.load(Relaxed))?;
     let (octree, runs) = done.profile.time("merge", || {

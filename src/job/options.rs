@@ -393,7 +393,7 @@ impl Options {
             let [a, b] = [first, mesh].map(|mesh| mesh.space().unwrap_or_default());
             if a != b && self.placement.mesh_space.is_none() {
                 return Err(Error::input(format!(
-                    "by their headers, '{}' is in {a} space and '{}' in {b}; save them in one, or \
+                    "a header says RAS, and another does not: '{}' is taken as {a} and '{}' as {b}; save them in one, or \
                      give the mesh space that holds for all",
                     first.name(),
                     mesh.name()

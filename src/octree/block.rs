@@ -240,7 +240,10 @@ impl TowerWriter {
             tower,
             stack: take_exact(&mut self.stack),
             subtrees: take_exact(&mut self.subtrees),
-            blocks: self.shelf.keep(&self.words[..std::mem::take(&mut self.len)]),
+            blocks: self
+                .shelf
+                .keep(&self.words[..std::mem::take(&mut self.len)])
+                .map_or_else(Blocks::Held, Blocks::Shelved),
             voxels: std::mem::take(&mut self.voxels),
         })
     }

@@ -8,7 +8,6 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::spill::Blocks;
 use crate::base::pages;
 
 const BOARD_WORDS: usize = 1 << 14;
@@ -38,8 +37,8 @@ pub(super) struct Shelved {
 }
 
 impl Shelf {
-    /// A copy of the words.
-    pub fn keep(&mut self, words: &[u64]) -> Blocks {
+    /// A copy of the words: on a board, or else in memory of its own.
+    pub fn keep(&mut self, words: &[u64]) -> Result<Shelved, Vec<u64>> {
         self.words += words.len();
         // A tiny job would not fill a board, and a large tower would leave much of one unused.
         let pays = self.words >= BOARD_WORDS / 4 && words.len() <= BOARD_WORDS / 4;
@@ -53,14 +52,14 @@ impl Shelf {
             let mut own = Vec::with_capacity(words.len());
             pages::populate(own.spare_capacity_mut());
             own.extend_from_slice(words);
-            return Blocks::Held(own);
+            return Err(own);
         };
         let range = self.used_words..self.used_words + words.len();
         let place = UnsafeCell::raw_get(board.0[range.clone()].as_ptr().cast::<UnsafeCell<u64>>());
         // SAFETY: the range is within the board, and past all that has been handed out.
         unsafe { place.copy_from_nonoverlapping(words.as_ptr(), words.len()) };
         self.used_words = range.end;
-        Blocks::Shelved(Shelved { board, words: range })
+        Ok(Shelved { board, words: range })
     }
 
     fn room_for(&self, words: usize) -> Option<&Arc<Board>> {
@@ -90,7 +89,7 @@ mod tests {
         assert_eq!(shelf.boards, MOST_BOARDS);
         drop(shelf);
         for (blocks, words) in kept.iter().zip(&towers) {
-            assert_eq!(*blocks.read().unwrap(), **words);
+            assert_eq!(blocks.as_ref().map_or_else(|own| &own[..], Shelved::words), words);
         }
     }
 }

@@ -36,7 +36,6 @@ pub(crate) struct Section {
     ends: [f64; 2],
     interval: f64,
     band: f64,
-    steps: glam::DMat3,
 }
 
 impl Section {
@@ -83,8 +82,8 @@ impl Section {
             .into_iter()
             .find(|&step| step >= rough)
             .unwrap_or(10.0 * power);
-        let (band, steps) = (distances.band.into(), voxels.grid.matrix());
-        Ok(Some(Self { octree, axis, layer, stride, size, values, ends, interval, band, steps }))
+        let band = distances.band.into();
+        Ok(Some(Self { octree, axis, layer, stride, size, values, ends, interval, band }))
     }
 
     /// The colour of sample `number`, if it sees the cut.
@@ -102,22 +101,21 @@ impl Section {
             + camera.right * (number % camera.width) as f32
             + camera.down * (number / camera.width) as f32;
         let value = self.value_at(on_slab(start));
-        // How far the next sample is, in the mesh's units.
-        let width = (self.steps * camera.right.as_dvec3()).length();
+        let [across, down] =
+            [camera.right, camera.down].map(|step| self.value_at(on_slab(start + step)) - value);
+        // How much the value changes from one sample to the next.
+        let width = across.hypot(down);
         let color = on_scale(
             if value < 0.0 { &INSIDE } else { &OUTSIDE },
             value.abs() / self.ends[usize::from(value >= 0.0)],
         );
         let to_line = (value - (value / self.interval).round() * self.interval).abs();
-        Some(
-            match (value.abs() < 1.6 * width, to_line < 0.8 * width && self.interval > 8.0 * width)
-            {
-                _ if value.abs() >= 0.999 * self.band => color,
-                (true, _) => [25; 3],
-                (_, true) => color.map(|level| (f64::from(level) * 0.6) as u8),
-                _ => color,
-            },
-        )
+        Some(match (value.abs() < 1.6 * width, to_line < width && self.interval > 8.0 * width) {
+            _ if value.abs() >= 0.999 * self.band => color,
+            (true, _) => [25; 3],
+            (_, true) => color.map(|level| (f64::from(level) * 0.6) as u8),
+            _ => color,
+        })
     }
 
     fn value_at(&self, point: DVec3) -> f64 {

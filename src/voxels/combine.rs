@@ -39,7 +39,7 @@ impl Combination {
         progress: &Progress,
     ) -> Result<Octree> {
         let root = Pair { how: self, trees, contents: trees.map(|tree| tree.root().content) };
-        grow(dims, root, ("combining", progress)).map(|built| built.0)
+        grow(dims, root, ("merging", progress)).map(|built| built.0)
     }
 }
 

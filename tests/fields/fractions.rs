@@ -186,3 +186,28 @@ fn what_cannot_be_done_is_refused() {
     let error = cramped.voxelize(&far, &unit_grid(DIMS).field(Field::Fraction)).unwrap_err();
     assert_eq!(error.kind(), voxvk::ErrorKind::Limit);
 }
+
+#[test]
+fn a_speck_keeps_its_volume() {
+    let speck = cuboid([3.3; 3], [3.301; 3]);
+    assert!((fractions(&speck, &unit_grid(DIMS)).volume() / 1e-9 - 1.0).abs() < 2e-3);
+}
+
+#[test]
+fn an_overlap_counts_once_though_a_sliver_takes_the_corners_that_it_has() {
+    let prism = |points: [[f64; 2]; 3]| {
+        let at = |corner: usize, y: f64| [points[corner % 3][0], y, points[corner % 3][1]];
+        let walls = (0..3).flat_map(|n| {
+            [[at(n, 0.5), at(n, 5.5), at(n + 1, 5.5)], [at(n, 0.5), at(n + 1, 5.5), at(n + 1, 0.5)]]
+        });
+        walls
+            .chain([[0, 1, 2].map(|n| at(n, 0.5)), [2, 1, 0].map(|n| at(n, 5.5))])
+            .collect::<Soup>()
+    };
+    let shapes =
+        [prism([[2.0, 2.0], [4.9, 2.0], [2.0, 4.9]]), prism([[2.1, 2.1], [4.5, 2.1], [2.1, 4.5]])];
+    let sliver = inside_out(&prism([[2.99, 2.99], [3.03, 2.99], [2.99, 3.03]]));
+    let voxels =
+        fractions(&[shapes.concat(), sliver].concat(), &unit_grid(DIMS).fill(Fill::Nonzero));
+    assert_within(&voxels, 1.0 / 16.0, "prisms", |voxel| sampled(&shapes, voxel));
+}

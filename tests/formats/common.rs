@@ -82,7 +82,10 @@ fn absurd_outputs_are_refused_before_any_work() {
     for &format in Format::ALL {
         assert!(format.check(&ring, &Options::new().grid(1024)).is_ok(), "{format}");
         match format.check(&ring, &huge) {
-            Ok(()) => assert!(matches!(format, Format::Svo | Format::Vdb | Format::Bt), "{format}"),
+            Ok(()) => assert!(
+                matches!(format, Format::Svo | Format::Vdb | Format::Bt | Format::Stl),
+                "{format}"
+            ),
             Err(error) => assert!(error.to_string().contains("GiB; write .svo or .vdb"), "{error}"),
         }
     }

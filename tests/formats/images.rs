@@ -98,7 +98,7 @@ fn what_a_format_cannot_hold_is_refused_before_any_work() {
         assert_eq!(format.check(&ring, &fractions).unwrap_err().kind(), ErrorKind::Limit);
     }
     let error = Format::SegNrrd.check(&ring, &fractions.grid(8)).unwrap_err();
-    assert!(error.to_string().contains("no fractions"), "{error}");
+    assert!(error.to_string().contains("no field fraction"), "{error}");
 
     let far = Grid::from_steps([9; 3], [1e6, 0.0, 0.0], oblique().steps()).unwrap();
     let error = Format::Bt.check(&ring, &Options::new().like(far)).unwrap_err();

@@ -90,5 +90,5 @@ fn version_1_with_distances_in_a_band_and_dense() {
     assert!((banded.value([3, 3, 0]) + 0.0625).abs() < 1e-5);
     let dense = open(include_bytes!("../files/v1-unsigned-dense.svo"), [8, 5, 3]);
     assert_eq!((dense.field(), dense.band()), (Some(Field::Unsigned), None));
-    assert!((dense.value([0, 0, 2]) - (0.125f32 + 0.0625).sqrt()).abs() < 1e-5);
+    assert!((dense.value([0, 0, 2]) - 0.4375 / 1.3125f32.sqrt()).abs() < 1e-5);
 }

@@ -106,6 +106,10 @@ fn a_mesh_in_the_other_space_is_pointed_out() {
     assert!(warnings(&ras, &scan).contains("would hit it as RAS; try --mesh-space ras"));
     assert!(warnings(&lps, &as_ras).contains("try --mesh-space lps"));
     assert_eq!([warnings(&ras, &as_ras), warnings(&lps, &scan)], ["", ""]);
+    let cut_off = mesh(&cuboid([25.0, 22.0, 2.0], [90.0, 29.0, 20.0]));
+    assert!(warnings(&cut_off, &as_ras).contains("of the mesh is within the image; check"));
+    let both = Voxelizer::new(Device::Cpu).labels([&lps, &ras], &scan).unwrap().report;
+    assert!(both.warnings().any(|text| text.starts_with("label 2") && text.contains("as RAS")));
     let [a, b] = [on_cpu(&ras, &as_ras), on_cpu(&lps, &scan)];
     assert_eq!((a.count(), a.compare(&b).unwrap().jaccard_distance()), (8 * 7 * 9, 0.0));
 }

@@ -313,7 +313,7 @@ def test_vox_shows_labels_as_colours(make, kind, capfd):
 def test_a_format_that_drops_a_field_says_so(make, name, capfd):
     make("fraction", "plain").write(name)
     warnings = capfd.readouterr().err
-    assert f"{name[1:]} cannot keep the fractions" in warnings and "axes" not in warnings
+    assert f"{name[1:]} cannot keep the field fraction" in warnings and "axes" not in warnings
 
 
 def read_free(path):

@@ -51,7 +51,7 @@ fn each_file_has_the_true_surface_on_any_grid() {
     let (middle, folder) = (DVec3::new(0.03, -0.02, 0.05), tempfile::tempdir().unwrap());
     let sphere = ball(middle.into(), 1.0, 200);
     let (distance, oblique) =
-        (Options::new().field(Field::Distance).band(1.25), Options::new().like(oblique_grid(1.0)));
+        (Options::new().field(Field::Distance).band(2.0), Options::new().like(oblique_grid(1.0)));
     let cases = [
         (distance.clone().grid(50), "stl", 0.01),
         (distance.like(oblique_grid(1.0)), "glb", 0.05),
@@ -108,4 +108,15 @@ fn combining_gives_each_voxel_its_truth_table() {
     assert!(
         noise(1, 0.5).union(&on_cpu(&ball([0.0; 3], 1.0, 8), &Options::new().grid(4))).is_err()
     );
+}
+
+#[test]
+fn a_plate_one_voxel_thick_keeps_its_thickness() {
+    for (low, high) in [(3.4, 4.3), (2.8, 3.55), (0.0, 0.6)] {
+        let plate = mesh(&cuboid([0.0, 0.0, low], [90.0, 90.0, high]));
+        let options = Options::new().voxel_size(1.0).bounds([0.0; 3], [90.0, 90.0, 8.0]);
+        let smooth =
+            on_cpu(&plate, &options.field(Field::Distance).band(2.0)).smooth_mesh().unwrap();
+        assert!((volume_of(&smooth) / volume_of(&plate) - 1.0).abs() < 0.02, "{low} to {high}");
+    }
 }

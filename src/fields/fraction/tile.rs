@@ -13,9 +13,9 @@ use crate::octree::node::LEAF_SIDE;
 
 /// Where no area faces both ways along an axis, the winding number rises or falls all the way through a
 /// voxel, and its corners have the least and the greatest. This much can hide only a corner or a sliver.
-const LEAST_OPPOSED: f32 = 0.1;
-/// Sums of f32 are off by less than this.
-const NOISE: f32 = 4e-6;
+const LEAST_OPPOSED: f32 = 0.05;
+/// Sums of f32 are off by less than this share of their terms.
+const NOISE: f32 = 2e-6;
 /// An overlap smaller than this is taken off the exact prisms; with a larger one, the lines do better.
 const SMALL_OVERLAP: f64 = 0.03;
 
@@ -47,6 +47,8 @@ impl Fractions {
 struct Front {
     /// The mean winding number.
     mean: f32,
+    /// The sizes of the terms in that, added up.
+    terms: f32,
     at_edges: [i16; 4],
     /// Of the last voxel with some surface.
     z: u32,
@@ -59,6 +61,7 @@ struct Doubt {
     z: u32,
     /// Among the values.
     index: usize,
+    noise: f32,
     /// `None` if they mean nothing.
     by_prisms: Option<f32>,
 }
@@ -103,13 +106,15 @@ impl Sweep {
                     }
                     index -= 1;
                     let share = share_of(mean.into(), rule) as f32;
-                    found.values[index] = rounded(share);
+                    let noise = NOISE * front.terms.min(2.0);
+                    found.values[index] = rounded(share, noise);
                     if !(is_sure && is_closed) {
                         let column = (y + bit / 4 % 4) * TILE + x + bit % 4;
                         self.doubts.push(Doubt {
                             column,
                             z,
                             index,
+                            noise,
                             by_prisms: is_closed.then_some(share),
                         });
                     }
@@ -158,7 +163,7 @@ impl Sweep {
                 let is_near = |share: &f64| (share - inside).abs() < 2.0 * SMALL_OVERLAP;
                 let share =
                     corrected.filter(|share| excess.abs() < SMALL_OVERLAP && is_near(share));
-                values[doubt.index] = rounded(share.unwrap_or(inside) as f32);
+                values[doubt.index] = rounded(share.unwrap_or(inside) as f32, doubt.noise);
             }
         }
         self.doubts.clear();
@@ -173,16 +178,21 @@ impl Front {
         if z + 1 != self.z {
             // The voxel above has no surface, so its winding number is whole.
             self.mean = self.at_edges[0].into();
+            self.terms = self.mean.abs();
         }
         let (mean, above) = (self.mean + cell.prisms, self.at_edges);
         self.at_edges = std::array::from_fn(|edge| above[edge].wrapping_add(cell.steps[edge]));
         (self.mean, self.z) = (self.mean + cell.facing.z, z);
+        self.terms += cell.unsigned;
         let corners = above.into_iter().chain(self.at_edges);
         let (least, most) = corners.fold((i16::MAX, i16::MIN), |(least, most), winding| {
             (least.min(winding), most.max(winding))
         });
         let opposed = (cell.unsigned - cell.facing.abs().element_sum()) / 2.0;
-        (mean, (opposed <= LEAST_OPPOSED) & (i32::from(most) - i32::from(least) <= 1))
+        // No axis sees more than a whole face of the border between two winding numbers.
+        let is_one_sheet =
+            (i32::from(most) - i32::from(least) <= 1) & (cell.facing.abs().max_element() < 1.001);
+        (mean, (opposed <= LEAST_OPPOSED) & is_one_sheet)
     }
 }
 
@@ -197,7 +207,7 @@ fn share_of(mean: f64, rule: Rule) -> f64 {
 
 /// As a value of the field.
 #[inline(always)]
-fn rounded(share: f32) -> u32 {
-    let share = if share > NOISE { share } else { 0.0 };
-    if share < 1.0 - NOISE { share } else { 1.0 }.to_bits()
+fn rounded(share: f32, noise: f32) -> u32 {
+    let share = if share > noise { share } else { 0.0 };
+    if share < 1.0 - noise { share } else { 1.0 }.to_bits()
 }

@@ -4,6 +4,35 @@ use glam::DVec3;
 
 use crate::base::simd::three;
 
+/// The nearest point so far. The lowest triangle wins a tie.
+#[derive(Clone, Copy)]
+pub(crate) struct Nearest {
+    pub distance_squared: f64,
+    pub triangle: u32,
+    pub weights: [f64; 3],
+    /// The squared distance of the next nearest triangle.
+    pub rival: f64,
+}
+
+impl Nearest {
+    pub const NONE: Self = Self {
+        distance_squared: f64::INFINITY,
+        triangle: 0,
+        weights: [1.0, 0.0, 0.0],
+        rival: f64::INFINITY,
+    };
+
+    #[inline]
+    pub fn try_triangle(&mut self, triangle: u32, [a, b, c]: [DVec3; 3], point: DVec3) {
+        let (distance_squared, weights) = nearest_to_origin([a - point, b - point, c - point]);
+        if (distance_squared, triangle) < (self.distance_squared, self.triangle) {
+            *self = Self { distance_squared, triangle, weights, rival: self.distance_squared };
+        } else if distance_squared < self.rival {
+            self.rival = distance_squared;
+        }
+    }
+}
+
 /// The squared distance and the barycentric weights of a triangle's point nearest to the origin.
 #[inline]
 pub(crate) fn nearest_to_origin(corners @ [a, b, c]: [DVec3; 3]) -> (f64, [f64; 3]) {

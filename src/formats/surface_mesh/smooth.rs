@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use glam::{DVec3, UVec3, Vec3};
+use glam::{DVec3, Vec3};
 use serde_json::json;
 
 use super::{glb, stl};
@@ -27,9 +27,8 @@ impl Format {
 /// The share of a voxel that the vertices must keep from its centre to stay apart in the format's numbers,
 /// and in the 32-bit floats that most readers turn those into.
 pub(crate) fn margin(format: Format, grid: &Grid) -> Result<f64> {
-    let voxels = Bounds { low: DVec3::ZERO, high: UVec3::from(grid.dims()).as_dvec3() };
-    let corners = (0..8).map(|corner| DVec3::from(grid.point_at(voxels.corner(corner).into())));
-    let largest = corners.map(|corner| corner.abs().max_element()).fold(0.0, f64::max);
+    let Bounds { low, high } = grid.bounds();
+    let largest = high.max(-low).max_element();
     let [single, double] =
         [f32::EPSILON.into(), f64::EPSILON].map(|step| 2.0 * step * largest / grid.voxel_size());
     match (single <= MOST_MARGIN && (largest as f32).is_normal(), format) {

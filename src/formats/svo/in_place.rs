@@ -10,7 +10,7 @@ use super::{END_TAG, TREE_OFFSET, grid_section, head, little_endian};
 use crate::base::disk::{read_at, write_at};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::formats::Pending;
+use crate::formats::{Pending, losses};
 use crate::grid::Grid;
 use crate::octree::Layout;
 use crate::octree::walk::look_up;
@@ -25,6 +25,7 @@ impl InPlace {
     pub fn write(path: &Path, grid: Grid, layout: Layout, progress: &Progress) -> Result<Self> {
         progress.begin("writing", layout.len());
         progress.check()?;
+        losses::warn_of_space(&grid);
         let pending = Pending::create(path)?;
         let (file, words) = (pending.file(), layout.len());
         // Each stretch's checksum, by its offset.

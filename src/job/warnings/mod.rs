@@ -11,6 +11,7 @@ use crate::grid::Grid;
 use crate::grid::placement::Resolution;
 use crate::inside::{Doubts, Hint, MUCH_INVENTED};
 use crate::mesh::Mesh;
+use crate::mesh::bounds::Bounds;
 
 /// From these shares on, a user is told: of the mesh's area that the solid lacks, and of the solid
 /// that parity leaves empty.
@@ -22,6 +23,8 @@ const MUCH_LOST: f64 = 0.002;
 pub(super) struct Notes {
     pub doubts: Doubts,
     pub lost_to_parity: f64,
+    /// Whether fractions were taken of a dirty mesh as it is.
+    pub has_dirty_fractions: bool,
 }
 
 /// A job's voxels, in memory or in a file.
@@ -37,7 +40,8 @@ pub(super) fn warnings(
     voxels: &Outcome,
     notes: &Notes,
 ) -> Vec<String> {
-    let (mut warnings, doubts) = (Vec::new(), notes.doubts);
+    let (mut warnings, doubts) =
+        (Vec::from_iter(placement::of_scan(mesh, &options.placement, voxels)), notes.doubts);
     let strays = options.placement.follows_mesh().then(|| strays::find(mesh)).flatten();
     let is_solid = options.voxel_mode() == Mode::Solid
         && options.field != Some(Field::Fraction)
@@ -90,6 +94,12 @@ pub(super) fn warnings(
             percent(notes.lost_to_parity)
         ));
     }
+    if notes.has_dirty_fractions {
+        warnings.push(format!(
+            "the mesh is not clean, and fill {} takes it as it is, so fractions under any hole are only 0 or 1; try --fill auto",
+            options.fill
+        ));
+    }
     if options.colors && !mesh.has_colors() {
         warnings.push("the mesh has no colours, so all voxels are grey".to_owned());
     }
@@ -103,13 +113,15 @@ fn percent(share: f64) -> String {
 
 fn why_empty(mesh: &Mesh, options: &Options, voxels: &Outcome) -> String {
     let ([min, max], grid) = (mesh.bounds(), voxels.grid);
-    let [low, high] = grid.frame().bounds_in_voxels([min, max]);
+    let (frame, corners) = (grid.frame(), mesh.triangles().as_flattened().iter());
+    let Bounds { low, high } =
+        Bounds::of(corners.map(|&corner| frame.to_voxels(mesh.vertices()[corner as usize])));
     if (0..3).any(|axis| high[axis] < 0.0 || low[axis] > f64::from(grid.dims()[axis])) {
         let place = match options.placement.resolution {
             Resolution::Like(_) => {
-                let [first, last] = [[0; 3], grid.dims()]
-                    .map(|corner| grid.point_at(corner.map(f64::from)).map(|c| c as f32));
-                format!("the given grid, which reaches from {first:?} to {last:?}")
+                let Bounds { low, high } = grid.bounds();
+                let [low, high] = [low, high].map(|corner| corner.as_vec3().to_array());
+                format!("the given grid, which lies between {low:?} and {high:?}")
             }
             _ => "the bounds".to_owned(),
         };
@@ -121,6 +133,9 @@ fn why_empty(mesh: &Mesh, options: &Options, voxels: &Outcome) -> String {
         }
         _ if options.hollow.is_some() => {
             "no voxel centre is within the wall; try a thicker one, or a finer grid"
+        }
+        _ if options.field == Some(Field::Fraction) => {
+            "the mesh encloses nothing within the grid; it may be a sheet"
         }
         Mode::Solid => {
             "no voxel centre is inside the mesh, which may be open, flat or thinner than a voxel; \

@@ -9,7 +9,6 @@ use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::fields::values::{Edit, Field, Patch, edit, leaf_code};
 use crate::octree::Octree;
-use crate::octree::block::set_bits;
 use crate::octree::exposed::Exposed;
 use crate::octree::node::{LEAF_SIDE, leaf_bit};
 use crate::octree::walk::voxels_of;
@@ -17,6 +16,8 @@ use crate::voxels::Voxels;
 
 /// Blurring may not move a vertex nearer to a centre than this, or thin walls would wither.
 const BLURRED_MARGIN: f32 = 0.15;
+/// A smooth surface changes the slope of the distances by less than this from one voxel to the next.
+const STEEPER: f32 = 0.1;
 
 pub(super) struct Shares<'a> {
     voxels: &'a Voxels,
@@ -61,63 +62,77 @@ impl<'a> Shares<'a> {
 
     /// For each side, by bit.
     pub fn at(&self, leaf: &Exposed, around: &Around) -> [[f32; 64]; 6] {
-        let field = self.voxels.field();
-        let is_signed = field == Some(Field::Distance);
-        let blurred = (!is_signed && field != Some(Field::Fraction)).then(|| blur(around));
-        let (dims, spacing) = (UVec3::from(self.voxels.grid.dims()), self.voxels.grid.spacing());
-        // How far each voxel's value is from the surface's, in this leaf and in the one on each side.
-        let heights = |origin, wanted| match blurred {
-            None if wanted != 0 => self
-                .voxels
-                .numbers_in(origin, wanted)
-                .map(|it| if is_signed { it } else { it - 0.5 }),
-            _ => [0.0; 64],
-        };
-        let is_within =
-            |voxel: [u32; 3]| voxel.map(|c| c / LEAF_SIDE) == leaf.origin.map(|c| c / LEAF_SIDE);
-        let mut wanted = [0, 0, 0, 0, 0, 0, leaf.voxels()];
-        for (side, faces) in leaf.faces.into_iter().enumerate() {
-            for next in voxels_of(leaf.origin, faces).map(|voxel| moved(voxel, step(side))) {
-                let is_in_grid = UVec3::from(next).cmplt(dims).all();
-                wanted[if is_within(next) { 6 } else { side }] |=
-                    u64::from(is_in_grid) << leaf_bit(next);
-            }
-        }
-        let own = heights(leaf.origin, wanted[6]);
-        std::array::from_fn(|side| {
-            let (beside, mut shares) = (
-                heights(moved(leaf.origin, step(side) * LEAF_SIDE as i32), wanted[side]),
-                [0.0; 64],
-            );
-            for (bit, voxel) in
-                set_bits(leaf.faces[side]).zip(voxels_of(leaf.origin, leaf.faces[side]))
-            {
-                let (next, here) = (moved(voxel, step(side)), own[bit].abs());
-                let there =
-                    if is_within(next) { &own } else { &beside }[leaf_bit(next) as usize].abs();
-                shares[bit] = match (&blurred, UVec3::from(next).cmplt(dims).all()) {
-                    (Some(blurred), _) => {
-                        let local = (UVec3::from(voxel) % LEAF_SIDE).as_ivec3() + 1;
-                        let [here, there] = [local, local + step(side)]
-                            .map(|at| blurred[at.z as usize][at.y as usize][at.x as usize]);
-                        let share = if here > there { (here - 0.5) / (here - there) } else { 0.5 };
-                        share.clamp(BLURRED_MARGIN, 1.0 - BLURRED_MARGIN)
-                    }
-                    // Nothing is known past the grid, and the surface stays within it.
-                    (None, false) if is_signed => (here / spacing[side / 2] as f32).min(0.5),
-                    (None, false) => here,
-                    (None, true) => {
-                        if here + there > 0.0 {
-                            here / (here + there)
-                        } else {
-                            0.5
-                        }
-                    }
-                };
+        let by_face = |share: &dyn Fn(usize, [u32; 3]) -> f32| {
+            let mut shares = [[0.0; 64]; 6];
+            for (side, faces) in leaf.faces.into_iter().enumerate() {
+                voxels_of(leaf.origin, faces)
+                    .for_each(|voxel| shares[side][leaf_bit(voxel) as usize] = share(side, voxel));
             }
             shares
+        };
+        let Some(field @ (Field::Distance | Field::Fraction)) = self.voxels.field() else {
+            let blurred = blur(around);
+            return by_face(&|side, voxel| {
+                let local = (UVec3::from(voxel) % LEAF_SIDE).as_ivec3() + 1;
+                let [here, there] = [local, local + step(side)]
+                    .map(|at| blurred[at.z as usize][at.y as usize][at.x as usize]);
+                let share = if here > there { (here - 0.5) / (here - there) } else { 0.5 };
+                share.clamp(BLURRED_MARGIN, 1.0 - BLURRED_MARGIN)
+            });
+        };
+
+        // The four voxels in line around a face: for those in the grid, the leaf of the 27 and the bit.
+        let (dims, spacing) = (UVec3::from(self.voxels.grid.dims()), self.voxels.grid.spacing());
+        let line = |side: usize, voxel: [u32; 3]| {
+            let local = (UVec3::from(voxel) % LEAF_SIDE).as_ivec3();
+            [-1, 0, 1, 2].map(|by| {
+                let is_in_grid = UVec3::from(moved(voxel, step(side) * by)).cmplt(dims).all();
+                is_in_grid.then(|| Around::place(local + step(side) * by))
+            })
+        };
+        let mut wanted = [0u64; 27];
+        for (side, faces) in leaf.faces.into_iter().enumerate() {
+            let places =
+                voxels_of(leaf.origin, faces).flat_map(|voxel| line(side, voxel)).flatten();
+            places.for_each(|(index, bit)| wanted[index] |= 1 << bit);
+        }
+        let numbers: [_; 27] = std::array::from_fn(|index| {
+            let origin = moved(leaf.origin, Around::offset(index));
+            (wanted[index] != 0).then(|| self.voxels.numbers_in(origin, wanted[index]))
+        });
+        by_face(&|side, voxel| {
+            let line = line(side, voxel).map(|place| {
+                place.and_then(|(index, bit)| Some(numbers[index].as_ref()?[bit as usize]))
+            });
+            match field {
+                Field::Distance => {
+                    by_distances(line.map(|it| it.map(|it| it / spacing[side / 2] as f32)))
+                }
+                _ => {
+                    let [here, there] = [line[1], line[2]].map(|it| it.unwrap_or(0.0));
+                    (here - 0.5) / (here - there)
+                }
+            }
         })
     }
+}
+
+/// From the distances, in edges, of four voxels in line; the second is inside and the third is not.
+///
+/// Beside a sharp edge or in a thin wall, the nearest surface of one of those two is another than that between
+/// them. The distances on the other side then rise more steeply, and tell better where it lies.
+fn by_distances([before, here, there, after]: [Option<f32>; 4]) -> f32 {
+    let depth = -here.unwrap_or(0.0);
+    let inner_slope = before.map_or(0.0, |before| -before - depth);
+    // Nothing is known past the grid, and the surface stays within it.
+    let Some(height) = there else {
+        return if inner_slope > STEEPER { (depth / inner_slope).min(0.5) } else { 0.5 };
+    };
+    let (slope, outer_slope) = (depth + height, after.map_or(0.0, |after| after - height));
+    let steepest =
+        |other: f32| if other > slope + STEEPER { other } else { slope }.max(f32::MIN_POSITIVE);
+    let plain = if slope > 0.0 { depth / slope } else { 0.0 };
+    (1.0 - height / steepest(outer_slope)) + depth / steepest(inner_slope) - plain
 }
 
 /// The leaf's voxels and one more on each side, each as the mean of 3³ with weights 1, 2, 1.
