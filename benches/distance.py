@@ -72,7 +72,7 @@ def measure(args: argparse.Namespace, mesh: Path, folder: Path) -> list[list[lis
     sizes = [f"{run['process_ms'] / 1000:.1f} s, {run['peak_mib']:.0f} MiB" for run in larger]
 
     flags = ["--grid=1024", "--attributes=normal"]
-    normals = in_turns(2 * args.repeats + 1, ours(*flags, binary=args.baseline), ours(*flags))
+    normals = in_turns(2 * args.repeats + 3, ours(*flags, binary=args.baseline), ours(*flags))
     error = f"{median(dense[0], 'error'):.5f}"
     return [
         [[mesh.stem, *gain_cells(band, LEAST_BAND_GAIN), *memory]],
@@ -97,7 +97,8 @@ def main() -> None:
         "# Distances",
         "",
         f"Written by `benches/run.sh distance` on {processor()}. Times are from the mesh in memory",
-        f"to the result in memory, and the median of at least {args.repeats} runs in turns.",
+        f"to the result in memory, and medians of runs in turns: {args.repeats} with a peer, and",
+        f"{2 * args.repeats + 3} for the normals.",
         "",
         "## A band of 3 at grid 1024",
         "",

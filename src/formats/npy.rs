@@ -170,7 +170,7 @@ impl Element {
                     .all(|element| is_zero(element) || element == one || element == negative_zero)
                 {
                     return Err(Error::input(
-                        "the array has floats other than 0 and 1; save a comparison, such as `array > 0.5`",
+                        "the array has floats other than 0 and 1; save a comparison, such as `array > 0.5`, or for distances `array < 0`",
                     ));
                 }
                 voxels.extend(elements.map(|element| u8::from(element == one)));

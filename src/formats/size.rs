@@ -1,5 +1,6 @@
 //! Refusing files that would be absurdly large, or make no sense.
 
+use super::surface_mesh::smooth;
 use super::{Format, bt};
 use crate::base::error::{Error, Result};
 use crate::fields::values::Field;
@@ -108,6 +109,7 @@ impl Format {
                     "a segmentation holds labels and no field {field}; write .nrrd or .nii.gz"
                 )));
             }
+            (Self::Stl, _) => drop(smooth::margin(self, &amounts.grid)?),
             (Self::Bt, _) => bt::check(&amounts.grid)?,
             _ => {}
         }

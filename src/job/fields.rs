@@ -96,18 +96,19 @@ impl Job<'_> {
 
         progress.begin("preparing distances", 0);
         let [outside, inside] = shape.reach(f64::from(band) / scene.unit);
-        let surface = match has_solid {
+        let [surface, mut sheets] = match has_solid {
             true => Surface::of_solid(
                 (closed, self.rule(), &solid),
                 (&scene, outside.max(inside)),
-                &mut self.profile,
+                (&mut self.profile, &mut self.notes.has_tangle),
             )?,
-            false => Surface::default(),
+            false => Default::default(),
         };
-        let sheets = painted
-            .as_ref()
-            .map(|_| self.profile.time("search tree", || Surface::of_triangles(mesh, &scene)));
-        let gauge = Gauge::new(scene, shape, solid, [surface, sheets.unwrap_or_default()]);
+        if painted.is_some() {
+            self.profile.time("search tree", || sheets.add_triangles(mesh, &scene));
+        }
+        let kept = painted.as_ref().filter(|_| field == Some(Field::Distance)).cloned();
+        let gauge = Gauge::new(scene, shape, (solid, kept), [surface, sheets]);
 
         let fits = |bytes| self.budget.check("the distances need more than", bytes);
         let is_shaped = offset != 0.0 || hollow.is_some();

@@ -272,3 +272,67 @@ fn what_cannot_be_done_is_refused() {
         assert!(error.to_string().contains("32-bit"), "{error}");
     }
 }
+
+#[test]
+fn parts_touch_though_their_file_has_rounded_them_apart() {
+    let turn = DQuat::from_scaled_axis(DVec3::new(0.4, 0.3, -0.2));
+    let halves = [cuboid([-1.0; 3], [1.0, 1.0, 0.0]), cuboid([-1.0, -1.0, 2e-4], [1.0; 3])];
+    let rounded = |point| (turn * DVec3::from(point)).to_array().map(|c| (c * 1e4).round() / 1e4);
+    let (stack, options) =
+        (mesh(&moved(&halves.concat(), rounded)), Options::new().grid(63).center(true));
+    let to_whole = |centre| to_box(turn.inverse() * centre, [[-1.0; 3], [1.0; 3]]);
+    // A centre in the gap is outside, and next to it.
+    assert_within(&distances(&stack, &options), 0.05, |centre, value| {
+        if (0.0..3e-4).contains(&value) { 0.0 } else { value - to_whole(centre) }
+    });
+    let grown = on_cpu(&stack, &options.offset(0.1));
+    assert!(
+        all_where([63; 3], |voxel| to_whole(grown.grid().center_of(voxel).into()) < 0.09)
+            .into_iter()
+            .all(|voxel| grown.get(voxel))
+    );
+}
+
+#[test]
+fn a_tangle_of_rods_within_a_box_is_buried() {
+    let (mut rng, whole) = (Rng::with_seed(1), [[-2.0; 3], [2.0; 3]]);
+    let rod = |_| {
+        let turn = DQuat::from_scaled_axis(DVec3::new(rng.f64(), rng.f64(), rng.f64()) * 6.0);
+        moved(&cuboid([-0.2, -0.2, -1.8], [0.2, 0.2, 1.8]), |point| {
+            (turn * DVec3::from(point)).into()
+        })
+    };
+    let soup: Vec<_> = (0..60).flat_map(rod).chain(cuboid(whole[0], whole[1])).collect();
+    assert_within(&distances(&mesh(&soup), &Options::new().grid(32)), EXACT, |centre, value| {
+        value - to_box(centre, whole)
+    });
+}
+
+#[test]
+fn a_sheets_own_voxels_lie_on_the_surface_of_a_smaller_offset() {
+    let sheet = [[[0.0, 0.0, 0.0], [9.0, 0.0, 1.0], [0.0, 7.0, 3.0]]];
+    let voxels = distances(
+        &mesh(&sheet),
+        &Options::new().voxel_size(0.5).mode(Mode::Conservative).offset(0.05),
+    );
+    assert_within(&voxels, EXACT, |centre, value| {
+        let level = to_triangle(centre, &sheet[0]) - 0.05;
+        value - if value.is_sign_negative() { level.min(0.0) } else { level }
+    });
+}
+
+#[test]
+fn with_too_many_crossings_the_voxels_tell_what_is_buried() {
+    let (mut rng, whole) = (Rng::with_seed(2), [[-2.0; 3], [2.0; 3]]);
+    let rod = |_| {
+        let turn = DQuat::from_scaled_axis(DVec3::new(rng.f64(), rng.f64(), rng.f64()) * 6.0);
+        moved(&cuboid([-0.1, -0.1, -1.8], [0.1, 0.1, 1.8]), |point| {
+            (turn * DVec3::from(point)).into()
+        })
+    };
+    let soup: Vec<_> = (0..3000).flat_map(rod).chain(cuboid(whole[0], whole[1])).collect();
+    let options = Options::new().grid(20).pad(2).field(Field::Distance).fill(Fill::Nonzero);
+    let done = Voxelizer::new(Device::Cpu).voxelize(&mesh(&soup), &options).unwrap();
+    assert!(done.report.warnings().any(|text| text.contains("so many faces cross")));
+    assert_within(&done.voxels, 2.0, |centre, value| value - to_box(centre, whole));
+}

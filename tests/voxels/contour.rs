@@ -88,6 +88,7 @@ fn faces_on_the_grids_border_stay_there_and_far_ones_need_wide_numbers() {
     let save =
         |name: &str| far.save_with([folder.path().join(name)], &SaveOptions::new().smooth(true));
     assert!(save("a.stl").unwrap_err().to_string().contains(".ply") && save("a.ply").is_ok());
+    assert!(far.write_to(Vec::new(), Format::Stl).is_err());
 }
 
 #[test]

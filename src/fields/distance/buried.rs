@@ -4,26 +4,33 @@
 //! whether it has the inside on just one side. That is exact but slow, so in a large mesh the suspects are
 //! those that the voxels show to be covered, and then the neighbours of any that turn out to be.
 
-use glam::{DMat3, DVec3, IVec3, UVec3};
+use glam::DVec3;
 use rayon::prelude::*;
 
+use super::cover::{Cover, polygon_beyond};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::base::simd::three;
 use crate::exact::solid::Rule;
 use crate::fields::nearest::Tree;
-use crate::fields::scene::{Placed, Scene};
+use crate::fields::scene::Placed;
 use crate::mesh::bounds::Bounds;
-use crate::octree::Octree;
-use crate::octree::node::leaf_bit;
 
+/// The suspects may take so many of the tree's boxes, which is some seconds, and so many more for each
+/// triangle. Then the voxels alone decide.
+const MOST_BOXES: u64 = 200_000_000;
+const BOXES_PER_TRIANGLE: u64 = 300;
 /// Up to this many triangles, all are suspects.
 const FEW_TRIANGLES: usize = 1 << 12;
-/// In voxels: how far apart a triangle is looked at, and the length from which it is a suspect unseen.
-const LOOK_SPACING: f64 = 3.0;
-const LONG: f64 = 24.0;
 /// A piece no wider than this many voxels is not cut further.
 const SMALL: f64 = 0.125;
+/// The pieces between n crossing lines are as many as n². With more than this, a piece is halved, and
+/// then judged by the voxels or, from this width down, by its middle.
+const CROWDED: usize = 12;
+const SMALL_IF_CROWDED: f64 = 0.5;
+/// In voxels. Faces nearer than this touch, since files round their coordinates.
+const TOUCHING: f64 = 1.0 / 64.0;
+/// A wall thinner than this is two faces that cancel.
+const COINCIDENT: f64 = 1e-6;
 /// No edge or plane of a modelled shape is likely to be parallel to a normal with this added.
 const SLANT: DVec3 = DVec3::new(0.127_163, 0.223_607, 0.306_281);
 
@@ -31,45 +38,67 @@ pub(super) struct Burial<'a> {
     pub mesh: &'a Placed<'a>,
     pub tree: &'a Tree,
     pub rule: Rule,
-    /// Faces nearer to each other than this touch.
-    pub touching: f64,
+    pub cover: Cover<'a>,
 }
 
-/// The triangles that are partly or wholly buried, and what is left of them.
-pub(super) struct Buried {
-    pub is_buried: Vec<bool>,
-    pub rest: Vec<[DVec3; 3]>,
+/// What is left of triangles that are partly or wholly buried.
+#[derive(Default)]
+pub(super) struct Pieces {
+    pub surface: Vec<[DVec3; 3]>,
+    /// Where parts touch. A centre may lie in the gap between them, and is then next to these.
+    pub seams: Vec<[DVec3; 3]>,
+    /// Whether the voxels alone have decided.
+    pub is_rough: bool,
+}
+
+enum Kind {
+    Surface,
+    Seam,
+    Nothing,
 }
 
 type Segment = [DVec3; 2];
 
 impl Burial<'_> {
-    /// Triangles further than `reach` from the grid do not matter.
-    pub fn find(
-        &self,
-        scene: &Scene,
-        solid: &Octree,
-        reach: f64,
-        progress: &Progress,
-    ) -> Result<Buried> {
+    /// Which triangles are, and their pieces. Those outside `sought` do not matter.
+    pub fn find(&self, sought: Bounds, progress: &Progress) -> Result<(Vec<bool>, Pieces)> {
         let count = self.mesh.triangles.len();
-        let (to_voxels, sought) = (scene.steps.inverse(), scene.bounds().grown(reach));
         let is_suspect = |&triangle: &u32| {
             let corners = self.mesh.corners(triangle);
             Bounds::of(corners).meets(sought)
-                && (count <= FEW_TRIANGLES
-                    || looks_covered(corners, &to_voxels, (solid, scene.dims)))
+                && (count <= FEW_TRIANGLES || self.cover.may_hide(corners))
         };
         let mut suspects: Vec<_> = (0..count as u32).into_par_iter().filter(is_suspect).collect();
-        let (mut is_seen, mut buried) =
-            (vec![false; count], Buried { is_buried: vec![false; count], rest: Vec::new() });
+        let (mut is_seen, mut is_buried, mut pieces) =
+            (vec![false; count], vec![false; count], Pieces::default());
         suspects.iter().for_each(|&triangle| is_seen[triangle as usize] = true);
         progress.begin("finding buried faces", 0);
+        let mut boxes_left = MOST_BOXES + BOXES_PER_TRIANGLE * count as u64;
         while !suspects.is_empty() {
+            let stride = suspects.len().div_ceil(32);
+            let boxes = |&triangle: &u32| {
+                let mut boxes = 0;
+                self.rest_of(triangle, &mut Vec::new(), &mut boxes);
+                stride as u64 * boxes
+            };
+            if boxes_left > 0 {
+                boxes_left =
+                    boxes_left.saturating_sub(suspects.par_iter().step_by(stride).map(boxes).sum());
+            }
+            pieces.is_rough = boxes_left == 0;
             let judge = |&triangle: &u32| {
                 let mut near = Vec::new();
-                let rest =
-                    (!progress.is_cancelled()).then(|| self.rest_of(triangle, &mut near))??;
+                let rest = match boxes_left {
+                    _ if progress.is_cancelled() => return None,
+                    0 => {
+                        let parts = self.cover.uncovered(self.mesh.corners(triangle))?;
+                        Pieces {
+                            surface: parts.iter().flat_map(|part| fan(part)).collect(),
+                            ..Pieces::default()
+                        }
+                    }
+                    _ => self.rest_of(triangle, &mut near, &mut 0)?,
+                };
                 near.retain(|&other| !is_seen[other as usize]);
                 Some((triangle, rest, near))
             };
@@ -77,61 +106,82 @@ impl Burial<'_> {
             progress.check()?;
             suspects.clear();
             for (triangle, rest, near) in verdicts {
-                buried.is_buried[triangle as usize] = true;
-                buried.rest.extend(rest);
+                is_buried[triangle as usize] = true;
+                pieces.surface.extend(rest.surface);
+                pieces.seams.extend(rest.seams);
                 suspects.extend(
                     near.into_iter()
                         .filter(|&other| !std::mem::replace(&mut is_seen[other as usize], true)),
                 );
             }
         }
-        Ok(buried)
+        Ok((is_buried, pieces))
     }
 
-    /// `None` if all of it is surface. `near` gets its neighbours.
-    fn rest_of(&self, triangle: u32, near: &mut Vec<u32>) -> Option<Vec<[DVec3; 3]>> {
+    /// `None` if all of it is surface. `near` gets its neighbours, and `boxes` counts the work.
+    fn rest_of(&self, triangle: u32, near: &mut Vec<u32>, boxes: &mut u64) -> Option<Pieces> {
         let corners @ [a, b, c] = self.mesh.corners(triangle);
-        self.tree.near(corners, self.touching, |other| near.push(other));
+        *boxes += self.tree.near(corners, TOUCHING, |other| near.push(other));
         let area = (b - a).cross(c - a);
         let normal = area
             .try_normalize()
             .filter(|_| area.length() > 1e-9 * Bounds::of(corners).size().powi(2));
         let Some(normal) = normal else {
             // It has no sides to look at, and if it is on the surface then so are its neighbours' edges.
-            return Some(Vec::new());
+            return Some(Pieces::default());
         };
         let within = |segment: Segment| {
             [(a, b), (b, c), (c, a)].into_iter().try_fold(segment, |segment, (from, to)| {
                 let inward = normal.cross(to - from).normalize();
-                part_beyond(segment, |point| inward.dot(point - from), self.touching)
+                part_beyond(segment, |point| inward.dot(point - from), TOUCHING)
             })
         };
         let crossing = |&other: &u32| within(self.section(self.mesh.corners(other), a, normal)?);
         let segments: Vec<_> = near.iter().filter_map(crossing).collect();
 
         let (mut pending, mut rest, mut is_whole) =
-            (vec![(corners.to_vec(), segments)], Vec::new(), true);
+            (vec![(corners.to_vec(), segments)], Pieces::default(), true);
         while let Some((polygon, mut segments)) = pending.pop() {
-            if segments.is_empty() || Bounds::of(polygon.iter().copied()).size() < SMALL {
-                let middle = polygon.iter().sum::<DVec3>() / polygon.len() as f64;
-                match self.is_surface(middle, normal) {
-                    true => rest
-                        .extend(polygon[1..].windows(2).map(|edge| [polygon[0], edge[0], edge[1]])),
-                    false => is_whole = false,
+            let (bounds, is_crowded) =
+                (Bounds::of(polygon.iter().copied()), segments.len() > CROWDED);
+            if is_crowded && self.cover.hides(&polygon) {
+                is_whole = false;
+                continue;
+            }
+            if segments.is_empty()
+                || bounds.size() < if is_crowded { SMALL_IF_CROWDED } else { SMALL }
+            {
+                let kind = self.kind_at(
+                    polygon.iter().sum::<DVec3>() / polygon.len() as f64,
+                    normal,
+                    boxes,
+                );
+                is_whole &= matches!(kind, Kind::Surface);
+                match kind {
+                    Kind::Surface => rest.surface.extend(fan(&polygon)),
+                    Kind::Seam => rest.seams.extend(fan(&polygon)),
+                    Kind::Nothing => {}
                 }
                 continue;
             }
-            // They come in the tree's order, so the middle one halves a curve.
-            let [from, to] = segments.remove(segments.len() / 2);
-            let Some(sideways) = normal.cross(to - from).try_normalize() else {
+            let (from, sideways) = if is_crowded {
+                (
+                    bounds.low.midpoint(bounds.high),
+                    Some(DVec3::AXES[bounds.extent().max_position()]),
+                )
+            } else {
+                let [from, to] = segments.remove(segments.len() / 2);
+                (from, normal.cross(to - from).try_normalize())
+            };
+            let Some(sideways) = sideways else {
                 pending.push((polygon, segments));
                 continue;
             };
+            // A segment along a halving plane lies on the rim of both halves, and cuts neither.
             for sideways in [sideways, -sideways] {
                 let side = |point: DVec3| sideways.dot(point - from);
-                let parts = segments
-                    .iter()
-                    .filter_map(|&segment| part_beyond(segment, side, self.touching));
+                let parts =
+                    segments.iter().filter_map(|&segment| part_beyond(segment, side, TOUCHING));
                 pending.extend(
                     polygon_beyond(&polygon, side).map(|polygon| (polygon, parts.collect())),
                 );
@@ -143,7 +193,7 @@ impl Burial<'_> {
     /// Where a triangle meets or touches a plane, unless that is a point or all of it.
     fn section(&self, corners: [DVec3; 3], origin: DVec3, normal: DVec3) -> Option<Segment> {
         let heights = corners.map(|corner| normal.dot(corner - origin));
-        let heights = heights.map(|height| if height.abs() > self.touching { height } else { 0.0 });
+        let heights = heights.map(|height| if height.abs() > TOUCHING { height } else { 0.0 });
         let mut ends = (0..3).filter_map(|at| {
             let ([here, there], next) =
                 ([heights[at], heights[(at + 1) % 3]], corners[(at + 1) % 3]);
@@ -158,12 +208,13 @@ impl Burial<'_> {
         Some([ends.next()?, ends.next()?]).filter(|_| ends.next().is_none())
     }
 
-    /// Whether just one side of a point on a triangle is inside. Where the mesh is open, it is taken to be.
-    fn is_surface(&self, point: DVec3, normal: DVec3) -> bool {
+    /// A point on a triangle is surface if just one side of it is inside, or the mesh is open there.
+    fn kind_at(&self, point: DVec3, normal: DVec3, boxes: &mut u64) -> Kind {
         let direction = normal + SLANT;
-        // The winding numbers that the crossings before, at and behind the point add.
-        let mut sums = [0i64; 3];
-        self.tree.along(point, direction, |triangle| {
+        // What the crossings add to the winding number, between these distances, and how many touch.
+        let (limits, mut sums, mut touching) =
+            ([TOUCHING, COINCIDENT, -COINCIDENT, -TOUCHING], [0i64; 5], 0);
+        *boxes += self.tree.along(point, direction, |triangle| {
             let [a, b, c] = self.mesh.corners(triangle).map(|corner| corner - point);
             let sides = [a.cross(b), b.cross(c), c.cross(a)].map(|edge| edge.dot(direction));
             let sign = i64::from(sides.iter().all(|&side| side > 0.0))
@@ -171,45 +222,23 @@ impl Burial<'_> {
             if sign != 0 {
                 let facing = (b - a).cross(c - a);
                 let distance = facing.dot(a) / facing.dot(direction);
-                sums[usize::from(distance < self.touching)
-                    + usize::from(distance < -self.touching)] += sign;
+                sums[limits.iter().filter(|&&limit| distance < limit).count()] += sign;
+                touching += u32::from(distance.abs() < TOUCHING);
             }
         });
         let is_inside =
             |winding: i64| if self.rule == Rule::Parity { winding % 2 != 0 } else { winding != 0 };
-        is_inside(sums.iter().sum()) || is_inside(sums[0]) != is_inside(sums[0] + sums[1])
+        match [1, 2, 3, 4, 5].map(|count| is_inside(sums[..count].iter().sum())) {
+            [.., true] => Kind::Surface,
+            [true, _, _, true, _] if touching > 1 => Kind::Seam,
+            [_, before, behind, ..] if before != behind => Kind::Surface,
+            _ => Kind::Nothing,
+        }
     }
 }
 
-/// Whether the solid has all eight voxels around some point of a triangle, or cannot tell.
-fn looks_covered(
-    corners: [DVec3; 3],
-    to_voxels: &DMat3,
-    (solid, dims): (&Octree, [u32; 3]),
-) -> bool {
-    let [a, b, c] = three(|corner| to_voxels * corners[corner]);
-    let (bounds, last) = (Bounds::of([a, b, c]), UVec3::from(dims).as_ivec3() - 1);
-    let grid = Bounds { low: DVec3::ZERO, high: UVec3::from(dims).as_dvec3() };
-    if bounds.size() > LONG || !grid.grown(0.5).holds(bounds) {
-        return true;
-    }
-    let mut known = ([u32::MAX; 3], 0);
-    let mut is_covered = |point: DVec3| {
-        let first = (point + 1.5).as_ivec3() - 2;
-        (0..8).all(|slot| {
-            let voxel =
-                (first + IVec3::new(slot & 1, slot >> 1 & 1, slot >> 2)).clamp(IVec3::ZERO, last);
-            let (voxel, leaf) =
-                (voxel.as_uvec3().to_array(), (voxel >> 2u32).as_uvec3().to_array());
-            known = if known.0 == leaf { known } else { (leaf, solid.leaf_at(voxel)) };
-            known.1 >> leaf_bit(voxel) & 1 == 1
-        })
-    };
-    let parts = (bounds.size() / LOOK_SPACING) as u32 + 1;
-    let [to_b, to_c] = [b - a, c - a].map(|edge| edge / f64::from(parts));
-    let mut places = (0..parts)
-        .flat_map(|u| (0..parts - u).map(move |v| [u, v].map(|at| f64::from(at) + 1.0 / 3.0)));
-    places.any(|[u, v]| is_covered(a + to_b * u + to_c * v))
+fn fan(polygon: &[DVec3]) -> impl Iterator<Item = [DVec3; 3]> {
+    polygon[1..].windows(2).map(|edge| [polygon[0], edge[0], edge[1]])
 }
 
 /// The part of a segment on the positive side, if some of it is further there than `margin`.
@@ -219,14 +248,4 @@ fn part_beyond([from, to]: Segment, side: impl Fn(DVec3) -> f64, margin: f64) ->
         if own >= 0.0 { point } else { from.lerp(to, here / (here - there)) }
     };
     (here.max(there) > margin).then(|| [end(from, here), end(to, there)])
-}
-
-fn polygon_beyond(polygon: &[DVec3], side: impl Fn(DVec3) -> f64) -> Option<Vec<DVec3>> {
-    let mut part = Vec::with_capacity(polygon.len() + 1);
-    for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
-        let (here, there) = (side(from), side(to));
-        part.extend((here >= 0.0).then_some(from));
-        part.extend((here * there < 0.0).then(|| from.lerp(to, here / (here - there))));
-    }
-    (part.len() >= 3).then_some(part)
 }

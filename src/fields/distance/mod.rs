@@ -5,6 +5,7 @@
 //! those.
 
 mod buried;
+mod cover;
 mod levels;
 mod surface;
 
@@ -56,6 +57,8 @@ pub(crate) struct Gauge {
     shape: Shape,
     /// It is empty where distances have no sign.
     solid: Octree,
+    /// Voxels that are set even if their level is above 0, and then count as on the surface.
+    kept: Option<Octree>,
     surface: Surface,
     /// Further triangles, which count only outside the solid.
     sheets: Surface,
@@ -75,10 +78,15 @@ impl std::fmt::Debug for Gauge {
 }
 
 impl Gauge {
-    pub fn new(scene: Scene, shape: Shape, solid: Octree, [surface, sheets]: [Surface; 2]) -> Self {
+    pub fn new(
+        scene: Scene,
+        shape: Shape,
+        (solid, kept): (Octree, Option<Octree>),
+        [surface, sheets]: [Surface; 2],
+    ) -> Self {
         let offset = |bit: usize| scene.steps * UVec3::from(leaf_voxel(bit as u32)).as_dvec3();
         let offsets = three(|axis| std::array::from_fn(|bit| offset(bit)[axis]));
-        Self { scene, shape, solid, surface, sheets, offsets, level: simd::level() }
+        Self { scene, shape, solid, kept, surface, sheets, offsets, level: simd::level() }
     }
 
     pub fn solid(&self) -> &Octree {
@@ -111,8 +119,13 @@ impl Gauge {
             self.levels_of(simd, origin, bits, f64::from(band) / self.scene.unit, trail),
             [0.0; 64],
         );
+        let kept = self.kept.as_ref().map_or(0, |kept| kept.leaf_at(origin));
         for bit in 0..64 {
-            let magnitude = (levels[bit].abs() * self.scene.unit) as f32;
+            let magnitude = if has(kept, bit) & (levels[bit] > 0.0) {
+                0.0
+            } else {
+                (levels[bit].abs() * self.scene.unit) as f32
+            };
             magnitudes[bit] = if has(wanted, bit) & (magnitude < band) { magnitude } else { band };
         }
         magnitudes

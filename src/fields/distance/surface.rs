@@ -4,7 +4,8 @@ use fearless_simd::Simd;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::buried::{Burial, Buried};
+use super::buried::{Burial, Pieces};
+use super::cover::Cover;
 use crate::base::error::Result;
 use crate::base::profile::Profile;
 use crate::exact::solid::Rule;
@@ -14,30 +15,26 @@ use crate::mesh::Mesh;
 use crate::mesh::bounds::Bounds;
 use crate::octree::Octree;
 
-/// Faces touch if they are within this share of the mesh's largest coordinate, which is a few steps of
-/// the f32 that most files have.
-const TOUCHING: f64 = 4e-7;
-/// But not if they are more voxels apart than this.
-const MOST_TOUCHING: f64 = 1.0 / 256.0;
-
 /// One for each tree.
 pub(super) type Scopes = [Scope; 2];
 
-/// One tree of a mesh's own triangles, and maybe one of the pieces of those that are partly buried.
+/// At most two trees: of a mesh's own triangles, and of pieces of those.
 #[derive(Default)]
 pub(crate) struct Surface(Vec<Tree>);
 
 impl Surface {
-    pub fn of_triangles(mesh: &Mesh, scene: &Scene) -> Self {
-        Self(vec![scene.with(mesh).tree(scene)])
+    /// There must be room for one more tree.
+    pub fn add_triangles(&mut self, mesh: &Mesh, scene: &Scene) {
+        self.0.push(scene.with(mesh).tree(scene));
     }
 
-    /// That of the solid of a closed mesh, as far as it is within `reach` of the grid.
+    /// That of the solid of a closed mesh, as far as it is within `reach` of the grid; and the seams
+    /// between its parts. `has_tangle` is set if only the voxels could tell which faces are buried.
     pub fn of_solid(
         (mesh, rule, solid): (&Mesh, Rule, &Octree),
         (scene, reach): (&Scene, f64),
-        profile: &mut Profile,
-    ) -> Result<Self> {
+        (profile, has_tangle): (&mut Profile, &mut bool),
+    ) -> Result<[Self; 2]> {
         let (placed, kept);
         let all = scene.with(mesh);
         // A repair leaves points in place of the faces that it drops.
@@ -49,22 +46,28 @@ impl Surface {
             placed = Placed { triangles: &kept, ..all };
         }
         if placed.triangles.is_empty() {
-            return Ok(Self::default());
+            return Ok(Default::default());
         }
         let mut tree = profile.time("search tree", || placed.tree(scene));
-        let largest = mesh.bounds().map(|corner| DVec3::from(corner).abs().max_element());
-        let touching = (TOUCHING * largest[0].max(largest[1]) / scene.unit).min(MOST_TOUCHING);
         let progress = &profile.progress.clone();
         profile.time("buried faces", || {
-            let burial = Burial { mesh: &placed, tree: &tree, rule, touching };
-            let Buried { is_buried, rest } = burial.find(scene, solid, reach, progress)?;
+            let burial =
+                Burial { mesh: &placed, tree: &tree, rule, cover: Cover::new(solid, scene) };
+            let (is_buried, Pieces { surface, seams, is_rough }) =
+                burial.find(scene.bounds().grown(reach), progress)?;
+            *has_tangle = is_rough;
             if is_buried.contains(&true) {
                 tree.remove(|triangle| is_buried[triangle as usize]);
             }
-            let bounds = [Bounds::of(rest.as_flattened().iter().copied()), scene.bounds()];
-            let pieces =
-                (!rest.is_empty()).then(|| Tree::new(rest.len(), |at| rest[at as usize], bounds));
-            Ok(Self([tree].into_iter().chain(pieces).collect()))
+            let tree_of = |pieces: Vec<[DVec3; 3]>| {
+                let bounds = [Bounds::of(pieces.as_flattened().iter().copied()), scene.bounds()];
+                (!pieces.is_empty())
+                    .then(|| Tree::new(pieces.len(), |at| pieces[at as usize], bounds))
+            };
+            Ok([
+                Self([tree].into_iter().chain(tree_of(surface)).collect()),
+                Self(Vec::from_iter(tree_of(seams))),
+            ])
         })
     }
 

@@ -206,7 +206,7 @@ pub(super) struct Facet<T> {
 
 /// The corners, turned round so that the longest edge comes first.
 #[inline(always)]
-pub(super) fn longest_first([a, b, c]: [DVec3; 3]) -> [DVec3; 3] {
+pub(crate) fn longest_first([a, b, c]: [DVec3; 3]) -> [DVec3; 3] {
     let lengths = [a.distance_squared(b), b.distance_squared(c), c.distance_squared(a)];
     let first = DVec3::from(lengths).max_position();
     let twice = [a, b, c, a, b];

@@ -15,6 +15,7 @@ use std::sync::Arc;
 use fearless_simd::{Level, Simd};
 use glam::DVec3;
 
+pub(super) use self::boxes::longest_first;
 use self::boxes::{Facet, OrientedBox, Real};
 pub(super) use self::search::Points;
 use crate::base::simd::{self, dispatch, three};
@@ -161,21 +162,27 @@ impl Tree {
         far
     }
 
-    /// Hands over the triangles that may come within `margin` of a triangle, and some more.
-    pub fn near(&self, corners: [DVec3; 3], margin: f64, take: impl FnMut(u32)) {
+    /// Hands over the triangles that may come within `margin` of a triangle, and some more. Returns
+    /// how many boxes that took.
+    pub fn near(&self, corners: [DVec3; 3], margin: f64, take: impl FnMut(u32)) -> u64 {
         let corners = corners.map(|corner| corner - self.middle);
-        self.visit(|frame| frame.may_meet(corners, margin), take);
+        self.visit(|frame| frame.may_meet(corners, margin), take)
     }
 
     /// The same for those that an endless line may pass through.
-    pub fn along(&self, point: DVec3, direction: DVec3, take: impl FnMut(u32)) {
-        self.visit(|frame| frame.meets_line(point - self.middle, direction), take);
+    pub fn along(&self, point: DVec3, direction: DVec3, take: impl FnMut(u32)) -> u64 {
+        self.visit(|frame| frame.meets_line(point - self.middle, direction), take)
     }
 
-    fn visit(&self, is_wanted: impl Fn(&OrientedBox<f64>) -> bool, mut take: impl FnMut(u32)) {
+    fn visit(
+        &self,
+        is_wanted: impl Fn(&OrientedBox<f64>) -> bool,
+        mut take: impl FnMut(u32),
+    ) -> u64 {
         with_nodes!(&self.nodes, nodes => {
-            let mut node = 1;
+            let (mut node, mut boxes) = (1, 0);
             loop {
+                boxes += 1;
                 if is_wanted(&nodes.boxes[node].widened()) {
                     if node < nodes.leaves() {
                         node *= 2;
@@ -185,10 +192,10 @@ impl Tree {
                 }
                 node = (node >> node.trailing_ones()) + 1;
                 if node == 1 {
-                    return;
+                    return boxes;
                 }
             }
-        });
+        })
     }
 
     /// From now on no search for distances finds these triangles.

@@ -25,6 +25,8 @@ pub(super) struct Notes {
     pub lost_to_parity: f64,
     /// Whether fractions were taken of a dirty mesh as it is.
     pub has_dirty_fractions: bool,
+    /// Whether only the voxels could tell which faces are buried.
+    pub has_tangle: bool,
 }
 
 /// A job's voxels, in memory or in a file.
@@ -66,6 +68,15 @@ pub(super) fn warnings(
             thinnest as f32
         ));
     }
+    let half_diagonal = glam::DVec3::from(voxels.grid.spacing()).length() / 2.0;
+    if options.mode != Mode::Solid && options.offset > 0.0 && options.offset < half_diagonal {
+        warnings.push(format!(
+            "the mode's own voxels reach further than an offset of {}, so the sheet is thicker than that \
+             in places; try at least {}, or a finer grid",
+            options.offset,
+            half_diagonal as f32
+        ));
+    }
     if doubts.invented > MUCH_INVENTED && voxels.count > 0 {
         warnings.push(format!(
             "much of the result is a guess: the mesh is wide open, and {} of the solid's surface \
@@ -99,6 +110,9 @@ pub(super) fn warnings(
             "the mesh is not clean, and fill {} takes it as it is, so fractions under any hole are only 0 or 1; try --fill auto",
             options.fill
         ));
+    }
+    if notes.has_tangle {
+        warnings.push("so many faces cross that the voxels alone told which are buried; distances inside may be up to two voxels short".to_owned());
     }
     if options.colors && !mesh.has_colors() {
         warnings.push("the mesh has no colours, so all voxels are grey".to_owned());
@@ -136,6 +150,9 @@ fn why_empty(mesh: &Mesh, options: &Options, voxels: &Outcome) -> String {
         }
         _ if options.field == Some(Field::Fraction) => {
             "the mesh encloses nothing within the grid; it may be a sheet"
+        }
+        Mode::Solid if options.field == Some(Field::Distance) => {
+            "no voxel centre is inside the mesh, and if it encloses nothing all distances are infinite; for a sheet try --field unsigned"
         }
         Mode::Solid => {
             "no voxel centre is inside the mesh, which may be open, flat or thinner than a voxel; \
