@@ -93,11 +93,13 @@ check_fetch() {
 
 check_systems() {
     check_fetch
-    # RUSTC_BOOTSTRAP lets a stable compiler take -Zbuild-std.
+    # RUSTC_BOOTSTRAP lets a stable compiler take -Zbuild-std. The feature fbx is left out, since its
+    # C library would need a cross-compiler.
     LD_LIBRARY_PATH=$unpacked/usr/lib/$(gcc -print-multiarch) RUSTC=$unpacked/usr/bin/rustc \
         RUSTC_BOOTSTRAP=1 CARGO_INCREMENTAL=0 \
         CARGO_PROFILE_DEV_DEBUG=false CARGO_PROFILE_DEV_OPT_LEVEL=0 \
         cargo check --locked -Zbuild-std --target-dir "${CARGO_TARGET_DIR:-target}/systems" \
+        --no-default-features --features cli \
         --target aarch64-apple-darwin --target x86_64-pc-windows-msvc
 }
 

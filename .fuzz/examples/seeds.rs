@@ -57,6 +57,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     ));
     seeds.push(("gzip", [gzip(model.obj()), gzip(extras)].concat()[2..].to_vec()));
 
+    seeds.extend(voxvk_fuzz::scene_samples::all());
+
     let mesh = Mesh::from_bytes(Model::octahedron().obj().as_bytes())?;
     let plain = [(3, Mode::Solid), (20, Mode::Thin), (70, Mode::Solid)]
         .map(|(side, mode)| Options::new().grid(side).mode(mode));

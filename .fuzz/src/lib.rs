@@ -2,10 +2,14 @@
 
 #[path = "../../tests/mesh/containers.rs"]
 pub mod containers;
+#[path = "../../tests/mesh/fbx_samples.rs"]
+pub mod fbx_samples;
 #[path = "../../tests/formats/header_samples.rs"]
 pub mod header_samples;
 #[path = "../../tests/mesh/samples.rs"]
 pub mod samples;
+#[path = "../../tests/mesh/scene_samples.rs"]
+pub mod scene_samples;
 
 use std::sync::LazyLock;
 

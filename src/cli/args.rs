@@ -114,7 +114,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct VoxelizeArgs {
-    /// PLY, OBJ, STL, OFF, glTF, GLB or 3MF files, each also gzipped
+    /// PLY, OBJ, STL, OFF, glTF, GLB, 3MF, COLLADA, FBX, Draco or VTK files, each also gzipped
     #[arg(value_name = "MESH", required = true)]
     pub meshes: Vec<PathBuf>,
     /// Where to write; may repeat. The extension picks the format: svo, npy, npz, binvox, vox, vdb,
@@ -138,8 +138,8 @@ pub struct VoxelizeArgs {
     /// solid's surface, negative inside. unsigned: to the nearest triangle, for sheets
     #[arg(long, ignore_case = true, value_parser = one_of(Field::ALL, Field::name))]
     field: Option<Field>,
-    /// Make a label of each object in an OBJ, glTF, 3MF or text STL file. With --out-dir, each file
-    /// gets a grid of its own
+    /// Make a label of each object in an OBJ, glTF, 3MF, COLLADA, FBX or text STL file. With
+    /// --out-dir, each file gets a grid of its own
     #[arg(long)]
     pub parts: bool,
     /// Clamp distances to ±W voxels, so that time and memory follow the surface [default: none, but
@@ -258,7 +258,8 @@ pub struct ViewArgs {
     /// Show the inside: cut across an axis at a share of the model, as in z=0.5
     #[arg(long, value_name = "AXIS=SHARE", value_parser = values::cut)]
     cut: Option<(usize, f64)>,
-    /// The mesh's up axis, for --fill below, pictures and .vox [default: z for an STL or 3MF mesh, else y]
+    /// The mesh's up axis, for --fill below, pictures and .vox [default: as a COLLADA or FBX file
+    /// states; z for an STL, 3MF or VTK mesh, else y]
     #[arg(long, ignore_case = true, value_parser = one_of(UpAxis::ALL, UpAxis::name))]
     pub up: Option<UpAxis>,
 }

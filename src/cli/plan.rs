@@ -12,7 +12,8 @@ use super::outputs::{check_file_args, files_of, is_picture};
 use super::paths::{check_outputs, default_output, resolve, without_gz};
 
 /// In a folder, only names with one of these extensions, gzipped or not, are taken for meshes.
-const MESH_EXTENSIONS: [&str; 7] = ["ply", "obj", "stl", "off", "gltf", "glb", "3mf"];
+const MESH_EXTENSIONS: [&str; 12] =
+    ["ply", "obj", "stl", "off", "gltf", "glb", "3mf", "dae", "fbx", "drc", "vtk", "vtp"];
 
 pub struct Task {
     pub input: PathBuf,

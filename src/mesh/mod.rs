@@ -145,7 +145,8 @@ impl Mesh {
         self.bounds
     }
 
-    /// The axis that points up by the custom of the mesh's format: z for STL and 3MF, else y.
+    /// The axis that points up as a COLLADA or FBX file states it, else by the custom of the mesh's
+    /// format: z for STL, 3MF and VTK, else y.
     pub fn up_axis(&self) -> UpAxis {
         self.up_axis
     }

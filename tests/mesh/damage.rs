@@ -5,6 +5,7 @@ use voxvk::{ErrorKind, Mesh};
 
 use crate::mesh::containers::{orange_jpeg, package, quarters_png, rich_gltf, rich_model_part};
 use crate::mesh::samples::{Model, facets};
+use crate::mesh::scene_samples;
 
 #[test]
 fn no_truncation_is_misread() {
@@ -29,6 +30,26 @@ fn a_cut_in_the_body_is_called_a_truncation() {
             let error = Mesh::from_bytes(&bytes[..length]).unwrap_err().to_string();
             assert!(error.contains("truncated"), "{name} cut to {length}: {error}");
         }
+    }
+}
+
+#[test]
+fn no_truncation_of_a_scene_or_of_packed_data_is_misread() {
+    for (name, bytes) in scene_samples::all() {
+        let whole = facets(&Mesh::from_bytes(&bytes).unwrap());
+        for length in 0..bytes.len() {
+            match Mesh::from_bytes_with_colors(&bytes[..length]) {
+                Ok(mesh) => assert_eq!(facets(&mesh), whole, "{name} cut to {length}"),
+                Err(error) => assert_eq!(error.kind(), ErrorKind::Input, "{name}: {error}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn mutated_scenes_and_packed_data_are_refused_or_sound() {
+    for (name, original) in scene_samples::all() {
+        assert_survives(3000, name, &original, |bytes| bytes);
     }
 }
 
@@ -126,15 +147,18 @@ fn every_gltf_value_may_be_wrong() {
 }
 
 fn assert_survives_mutation(name: &str, original: &[u8], wrap: impl Fn(Vec<u8>) -> Vec<u8>) {
-    const RUNS: usize = 10_000;
+    assert_survives(10_000, name, original, wrap);
+}
+
+fn assert_survives(runs: usize, name: &str, original: &[u8], wrap: impl Fn(Vec<u8>) -> Vec<u8>) {
     let mut rng = fastrand::Rng::with_seed(6);
-    let read = (0..RUNS).filter(|_| {
+    let read = (0..runs).filter(|_| {
         let mut bytes = original.to_vec();
         (0..rng.usize(1..5)).for_each(|_| mutate(&mut bytes, &mut rng));
         is_read(name, &wrap(bytes))
     });
     let read = read.count();
-    assert!(read > 0 && read < RUNS, "{name}: {read} of {RUNS} read");
+    assert!(read > 0 && read < runs, "{name}: {read} of {runs} read");
 }
 
 /// Checks that the mesh is sound, or else that the message is.

@@ -4,6 +4,7 @@ use std::{fs, io};
 
 use voxvk::{ErrorKind, Mesh};
 
+use crate::mesh::containers::{gzip, zip};
 use crate::mesh::samples::{Model, assert_refused, facets};
 
 #[test]
@@ -74,5 +75,31 @@ fn other_files_are_named_for_what_they_are() {
     let mut rng = fastrand::Rng::with_seed(8);
     for length in [60, 84 + 50 * 20, 5000] {
         assert_refused((0..length).map(|_| rng.u8(..)).collect::<Vec<_>>(), &["not a mesh"]);
+    }
+}
+
+#[test]
+fn scenes_and_cad_models_are_named_with_a_way_to_convert_them() {
+    assert_refused("#usda 1.0\ndef Mesh \"a\" {}\n", &["USD", "Blender"]);
+    assert_refused(b"PXR-USDC\0\x08\0", &["USD", "Blender"]);
+    assert_refused(zip(&[("scene.usdc", b"PXR-USDC")], false), &["USD", "Blender"]);
+    assert_refused("ISO-10303-21;\nHEADER;\n", &["STEP", "FreeCAD"]);
+    assert_refused(format!("{:72}S      1\n", "a part"), &["IGES", "FreeCAD"]);
+    assert_refused("BLENDER-v300REND", &[".blend", "export it as glTF"]);
+    assert_refused(gzip("BLENDER_v249REND"), &[".blend"]);
+    assert_refused(b"\x28\xb5\x2f\xfd", &[".blend"]);
+    #[cfg(not(feature = "fbx"))]
+    assert_refused(Model::octahedron().fbx().text(), &["FBX", "cargo feature"]);
+}
+
+#[test]
+fn a_voxel_file_is_told_to_use_convert() {
+    use voxvk::{Device, Format, Options, Voxelizer};
+    let mesh = Mesh::from_bytes(Model::octahedron().obj().as_bytes()).unwrap();
+    let done = Voxelizer::new(Device::Cpu).voxelize(&mesh, &Options::new().grid(8)).unwrap();
+    for name in ["svo", "npy", "npz", "binvox", "vox", "nrrd", "nii", "nii.gz", "vdb", "bt"] {
+        let mut bytes = Vec::new();
+        done.voxels.write_to(&mut bytes, Format::from_path(format!("a.{name}")).unwrap()).unwrap();
+        assert_refused(bytes, &["a voxel file", "voxvk convert"]);
     }
 }

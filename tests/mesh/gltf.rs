@@ -149,28 +149,22 @@ fn side_files_are_regular_and_local() {
 }
 
 #[test]
-fn compression_is_refused_by_name_unless_plain_data_is_there_too() {
+fn an_unknown_extension_is_refused_and_compression_falls_back_on_plain_data() {
     let model = Model::octahedron();
-    for (name, phrase) in [
-        ("KHR_draco_mesh_compression", "Draco"),
-        ("EXT_meshopt_compression", "meshopt"),
-        ("VENDOR_bends", "VENDOR_bends"),
-    ] {
-        let mut gltf = model.gltf();
-        gltf.json["extensionsRequired"] = json!(["KHR_materials_unlit", name]);
-        assert_refused(gltf.glb(), &["extensionsRequired[1]", phrase]);
-    }
+    let mut gltf = model.gltf();
+    gltf.json["extensionsRequired"] = json!(["KHR_materials_unlit", "VENDOR_bends"]);
+    assert_refused(gltf.glb(), &["extensionsRequired[1]", "VENDOR_bends"]);
     let mut gltf = model.gltf();
     gltf.primitive()["extensions"] = json!({"KHR_draco_mesh_compression": {}});
     assert_reads("fallback", gltf.glb(), &model);
     gltf.json["accessors"][0]["bufferView"].take();
-    assert_refused(gltf.glb(), &["meshes[0].primitives[0]", "Draco"]);
+    assert_refused(gltf.glb(), &["meshes[0].primitives[0]", "draco_mesh_compression.bufferView"]);
 }
 
 #[test]
 fn flaws_are_refused_with_their_path() {
     for (pointer, value, phrases) in [
-        ("/asset/version", json!("1.0"), ["asset.version", "only glTF 2"]),
+        ("/asset/version", json!("1.0"), ["asset.version", "gltf-pipeline"]),
         ("/scene", json!(1), ["scene:", "out of range"]),
         ("/nodes/0/mesh", json!("0"), ["nodes[0].mesh", "found a string"]),
         ("/nodes/0", json!(5), ["nodes[0]", "an object"]),

@@ -157,3 +157,23 @@ fn depth_and_instancing_are_limited() {
         json!({"EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": places}}});
     assert_past_limit(gltf.glb(), "400000000 triangles");
 }
+
+#[test]
+fn a_node_with_two_parents_is_placed_under_each() {
+    let model = Model::octahedron();
+    let mut gltf = model.gltf();
+    gltf.json["scenes"][0]["nodes"] = json!([0, 1, 2]);
+    gltf.json["nodes"] = json!([
+        {"children": [2, 2], "translation": [10, 0, 0]},
+        {"children": [2], "translation": [0, 20, 0]},
+        {"children": [3], "scale": [2, 2, 2]},
+        {"mesh": 0, "name": "wheel"},
+    ]);
+    let at = |dx, dy| model.moved(|[x, y, z]| [2.0 * x + dx, 2.0 * y + dy, 2.0 * z]);
+    assert_reads("shared", gltf.glb(), &at(10.0, 0.0).joined(&at(0.0, 20.0)));
+    assert_eq!(Mesh::parts_from_bytes(&gltf.glb()).unwrap().len(), 2);
+
+    let doubling = (0..80).map(|node| json!({"children": [node / 2 * 2 + 2, node / 2 * 2 + 3]}));
+    gltf.json["nodes"] = doubling.chain([json!({"mesh": 0}), json!({})]).collect();
+    assert_past_limit(gltf.glb(), "shared nodes");
+}

@@ -1,8 +1,13 @@
 //! Mesh readers, on files that the tests write themselves.
 
+mod collada;
 mod colors;
+mod compressed;
 pub mod containers;
 mod damage;
+#[cfg(feature = "fbx")]
+mod fbx;
+pub mod fbx_samples;
 mod files;
 mod gltf;
 mod gltf_scenes;
@@ -14,9 +19,11 @@ mod parts;
 mod ply;
 mod polygons;
 pub mod samples;
+pub mod scene_samples;
 mod stl;
 mod text;
 mod textures;
 mod threemf;
 #[cfg(feature = "tobj")]
 mod tobj;
+mod vtk;

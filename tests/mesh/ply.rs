@@ -177,3 +177,16 @@ fn bad_records_are_refused_with_their_place() {
     model.faces.clear();
     assert_refused(model.ply("binary_little_endian"), &["point cloud"]);
 }
+
+#[test]
+fn undeclared_numbers_after_a_face_are_ignored() {
+    let model = Model::octahedron();
+    let longer = |line: &str| match line.split(' ').count() {
+        4 if line.starts_with("3 ") => format!("{line} 3 0.5 1 1\n"),
+        _ => format!("{line}\n"),
+    };
+    let text: String = model.ascii_ply().lines().map(longer).collect();
+    assert_reads("extra values", &text, &model);
+    assert_refused(text.replace("face 8", "face 7"), &["more"]);
+    assert_refused(text.replace("2.5 0 0", "2.5 0 0 1"), &["more values"]);
+}

@@ -3,7 +3,8 @@
 use crate::base::error::Error;
 
 /// Ends the message for a file in none of the formats.
-pub(super) const FORMATS_READ: &str = "the formats read are PLY, OBJ, STL, OFF, glTF, GLB and 3MF";
+pub(super) const FORMATS_READ: &str =
+    "the formats read are PLY, OBJ, STL, OFF, glTF, GLB, 3MF, COLLADA, FBX, Draco and VTK";
 
 /// The result of parsing a piece of a file.
 pub(super) type Parsed<T> = Result<T, Fault>;

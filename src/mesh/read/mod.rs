@@ -2,13 +2,20 @@
 //!
 //! [`detect`] names the format, the format's reader turns the bytes into [`Section`](section::Section)s,
 //! one for each piece parsed in parallel, and [`section::assemble`] joins those into the mesh.
-//! glTF and 3MF hold placed copies of shapes, which [`scene`] flattens. On request a reader also notes
-//! where each object starts, and [`parts`] cuts the mesh there.
+//! glTF, 3MF, COLLADA and FBX hold placed copies of shapes, which [`scene`] flattens. On request a
+//! reader also notes where each object starts, and [`parts`] cuts the mesh there.
 
+mod allowance;
+mod collada;
 mod colors;
 mod detect;
+mod draco;
+mod faces;
 mod fault;
+#[cfg(feature = "fbx")]
+mod fbx;
 mod file;
+mod foreign;
 mod gltf;
 mod gzip;
 mod image;
@@ -16,13 +23,17 @@ mod obj;
 mod off;
 mod parts;
 mod ply;
+mod scalar;
 mod scene;
 mod section;
 mod side;
 mod stated_space;
 mod stl;
 mod text;
+mod textures;
 mod threemf;
+mod vtk;
+mod xml_tree;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -36,8 +47,8 @@ use super::{Mesh, UpAxis};
 use crate::base::error::{Error, Result};
 
 impl Mesh {
-    /// Reads the geometry of a PLY, OBJ, STL, OFF, glTF, GLB or 3MF file, which may be gzipped.
-    /// The content decides the format; the name plays no part.
+    /// Reads the geometry of a PLY, OBJ, STL, OFF, glTF, GLB, 3MF, COLLADA, FBX, Draco or VTK file,
+    /// which may be gzipped. The content decides the format; the name plays no part.
     ///
     /// # Errors
     /// If the file cannot be read, or for any reason that [`from_bytes`](Self::from_bytes) gives.
@@ -90,7 +101,7 @@ impl Mesh {
     /// | format | a part is |
     /// |---|---|
     /// | OBJ | an object (`o`); with fewer than two, a group (`g`) |
-    /// | glTF, GLB | each placed copy of a mesh |
+    /// | glTF, GLB, COLLADA, FBX | each placed copy of a mesh |
     /// | 3MF | an item of the build; with only one, its components or its slicer's volumes |
     /// | text STL | a `solid` |
     /// | others | the whole file |
@@ -169,6 +180,17 @@ fn parse(bytes: &[u8], request: Request, parts: Option<&mut Parts>) -> Result<Me
             MeshFormat::Gltf => gltf::read(&bytes, None, request, parts),
             MeshFormat::Glb => gltf::read_binary(&bytes, request, parts),
             MeshFormat::ThreeMf => threemf::read(&bytes, request.colors, parts).map(z_up),
+            MeshFormat::Draco => draco::read(&bytes, request.colors),
+            MeshFormat::Collada => collada::read(&bytes, request, parts),
+            #[cfg(feature = "fbx")]
+            MeshFormat::Fbx => fbx::read(&bytes, request, parts),
+            #[cfg(not(feature = "fbx"))]
+            MeshFormat::Fbx => Err(Error::input(
+                "this is an FBX file, and voxvk was built without its cargo feature \"fbx\"; \
+                 build it with that, or export the model as glTF",
+            )),
+            MeshFormat::LegacyVtk => vtk::read_legacy(&bytes, request.colors).map(z_up),
+            MeshFormat::XmlVtk => vtk::read_xml(&bytes, request.colors).map(z_up),
         };
     }
 }

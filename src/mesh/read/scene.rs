@@ -1,4 +1,4 @@
-//! Flattening placed copies of shapes into one mesh, for glTF and 3MF.
+//! Flattening placed copies of shapes into one mesh, for the formats that hold scenes.
 
 use glam::{DAffine3, DMat3};
 
@@ -23,6 +23,12 @@ pub(super) struct Prototype {
 }
 
 impl Prototype {
+    /// Of one copy.
+    pub fn size(&self) -> Size {
+        let (vertices, triangles) = (self.vertices.len() as u64, self.triangles.len() as u64);
+        Size { instances: 1, vertices, triangles }
+    }
+
     /// Gives the next triangle to be pushed its look.
     pub fn paint_next(&mut self, paint: Paint) {
         self.paints.resize(self.triangles.len(), Paint::NONE);

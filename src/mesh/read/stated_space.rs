@@ -38,3 +38,8 @@ fn lines_before<'a>(text: &'a [u8], keyword: &[u8]) -> impl Iterator<Item = &'a 
         (!is_over).then(|| cursor.rest_of_line())
     })
 }
+
+/// The value of a VTK array called `SPACE`.
+pub(super) fn named(value: &[u8]) -> Option<MeshSpace> {
+    within(&[KEY, value].concat())
+}

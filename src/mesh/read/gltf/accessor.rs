@@ -8,6 +8,8 @@ use std::ops::RangeInclusive;
 use super::document::{Document, slice};
 use super::json::Json;
 use crate::base::error::Result;
+use crate::mesh::read::draco::Values;
+use crate::mesh::read::scalar::Scalar;
 
 /// How many elements of an accessor may be zeros that the file does not hold, where nothing else
 /// bounds its count.
@@ -92,8 +94,7 @@ impl<'d> Sparse<'d> {
     ) -> Result<Self> {
         let count = json.get("count").whole()?;
         let packed = |json: &Json<'a>, size_bytes: usize| {
-            let view = document.lookup("bufferViews", &json.get("bufferView"))?;
-            window(document.view(&view)?, json, count * size_bytes as u64)
+            window(document.view(&json.get("bufferView"))?, json, count * size_bytes as u64)
         };
         let list = json.get("indices");
         let index_type = Component::parse(&list.get("componentType"))?;
@@ -208,7 +209,7 @@ impl<'d> Accessor<'d> {
             };
             let last = (count as u64).checked_sub(1);
             let length = last.map_or(0, |last| last * stride + element_bytes as u64);
-            Ok((window(document.view(&view)?, &json, length)?, stride as usize))
+            Ok((window(document.view(&reference)?, &json, length)?, stride as usize))
         });
         let dense = dense.transpose()?;
         let sparse = json.get("sparse").present();
@@ -217,6 +218,39 @@ impl<'d> Accessor<'d> {
         let normalized = json.get("normalized").flag_or(false)?;
         let divisor = component.largest().filter(|_| normalized);
         Ok(Self { json, count, component, element_bytes, divisor, dense, sparse })
+    }
+
+    /// For values that Draco has decoded. Their type and count are Draco's, since encoders split
+    /// and merge vertices without always correcting the accessor `json`.
+    pub fn decoded(
+        json: Json<'d>,
+        values: &'d Values,
+        widths: RangeInclusive<usize>,
+    ) -> Result<Self> {
+        let component = match values.scalar {
+            Scalar::I8 => Component::I8,
+            Scalar::U8 => Component::U8,
+            Scalar::I16 => Component::I16,
+            Scalar::U16 => Component::U16,
+            Scalar::U32 => Component::U32,
+            Scalar::F32 => Component::F32,
+            _ => return Err(json.error("its Draco data has a number type that glTF lacks")),
+        };
+        if !widths.contains(&values.width) {
+            let (width, needed) = (values.width, widths.start());
+            return Err(json.error(format!("its Draco data has {width} components, not {needed}")));
+        }
+        let element_bytes = values.width * component.size_bytes();
+        let normalized = json.get("normalized").flag_or(false)?;
+        Ok(Self {
+            json,
+            count: values.bytes.len() / element_bytes,
+            component,
+            element_bytes,
+            divisor: component.largest().filter(|_| normalized),
+            dense: Some((&values.bytes, element_bytes)),
+            sparse: None,
+        })
     }
 
     pub fn has_data(&self) -> bool {

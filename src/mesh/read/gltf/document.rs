@@ -10,7 +10,10 @@ use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use percent_encoding::percent_decode_str;
 
 use super::json::Json;
+use super::meshopt;
 use crate::base::error::{Error, Result};
+use crate::mesh::read::allowance::Allowance;
+use crate::mesh::read::draco::Decoded;
 use crate::mesh::read::fault::quote_name;
 use crate::mesh::read::file::MAX_FILE_BYTES;
 use crate::mesh::read::side::{self, Folder};
@@ -22,12 +25,26 @@ pub struct Document<'a> {
     /// Loaded on first use: those of animations and unused images need not even exist.
     buffers: Vec<OnceCell<Cow<'a, [u8]>>>,
     loaded_bytes: Cell<u64>,
+    /// One of each for every buffer view, decoded on first use.
+    meshopt_views: Vec<OnceCell<Vec<u8>>>,
+    draco_views: Vec<OnceCell<Decoded>>,
+    allowance: Allowance,
 }
 
 impl<'a> Document<'a> {
     pub fn new(root: Json<'a>, binary_chunk: Option<&'a [u8]>, folder: Folder<'a>) -> Result<Self> {
         let buffers = vec![OnceCell::new(); root.get("buffers").items()?.len()];
-        Ok(Self { root, folder, binary_chunk, buffers, loaded_bytes: Cell::new(0) })
+        let views = root.get("bufferViews").items().map_or(0, |views| views.len());
+        Ok(Self {
+            root,
+            folder,
+            binary_chunk,
+            buffers,
+            loaded_bytes: Cell::new(0),
+            meshopt_views: vec![OnceCell::new(); views],
+            draco_views: (0..views).map(|_| OnceCell::new()).collect(),
+            allowance: Allowance::default(),
+        })
     }
 
     /// The object that `reference` is the index of, in the top-level array `list`.
@@ -35,8 +52,35 @@ impl<'a> Document<'a> {
         self.root.get(list).at(reference)
     }
 
-    /// The bytes of a buffer view.
-    pub fn view(&self, view: &Json<'a>) -> Result<&[u8]> {
+    /// The bytes of the buffer view that `reference` is the index of.
+    pub fn view(&self, reference: &Json<'a>) -> Result<&[u8]> {
+        let view = self.lookup("bufferViews", reference)?;
+        let unpacked = &self.meshopt_views[reference.index()?];
+        if let Some(bytes) = unpacked.get() {
+            return Ok(bytes);
+        }
+        // A compressed view may have plain data to fall back on, which needs no decoding.
+        self.stored(&view).or_else(|error| {
+            let packed = super::MESHOPT.iter().find_map(|name| view.extension(name).present());
+            let packed = packed.ok_or(error)?;
+            let bytes = meshopt::decode(&packed, self.stored(&packed)?, &self.allowance)?;
+            Ok(&unpacked.get_or_init(|| bytes)[..])
+        })
+    }
+
+    /// The Draco mesh in the buffer view that `reference` is the index of.
+    pub fn draco(&self, reference: &Json<'a>) -> Result<&Decoded> {
+        let bytes = self.view(reference)?;
+        let known = &self.draco_views[reference.index()?];
+        if let Some(decoded) = known.get() {
+            return Ok(decoded);
+        }
+        let decoded = Decoded::new(bytes, &reference.path, &self.allowance)?;
+        Ok(known.get_or_init(|| decoded))
+    }
+
+    /// The range of a buffer that `view` names.
+    fn stored(&self, view: &Json<'a>) -> Result<&[u8]> {
         let buffer = self.buffer(&view.get("buffer"))?;
         let (start, length) =
             (view.get("byteOffset").whole_or(0)?, view.get("byteLength").whole()?);
@@ -55,9 +99,6 @@ impl<'a> Document<'a> {
         let bytes = match self.binary_chunk {
             _ if uri.exists() => Cow::Owned(self.load_buffer(&uri, length)?),
             Some(chunk) if index == 0 => Cow::Borrowed(chunk),
-            _ if super::MESHOPT.iter().any(|name| buffer.extension(name).exists()) => {
-                return Err(buffer.error(super::MESHOPT_ADVICE));
-            }
             _ => return Err(buffer.error("it has no \"uri\", and no GLB chunk holds its data")),
         };
         if (bytes.len() as u64) < length {

@@ -8,7 +8,7 @@ const HEADER_BYTES: usize = 12;
 pub fn split(bytes: &[u8]) -> Parsed<(&[u8], Option<&[u8]>)> {
     let version = word(bytes, 4)?;
     if version != 2 {
-        let cause = format!("this is GLB version {version}, and only 2 is read; convert it first");
+        let cause = format!("this is GLB version {version}; {}", super::VERSION_ADVICE);
         return Err(Fault::new(4, cause));
     }
     let length = word(bytes, 8)?;

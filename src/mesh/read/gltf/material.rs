@@ -42,10 +42,8 @@ impl Materials {
         faces: &Faces,
     ) -> Vec<Paint> {
         let material = or_warn(base_color(document, &primitive.json), "this material");
-        let colors =
-            primitive.json.get("attributes").get("COLOR_0").present().map(|colors| {
-                Accessor::matching(document, &colors, 3..=4, primitive.positions.count)
-            });
+        let has_colors = primitive.json.get("attributes").get("COLOR_0").exists();
+        let colors = has_colors.then(|| primitive.attribute(document, "COLOR_0", 3..=4));
         let colors = or_warn(colors.transpose(), "these vertex colours").map(Accessor::normalized);
         if material.is_none() && colors.is_none() {
             return Vec::new();
@@ -113,7 +111,7 @@ impl Materials {
         let uri = json.get("uri");
         let bytes =
             if let Some(view) = json.get("bufferView").present() {
-                Cow::Borrowed(document.view(&document.lookup("bufferViews", &view)?)?)
+                Cow::Borrowed(document.view(&view)?)
             } else if let Some(bytes) = document::embedded(&uri)? {
                 Cow::Owned(bytes)
             } else {
@@ -167,8 +165,7 @@ fn coordinates<'a>(
 ) -> Result<Vec<[f32; 2]>> {
     let extension = info.extension("KHR_texture_transform");
     let set = extension.get("texCoord").whole_or(info.get("texCoord").whole_or(0)?)?;
-    let uvs = primitive.json.get("attributes").get(&format!("TEXCOORD_{set}"));
-    let uvs = Accessor::matching(document, &uvs, 2..=2, primitive.positions.count)?;
+    let uvs = primitive.attribute(document, &format!("TEXCOORD_{set}"), 2..=2)?;
 
     let angle = extension.get("rotation").present().map_or(Ok(0.0), |angle| angle.number())?;
     // The platform's own sine and cosine differ in the last bit from one to the next.

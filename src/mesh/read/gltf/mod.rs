@@ -8,6 +8,7 @@ mod document;
 mod glb;
 mod json;
 mod material;
+mod meshopt;
 mod nodes;
 mod pose;
 mod primitive;
@@ -32,11 +33,10 @@ use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 
 const DRACO: &str = "KHR_draco_mesh_compression";
-const DRACO_ADVICE: &str = "the geometry is compressed with Draco (KHR_draco_mesh_compression), \
-    which is not read; export it without compression";
 const MESHOPT: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_compression"];
-const MESHOPT_ADVICE: &str = "the geometry is compressed with meshopt (EXT_meshopt_compression or \
-    KHR_meshopt_compression), which is not read; export it without compression";
+
+const VERSION_ADVICE: &str =
+    "only glTF 2 is read; convert glTF 1.0 with `gltf-pipeline -i OLD -o NEW.glb`";
 
 /// How the names begin of extensions that are read, or that leave the geometry alone.
 const HARMLESS_EXTENSIONS: &[&str] = &[
@@ -88,12 +88,11 @@ fn check_supported(root: &Json) -> Result<()> {
     let version = root.get("asset").get("version");
     let major = version.string().ok().and_then(|text| text.split('.').next()?.parse().ok());
     if major.or(version.number().ok()) != Some(2.0) {
-        return Err(version.error("only glTF 2 is read; convert the file first"));
+        return Err(version.error(VERSION_ADVICE));
     }
     for extension in root.get("extensionsRequired").items()? {
         match extension.string()? {
-            DRACO => return Err(extension.error(DRACO_ADVICE)),
-            name if MESHOPT.contains(&name) => return Err(extension.error(MESHOPT_ADVICE)),
+            name if name == DRACO || MESHOPT.contains(&name) => {}
             name if HARMLESS_EXTENSIONS.iter().any(|start| name.starts_with(start)) => {}
             name => {
                 let name = quote_name(name);
@@ -167,7 +166,7 @@ fn read_scene(document: &Document, colors: bool, mut parts: Option<&mut Parts>) 
     let mut sources = HashMap::new();
     let mut uses = Vec::new();
     let mut size = Size::default();
-    for index in nodes.shown(document)? {
+    for (index, places) in nodes.shown(document)? {
         let node = &nodes.list[index];
         let Some(reference) = node.get("mesh").present() else { continue };
         let mesh = reference.index()?;
@@ -178,10 +177,10 @@ fn read_scene(document: &Document, colors: bool, mut parts: Option<&mut Parts>) 
             }
         };
         let instances = Instances::new(document, node)?;
-        size.add(source.size, instances.count as u64);
+        size.add(source.size, (instances.count as u64).saturating_mul(places.len() as u64));
         size.check(&node.path)?;
         if instances.count > 0 {
-            uses.push((index, mesh, instances));
+            uses.push((index, mesh, instances, places));
         }
     }
 
@@ -189,7 +188,7 @@ fn read_scene(document: &Document, colors: bool, mut parts: Option<&mut Parts>) 
     let mut painter = colors.then(Materials::default);
     // The shapes of meshes that no node poses in its own way, by mesh.
     let mut shapes = HashMap::new();
-    for (index, mesh, instances) in uses {
+    for (index, mesh, instances, places) in uses {
         let (node, source) = (&nodes.list[index], &sources[&mesh]);
         let pose = Pose::new(document, &nodes, node, &source.json)?;
         let own_shape;
@@ -204,8 +203,10 @@ fn read_scene(document: &Document, colors: bool, mut parts: Option<&mut Parts>) 
                 }
             }
         };
-        let outer = if pose.is_skinned() { DAffine3::IDENTITY } else { nodes.transforms[index] };
-        for instance in 0..instances.count {
+        let places = if pose.is_skinned() { &[DAffine3::IDENTITY] } else { &places[..] };
+        let copies =
+            places.iter().flat_map(|&outer| (0..instances.count).map(move |at| (outer, at)));
+        for (outer, instance) in copies {
             if let Some(parts) = &mut parts {
                 let mut names = [node, &source.json]
                     .into_iter()

@@ -5,51 +5,95 @@ use glam::{DAffine3, DMat4, DQuat, DVec4};
 use super::accessor::Accessor;
 use super::document::Document;
 use super::json::Json;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::mesh::read::scene::{MAX_DEPTH, too_deep};
+
+/// Nodes with several parents let a small file ask for any number of places.
+const MAX_FURTHER_PLACES: u64 = 1 << 20;
 
 pub struct Nodes<'a> {
     pub list: Vec<Json<'a>>,
+    children: Vec<Vec<usize>>,
+    /// The first of each node. The format allows only one, but some exporters share nodes.
     parents: Vec<Option<usize>>,
-    /// From each node's coordinates to the scene's.
+    /// From each node's coordinates to its parent's.
+    locals: Vec<DAffine3>,
+    /// From each node's coordinates to the scene's, by way of first parents.
     pub transforms: Vec<DAffine3>,
 }
 
 impl<'a> Nodes<'a> {
-    /// Checks that the nodes form trees, as the format demands.
+    /// Checks that the nodes form no cycle, and stay within the limits.
     pub fn new(document: &Document<'a>) -> Result<Self> {
         let list: Vec<_> =
             document.root.get("nodes").items()?.map(Json::object).collect::<Result<_>>()?;
-        let (parents, transforms) = (vec![None; list.len()], vec![DAffine3::IDENTITY; list.len()]);
-        let mut nodes = Self { list, parents, transforms };
-        let mut children = vec![Vec::new(); nodes.list.len()];
-        for (parent, own) in children.iter_mut().enumerate() {
+        let count = list.len();
+        let mut nodes = Self {
+            locals: list.iter().map(local_transform).collect::<Result<_>>()?,
+            list,
+            children: vec![Vec::new(); count],
+            parents: vec![None; count],
+            transforms: vec![DAffine3::IDENTITY; count],
+        };
+        let mut latest_parents = vec![None; count];
+        for parent in 0..count {
             for reference in nodes.list[parent].get("children").items()? {
                 let child = nodes.index(&reference)?;
-                if let Some(other) = nodes.parents[child].replace(parent) {
-                    return Err(reference.error(format!(
-                        "node {child} is already a child of node {other}; \
-                         nodes must form trees, with no cycle and no shared node"
-                    )));
+                nodes.parents[child].get_or_insert(parent);
+                // A second copy in the very same place would cancel the first in a solid.
+                if latest_parents[child].replace(parent) != Some(parent) {
+                    nodes.children[parent].push(child);
                 }
-                own.push(child);
             }
         }
-        let mut reached = vec![false; nodes.list.len()];
-        let mut pending: Vec<_> = nodes.roots().map(|root| (root, 1)).collect();
-        while let Some((node, depth)) = pending.pop() {
-            if depth > MAX_DEPTH {
-                return Err(too_deep(&nodes.list[node].path));
+        let (mut depths, mut places, mut further) = (vec![1; count], vec![0u64; count], 0);
+        for node in nodes.children_first()?.into_iter().rev() {
+            let (path, own_places) = (&nodes.list[node].path, places[node].max(1));
+            if depths[node] > MAX_DEPTH {
+                return Err(too_deep(path));
+            }
+            further += own_places - 1;
+            if further > MAX_FURTHER_PLACES {
+                return Err(Error::limit(format!(
+                    "{path}: shared nodes recur more often than the limit of {MAX_FURTHER_PLACES}"
+                )));
             }
             let outer = nodes.parents[node].map_or(DAffine3::IDENTITY, |at| nodes.transforms[at]);
-            nodes.transforms[node] = outer * local_transform(&nodes.list[node])?;
-            reached[node] = true;
-            pending.extend(children[node].iter().map(|&child| (child, depth + 1)));
+            nodes.transforms[node] = outer * nodes.locals[node];
+            for &child in &nodes.children[node] {
+                depths[child] = depths[child].max(depths[node] + 1);
+                places[child] += own_places;
+            }
         }
-        match reached.iter().position(|reached| !reached) {
-            Some(node) => Err(nodes.list[node].error("its ancestors form a cycle")),
-            None => Ok(nodes),
+        Ok(nodes)
+    }
+
+    /// All nodes, each after everything below it.
+    fn children_first(&self) -> Result<Vec<usize>> {
+        let (mut entered, mut left) = (vec![false; self.list.len()], vec![false; self.list.len()]);
+        let (mut order, mut path) = (Vec::new(), Vec::new());
+        for start in 0..self.list.len() {
+            if !std::mem::replace(&mut entered[start], true) {
+                path.push((start, 0));
+            }
+            while let Some((node, next)) = path.pop() {
+                let Some(&child) = self.children[node].get(next) else {
+                    left[node] = true;
+                    order.push(node);
+                    continue;
+                };
+                path.push((node, next + 1));
+                if !std::mem::replace(&mut entered[child], true) {
+                    path.push((child, 0));
+                } else if !left[child] {
+                    let mut references = self.list[node].get("children").items()?;
+                    let reference = references.find(|other| other.index().ok() == Some(child));
+                    let cause = format!("node {child} is its own ancestor: the nodes form a cycle");
+                    return Err(reference.as_ref().unwrap_or(&self.list[node]).error(cause));
+                }
+            }
         }
+        Ok(order)
     }
 
     pub fn index(&self, reference: &Json) -> Result<usize> {
@@ -66,34 +110,41 @@ impl<'a> Nodes<'a> {
     }
 
     /// The nodes of the default scene, else of the first, else all; parents before children.
-    pub fn shown(&self, document: &Document<'a>) -> Result<Vec<usize>> {
+    /// Each comes with its places in the scene.
+    pub fn shown(&self, document: &Document<'a>) -> Result<Vec<(usize, Vec<DAffine3>)>> {
         let scene = match document.root.get("scene").present() {
             Some(reference) => Some(document.lookup("scenes", &reference)?),
             None => document.root.get("scenes").items()?.next(),
         };
-        let mut pending: Vec<_> = match &scene {
+        let roots: Vec<_> = match &scene {
             Some(scene) => {
                 scene.get("nodes").items()?.map(|root| self.index(&root)).collect::<Result<_>>()?
             }
             None => self.roots().collect(),
         };
-        pending.reverse();
+        // With each node and its transform goes whether the way to it led through first parents.
+        let mut pending: Vec<_> =
+            roots.into_iter().rev().map(|root| (root, self.transforms[root], true)).collect();
         let mut seen = vec![false; self.list.len()];
+        let mut slots = vec![None; self.list.len()];
         let mut shown = Vec::new();
-        while let Some(index) = pending.pop() {
+        while let Some((index, transform, is_first)) = pending.pop() {
             let node = &self.list[index];
-            // Some exporters list children among the roots. They still have only one place.
-            if std::mem::replace(&mut seen[index], true)
+            // Some exporters list children among the roots. That gives them no further place.
+            if (is_first && std::mem::replace(&mut seen[index], true))
                 || !node.extension("KHR_node_visibility").get("visible").flag_or(true)?
             {
                 continue;
             }
-            shown.push(index);
-            let first_child = pending.len();
-            for child in node.get("children").items()? {
-                pending.push(child.index()?);
+            let slot = *slots[index].get_or_insert(shown.len());
+            if slot == shown.len() {
+                shown.push((index, Vec::with_capacity(1)));
             }
-            pending[first_child..].reverse();
+            shown[slot].1.push(transform);
+            pending.extend(self.children[index].iter().rev().map(|&child| {
+                let is_first = is_first && self.parents[child] == Some(index);
+                (child, transform * self.locals[child], is_first)
+            }));
         }
         Ok(shown)
     }

@@ -89,11 +89,11 @@ fn skin<'a>(
 ) -> Result<bool> {
     let attributes = primitive.json.get("attributes");
     let open =
-        |json: &Json<'a>| Accessor::matching(document, json, 4..=4, primitive.positions.count);
+        |name: &str, set: usize| primitive.attribute(document, &format!("{name}_{set}"), 4..=4);
     let mut sets = Vec::new();
-    while let Some(indices) = attributes.get(&format!("JOINTS_{}", sets.len())).present() {
-        let weights = open(&attributes.get(&format!("WEIGHTS_{}", sets.len())))?.normalized();
-        sets.push((open(&indices)?.require_unsigned()?, weights));
+    while attributes.get(&format!("JOINTS_{}", sets.len())).exists() {
+        let weights = open("WEIGHTS", sets.len())?.normalized();
+        sets.push((open("JOINTS", sets.len())?.require_unsigned()?, weights));
     }
     let mut handedness = 0.0;
     for (position, &vertex) in positions.iter_mut().zip(vertices) {

@@ -1,9 +1,12 @@
 //! The triangles of one primitive.
 
+use std::ops::RangeInclusive;
+
 use super::accessor::Accessor;
 use super::document::Document;
 use super::json::Json;
 use crate::base::error::Result;
+use crate::mesh::read::draco::Decoded;
 use crate::mesh::read::scene::Size;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -18,6 +21,7 @@ pub struct Primitive<'d, 'a> {
     pub positions: Accessor<'d>,
     indices: Option<Accessor<'d>>,
     topology: Topology,
+    draco: Option<&'d Decoded>,
 }
 
 /// Triangles, whose corners are indices into `vertices`, which are indices into the accessors.
@@ -40,20 +44,33 @@ impl<'d, 'a> Primitive<'d, 'a> {
             log::warn!("{}: skipped, because it has no positions", json.path);
             return Ok(None);
         };
+        // Draco data may have plain data to fall back on, which needs no decoding.
+        let is_missing = |reference: &Json<'a>| {
+            let accessor = document.lookup("accessors", reference);
+            accessor.is_ok_and(|accessor| !accessor.get("bufferView").exists())
+        };
+        if let Some(extension) = json.extension(super::DRACO).present()
+            && (is_missing(&positions) || is_missing(&json.get("indices")))
+        {
+            let draco = document.draco(&extension.get("bufferView"))?;
+            let positions = decoded(document, &json, draco, "POSITION", 3..=3)?;
+            let indices = Some(Accessor::decoded(extension, &draco.corners, 1..=1)?);
+            // Draco gives a list, whatever the mode was before.
+            let (topology, draco) = (Topology::List, Some(draco));
+            return Ok(Some(Self { json, positions, indices, topology, draco }));
+        }
         // Zeros in place of missing data would be a silent misread.
         let stored = |reference: &Json<'a>, width| {
-            let compressed = json.extension(super::DRACO).exists();
-            match Accessor::leading(document, reference, width) {
-                Ok(accessor) if accessor.has_data() || accessor.count == 0 => Ok(accessor),
-                _ if compressed => Err(json.error(super::DRACO_ADVICE)),
-                Ok(accessor) => Err(accessor.json.error("it has no buffer view, and so no data")),
-                Err(error) => Err(error),
+            let accessor = Accessor::leading(document, reference, width)?;
+            if !accessor.has_data() && accessor.count > 0 {
+                return Err(accessor.json.error("it has no buffer view, and so no data"));
             }
+            Ok(accessor)
         };
         let positions = stored(&positions, 3)?;
         let indices = json.get("indices").present();
         let indices = indices.map(|indices| stored(&indices, 1)?.require_unsigned()).transpose()?;
-        let primitive = Self { json, positions, indices, topology };
+        let primitive = Self { json, positions, indices, topology, draco: None };
         let corners = primitive.corner_count();
         if topology == Topology::List && !corners.is_multiple_of(3) {
             return Err(primitive
@@ -61,6 +78,24 @@ impl<'d, 'a> Primitive<'d, 'a> {
                 .error(format!("{corners} corners do not make whole triangles")));
         }
         Ok(Some(primitive))
+    }
+
+    /// Opens an attribute such as `COLOR_0`, with a value for each vertex.
+    pub fn attribute<'s>(
+        &'s self,
+        document: &'s Document<'a>,
+        name: &str,
+        widths: RangeInclusive<usize>,
+    ) -> Result<Accessor<'s>> {
+        match self.draco {
+            Some(draco) if draco_id(&self.json, name).exists() => {
+                decoded(document, &self.json, draco, name, widths)
+            }
+            _ => {
+                let reference = self.json.get("attributes").get(name);
+                Accessor::matching(document, &reference, widths, self.positions.count)
+            }
+        }
     }
 
     fn corner_count(&self) -> usize {
@@ -122,4 +157,22 @@ impl<'d, 'a> Primitive<'d, 'a> {
             None => Ok(corners),
         }
     }
+}
+
+fn draco_id<'a>(primitive: &Json<'a>, name: &str) -> Json<'a> {
+    primitive.extension(super::DRACO).get("attributes").get(name)
+}
+
+fn decoded<'d, 'a: 'd>(
+    document: &Document<'a>,
+    primitive: &Json<'a>,
+    draco: &'d Decoded,
+    name: &str,
+    widths: RangeInclusive<usize>,
+) -> Result<Accessor<'d>> {
+    let id = draco_id(primitive, name);
+    let values = draco.by_id(id.whole()?);
+    let values = values.ok_or_else(|| id.error("the Draco data has no such attribute"))?;
+    let accessor = document.lookup("accessors", &primitive.get("attributes").get(name))?;
+    Accessor::decoded(accessor, values, widths)
 }

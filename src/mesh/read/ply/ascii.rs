@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use super::header::{Header, Kind, Property};
 use super::record::{Records, Values};
-use super::scalar::Scalar;
 use crate::base::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, Places};
+use crate::mesh::read::scalar::Scalar;
 use crate::mesh::read::section::Section;
 use crate::mesh::read::text::{self, Cursor, Lookahead, digits};
 
@@ -17,18 +17,25 @@ const EXCESS: &str = "there is more data than the header declares; check its ele
 
 pub fn read(text: &[u8], header: &Header) -> Result<Vec<Section>> {
     header.check_counts(text, |_| 1)?;
-    read_by_lines(text, header)
+    read_by_lines(text, header, false)
         .or_else(|fault| read_as_stream(text, header).map(|part| vec![part]).ok_or(fault))
+        .or_else(|fault| {
+            // Last, since what follows a face on its line may also be the next face.
+            let parts = read_by_lines(text, header, true).map_err(|_| fault)?;
+            log::warn!("faces have more values than the PLY header declares; those are ignored");
+            Ok(parts)
+        })
         .map_err(|fault| Places::Lines(text).error(fault))
 }
 
-fn read_by_lines(text: &[u8], header: &Header) -> Parsed<Vec<Section>> {
+/// With `long_faces`, a face's line may go on after its declared values.
+fn read_by_lines(text: &[u8], header: &Header, long_faces: bool) -> Parsed<Vec<Section>> {
     let chunks = text::split_lines(text, header.body_offset);
     let counts = text::map_in_order(&chunks, |_, chunk| text::count_content_lines(&text[chunk]));
     let mut bases = vec![0];
     counts.iter().for_each(|&count| bases.push(bases[bases.len() - 1] + count as u64));
     let parts = text::map_in_order(&chunks, |index, chunk| {
-        read_lines(Cursor::new(text, chunk), header, bases[index]..bases[index + 1])
+        read_lines(Cursor::new(text, chunk), header, bases[index]..bases[index + 1], long_faces)
     });
     let parts = parts.into_iter().collect::<Parsed<_>>()?;
 
@@ -45,7 +52,12 @@ fn read_by_lines(text: &[u8], header: &Header) -> Parsed<Vec<Section>> {
 }
 
 /// Reads a chunk that holds the records `lines`, counted over all elements.
-fn read_lines(cursor: Cursor, header: &Header, lines: Range<u64>) -> Parsed<Section> {
+fn read_lines(
+    cursor: Cursor,
+    header: &Header,
+    lines: Range<u64>,
+    long_faces: bool,
+) -> Parsed<Section> {
     let mut line = Line(cursor);
     let mut records = Records::new(header.vertex_count);
     let mut first = 0;
@@ -73,7 +85,7 @@ fn read_lines(cursor: Cursor, header: &Header, lines: Range<u64>) -> Parsed<Sect
             }
             records
                 .read(element, &mut line)
-                .and_then(|()| line.finish())
+                .and_then(|()| line.finish(long_faces && element.kind == Kind::Faces))
                 .map_err(|fault| fault.within(&element.describe(index - first)))?;
         }
         first += element.count;
@@ -139,7 +151,10 @@ struct Line<'a>(Cursor<'a>);
 
 impl Line<'_> {
     #[inline]
-    fn finish(&mut self) -> Parsed<()> {
+    fn finish(&mut self, may_go_on: bool) -> Parsed<()> {
+        while may_go_on && self.0.more_on_line() {
+            self.0.real()?;
+        }
         if self.0.more_on_line() {
             let cause = "the line has more values than the header declares; \
                          check its properties and element counts";

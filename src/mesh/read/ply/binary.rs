@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 use super::header::{Element, Header, Kind, Property};
 use super::record::{Records, Values};
-use super::scalar::{ByteOrder, Scalar};
 use crate::base::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, Places};
+use crate::mesh::read::scalar::{ByteOrder, Scalar};
 use crate::mesh::read::section::Section;
 use crate::mesh::read::text::is_space;
 

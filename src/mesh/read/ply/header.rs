@@ -1,8 +1,8 @@
 //! The PLY header, and which of its properties make up the mesh.
 
-use super::scalar::{ByteOrder, Scalar};
 use crate::base::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, Places, quote};
+use crate::mesh::read::scalar::{ByteOrder, Scalar};
 use crate::mesh::read::section;
 use crate::mesh::read::text::{Cursor, is_line_end};
 

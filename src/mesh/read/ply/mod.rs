@@ -4,7 +4,6 @@ mod ascii;
 mod binary;
 mod header;
 mod record;
-mod scalar;
 
 use self::header::Header;
 use super::fault::Places;

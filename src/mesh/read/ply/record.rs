@@ -1,9 +1,9 @@
 //! Reading one record of any layout, from an ASCII or a binary body.
 
 use super::header::{Element, Kind, Property};
-use super::scalar::Scalar;
 use crate::mesh::read::colors::NO_COLOR;
 use crate::mesh::read::fault::{Fault, Parsed};
+use crate::mesh::read::scalar::Scalar;
 use crate::mesh::read::section::Section;
 
 /// The values of a body, one after another.

@@ -1,4 +1,4 @@
-//! PLY's number types.
+//! The number types of PLY and VTK.
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum ByteOrder {
@@ -22,7 +22,7 @@ pub enum Scalar {
 }
 
 impl Scalar {
-    /// The 64-bit integers and `float16` are not standard, but files written from NumPy have them.
+    /// By PLY's names. The 64-bit integers and `float16` are not standard, but files written from NumPy have them.
     pub fn named(name: &[u8]) -> Option<Self> {
         Some(match name.to_ascii_lowercase().as_slice() {
             b"char" | b"int8" => Self::I8,

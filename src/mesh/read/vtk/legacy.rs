@@ -1,0 +1,363 @@
+//! Legacy .vtk files up to version 5.1: lines of keywords, with text or big-endian numbers between.
+
+use super::surface::{self, Cells, Shape, Surface};
+use crate::base::error::Result;
+use crate::mesh::read::colors::RawColor;
+use crate::mesh::read::fault::{Fault, Parsed, Places, quote};
+use crate::mesh::read::scalar::{ByteOrder, Scalar};
+use crate::mesh::read::text::{UTF8_BOM, number};
+use crate::mesh::read::{section, stated_space};
+use crate::mesh::{Mesh, MeshSpace};
+
+pub fn is_legacy(bytes: &[u8]) -> bool {
+    const MAGIC: &[u8] = b"# vtk DataFile";
+    let start = bytes.strip_prefix(UTF8_BOM).unwrap_or(bytes);
+    start.get(..MAGIC.len()).is_some_and(|start| start.eq_ignore_ascii_case(MAGIC))
+}
+
+pub fn read(bytes: &[u8], colors: bool) -> Result<Mesh> {
+    let mut file = File { bytes, at: 0, is_binary: false, width: 0, space: None };
+    let surface = file.dataset();
+    let places = if file.is_binary { Places::Bytes } else { Places::Lines(bytes) };
+    let mut surface = surface.map_err(|fault| places.error(fault))?;
+    if colors && let Err(fault) = file.colors(&mut surface) {
+        log::warn!("{}; going on without further colours", places.error(fault));
+    }
+    section::check_limit(surface.coordinates.len() as u64 / 3, "points")?;
+    let section = surface.into_section(0).map_err(|fault| places.error(fault))?;
+    Ok(Mesh { space: file.space, ..section::assemble(vec![section], places)? })
+}
+
+struct File<'a> {
+    bytes: &'a [u8],
+    at: usize,
+    is_binary: bool,
+    /// The components of the array read last.
+    width: usize,
+    space: Option<MeshSpace>,
+}
+
+impl<'a> File<'a> {
+    fn fault(&self, cause: impl Into<String>) -> Fault {
+        Fault::new(self.at, cause)
+    }
+
+    fn truncated(&self) -> Fault {
+        Fault::new(self.bytes.len(), "the file is truncated: it ends before its declared data")
+    }
+
+    /// A word at the very end may be wrong only because it was cut.
+    fn unexpected(&self, word: &[u8], expected: &str) -> Fault {
+        match self.at == self.bytes.len() {
+            true => self.truncated(),
+            false => self.fault(number::complaint(word, expected)),
+        }
+    }
+
+    fn take(&mut self, size_bytes: usize) -> Parsed<&'a [u8]> {
+        let taken = self.bytes[self.at..].get(..size_bytes).ok_or_else(|| self.truncated())?;
+        self.at += size_bytes;
+        Ok(taken)
+    }
+
+    /// The rest of the line, and its end.
+    fn line(&mut self) -> &'a [u8] {
+        let rest = &self.bytes[self.at..];
+        let length = memchr::memchr(b'\n', rest).map_or(rest.len(), |end| end + 1);
+        self.at += length;
+        rest[..length].trim_ascii()
+    }
+
+    /// Empty at the end of the file.
+    fn word(&mut self) -> &'a [u8] {
+        let rest = self.bytes[self.at..].trim_ascii_start();
+        let length = rest.iter().position(u8::is_ascii_whitespace).unwrap_or(rest.len());
+        self.at = self.bytes.len() - rest.len() + length;
+        &rest[..length]
+    }
+
+    /// Takes the next word only if it is `keyword`.
+    fn accept(&mut self, keyword: &str) -> bool {
+        let start = self.at;
+        let found = self.word().eq_ignore_ascii_case(keyword.as_bytes());
+        self.at = if found { self.at } else { start };
+        found
+    }
+
+    fn expect(&mut self, keyword: &str) -> Parsed<()> {
+        let word = self.word();
+        let found = word.eq_ignore_ascii_case(keyword.as_bytes());
+        if found { Ok(()) } else { Err(self.unexpected(word, keyword)) }
+    }
+
+    /// The next one in upper case, after any notes on the array before.
+    fn keyword(&mut self) -> Vec<u8> {
+        self.skip_metadata();
+        self.word().to_ascii_uppercase()
+    }
+
+    fn skip_metadata(&mut self) {
+        if self.accept("METADATA") {
+            self.line();
+            // An empty line ends the notes, unless it is the name of a component.
+            let mut names = 0;
+            while self.at < self.bytes.len() {
+                match self.line() {
+                    _ if names > 0 => names -= 1,
+                    b"COMPONENT_NAMES" => names = self.width,
+                    b"" => break,
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn count(&mut self) -> Parsed<usize> {
+        let word = self.word();
+        let count = number::integer(word).and_then(|count| count.try_into().ok());
+        count.ok_or_else(|| self.unexpected(word, "a count"))
+    }
+
+    fn scalar(&mut self) -> Parsed<Scalar> {
+        let word = self.word();
+        Ok(match &word.to_ascii_lowercase()[..] {
+            b"char" | b"signed_char" | b"vtktypeint8" => Scalar::I8,
+            b"unsigned_char" | b"vtktypeuint8" => Scalar::U8,
+            b"short" | b"vtktypeint16" => Scalar::I16,
+            b"unsigned_short" | b"vtktypeuint16" => Scalar::U16,
+            b"int" | b"vtkidtype" | b"vtktypeint32" => Scalar::I32,
+            b"unsigned_int" | b"vtktypeuint32" => Scalar::U32,
+            b"long" | b"vtktypeint64" => Scalar::I64,
+            b"unsigned_long" | b"vtktypeuint64" => Scalar::U64,
+            b"float" | b"vtktypefloat32" => Scalar::F32,
+            b"double" | b"vtktypefloat64" => Scalar::F64,
+            _ => return Err(self.unexpected(word, "a number type")),
+        })
+    }
+
+    /// Nothing is allocated for numbers that the file does not hold.
+    fn numbers(&mut self, scalar: Scalar, tuples: usize, width: usize) -> Parsed<Vec<f64>> {
+        let count = tuples.saturating_mul(width);
+        self.width = width;
+        if self.is_binary {
+            self.line();
+            let size = scalar.size_bytes();
+            let values = self.take(count.saturating_mul(size))?.chunks_exact(size);
+            return Ok(values.map(|value| scalar.real(value, ByteOrder::Big)).collect());
+        }
+        let next = |_| {
+            let word = self.word();
+            number::real(word).ok_or_else(|| self.unexpected(word, "a number"))
+        };
+        (0..count).map(next).collect()
+    }
+
+    /// Numbers after the name of their type.
+    fn typed_numbers(&mut self, tuples: usize, width: usize) -> Parsed<Vec<f64>> {
+        let scalar = self.scalar()?;
+        self.numbers(scalar, tuples, width)
+    }
+
+    /// Reads up to the data on points or cells.
+    fn dataset(&mut self) -> Parsed<Surface> {
+        self.line();
+        self.space = stated_space::within(self.line());
+        self.is_binary = self.accept("BINARY");
+        if !self.is_binary {
+            self.expect("ASCII")?;
+        }
+        self.expect("DATASET")?;
+        if !self.accept("POLYDATA") && !self.accept("UNSTRUCTURED_GRID") {
+            let kind = quote(self.word());
+            let advice = super::SURFACE_ADVICE;
+            return Err(self.fault(format!("the VTK dataset {kind} is not a surface; {advice}")));
+        }
+        let mut surface = Surface::default();
+        let mut lists: [Cells; 4] = Default::default();
+        let mut mixed = Cells::default();
+        loop {
+            let start = self.at;
+            match &self.keyword()[..] {
+                b"POINTS" => {
+                    surface.points_offset = self.at;
+                    let count = self.count()?;
+                    surface.coordinates = self.typed_numbers(count, 3)?;
+                }
+                b"VERTICES" => lists[0] = self.cells()?,
+                b"LINES" => lists[1] = self.cells()?,
+                b"POLYGONS" => lists[2] = self.cells()?,
+                b"TRIANGLE_STRIPS" => lists[3] = self.cells()?,
+                b"CELLS" => mixed = self.cells()?,
+                b"CELL_TYPES" => surface.shapes = self.cell_types()?,
+                b"FIELD" => self.field(&mut Vec::new())?,
+                b"" | b"POINT_DATA" | b"CELL_DATA" => break self.at = start,
+                word => return Err(self.unexpected(word, "a keyword of VTK")),
+            }
+        }
+        if mixed.ends.len() != surface.shapes.len() {
+            let (cells, types) = (mixed.ends.len(), surface.shapes.len());
+            let cause =
+                format!("the file is truncated or damaged: {cells} cells have {types} types");
+            return Err(self.fault(cause));
+        }
+        surface.cells.push(mixed);
+        let shapes = [Shape::Skipped, Shape::Skipped, Shape::Polygon, Shape::Strip];
+        lists.into_iter().zip(shapes).for_each(|(cells, shape)| surface.add_cells(cells, shape));
+        Ok(surface)
+    }
+
+    fn cells(&mut self) -> Parsed<Cells> {
+        let (offset, count, size) = (self.at, self.count()?, self.count()?);
+        if self.accept("OFFSETS") {
+            // The first is the start of the first cell.
+            let ends = self.typed_numbers(count, 1)?.into_iter().skip(1).collect();
+            self.skip_metadata();
+            self.expect("CONNECTIVITY")?;
+            return Ok(Cells { ends, corners: self.typed_numbers(size, 1)?, offset });
+        }
+        // Before version 5, each cell starts with its length.
+        let values = self.numbers(Scalar::I32, size, 1)?;
+        let (mut cells, mut rest) = (Cells { offset, ..Cells::default() }, &values[..]);
+        while let Some((&length, after)) = rest.split_first()
+            && let Some((own, after)) =
+                surface::whole(length).and_then(|n| after.split_at_checked(n))
+        {
+            cells.corners.extend_from_slice(own);
+            cells.ends.push(cells.corners.len() as f64);
+            rest = after;
+        }
+        if !rest.is_empty() || cells.ends.len() != count {
+            return Err(Fault::new(
+                offset,
+                format!("the {size} numbers do not make {count} cells"),
+            ));
+        }
+        Ok(cells)
+    }
+
+    fn cell_types(&mut self) -> Parsed<Vec<Shape>> {
+        let (offset, count) = (self.at, self.count()?);
+        let shape = |code: f64| match surface::whole(code) {
+            Some(0..=4) => Ok(Shape::Skipped),
+            Some(5 | 7 | 9) => Ok(Shape::Polygon),
+            Some(6) => Ok(Shape::Strip),
+            Some(8) => Ok(Shape::Pixel),
+            _ => {
+                let advice = super::SURFACE_ADVICE;
+                Err(Fault::new(
+                    offset,
+                    format!("cells of type {code:?} are not flat faces; {advice}"),
+                ))
+            }
+        };
+        self.numbers(Scalar::I32, count, 1)?.into_iter().map(shape).collect()
+    }
+
+    /// An array that becomes `colors` if it is the first that can.
+    fn array(
+        &mut self,
+        scalar: Scalar,
+        [tuples, width]: [usize; 2],
+        colors: &mut Vec<RawColor>,
+    ) -> Parsed<()> {
+        let values = self.numbers(scalar, tuples, width)?;
+        if colors.is_empty() && scalar == Scalar::U8 && matches!(width, 3 | 4) {
+            *colors = surface::colors(&values, width);
+        }
+        Ok(())
+    }
+
+    fn field(&mut self, colors: &mut Vec<RawColor>) -> Parsed<()> {
+        self.word();
+        for _ in 0..self.count()? {
+            let name = self.keyword();
+            if name == b"NULL_ARRAY" {
+                continue;
+            }
+            let (width, tuples) = (self.count()?, self.count()?);
+            if !self.accept("string") && !self.accept("utf8_string") {
+                let scalar = self.scalar()?;
+                self.array(scalar, [tuples, width], colors)?;
+                continue;
+            }
+            self.line();
+            for _ in 0..tuples.saturating_mul(width) {
+                let value = self.string()?;
+                if name == b"SPACE" {
+                    self.space = self.space.or(stated_space::named(value));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn string(&mut self) -> Parsed<&'a [u8]> {
+        let &first = self.bytes.get(self.at).ok_or_else(|| self.truncated())?;
+        if !self.is_binary {
+            return Ok(self.line());
+        }
+        // The two highest bits say how many bytes the length has.
+        let rest = &self.take(8 >> (first >> 6))?[1..];
+        let length =
+            rest.iter().fold(u64::from(first & 63), |sum, &byte| sum << 8 | u64::from(byte));
+        self.take(usize::try_from(length).unwrap_or(usize::MAX))
+    }
+
+    /// Reads the data on points and cells.
+    fn colors(&mut self, surface: &mut Surface) -> Parsed<()> {
+        let (mut tuples, mut of_points) = (0, true);
+        loop {
+            let keyword = self.keyword();
+            let colors =
+                if of_points { &mut surface.point_colors } else { &mut surface.cell_colors };
+            match &keyword[..] {
+                b"" => return Ok(()),
+                b"POINT_DATA" | b"CELL_DATA" => {
+                    (tuples, of_points) = (self.count()?, keyword[0] == b'P')
+                }
+                b"FIELD" => self.field(colors)?,
+                _ => self.attribute(&keyword, tuples, colors)?,
+            }
+        }
+    }
+
+    fn attribute(
+        &mut self,
+        keyword: &[u8],
+        tuples: usize,
+        colors: &mut Vec<RawColor>,
+    ) -> Parsed<()> {
+        self.word();
+        let width = match keyword {
+            b"SCALARS" => {
+                let scalar = self.scalar()?;
+                let width = number::integer(self.line()).and_then(|width| width.try_into().ok());
+                self.expect("LOOKUP_TABLE")?;
+                self.word();
+                return self.array(scalar, [tuples, width.unwrap_or(1)], colors);
+            }
+            b"COLOR_SCALARS" => {
+                let width = self.count()?;
+                let values = self.numbers(Scalar::U8, tuples, width)?;
+                // As text they run from 0 to 1.
+                let scale = if self.is_binary { 1.0 } else { 255.0 };
+                if matches!(width, 3 | 4) {
+                    let bytes: Vec<_> = values.iter().map(|value| value * scale).collect();
+                    *colors = surface::colors(&bytes, width);
+                }
+                return Ok(());
+            }
+            b"LOOKUP_TABLE" => {
+                let size = self.count()?;
+                return self.numbers(Scalar::U8, size, 4).map(drop);
+            }
+            b"TEXTURE_COORDINATES" => self.count()?,
+            b"GLOBAL_IDS" | b"PEDIGREE_IDS" | b"EDGE_FLAGS" => 1,
+            b"NORMALS" | b"VECTORS" => 3,
+            b"TENSORS6" => 6,
+            b"TENSORS" => 9,
+            _ => return Err(self.unexpected(keyword, "a keyword of VTK")),
+        };
+        self.typed_numbers(tuples, width).map(drop)
+    }
+}

@@ -1,0 +1,106 @@
+//! XML .vtp files: the pieces of a `PolyData` element.
+
+use memchr::memmem;
+
+use super::arrays::Arrays;
+use super::surface::{self, Cells, Shape, Surface};
+use crate::base::error::{Error, Result};
+use crate::mesh::read::colors::RawColor;
+use crate::mesh::read::fault::{Places, quote};
+use crate::mesh::read::xml_tree::{Node, Tree};
+use crate::mesh::read::{section, stated_space, text};
+use crate::mesh::{Mesh, MeshSpace};
+
+pub fn read(bytes: &[u8], colors: bool) -> Result<Mesh> {
+    let (markup, appended) = split(bytes)?;
+    let mut markup = text::decode_verbatim(markup);
+    if appended.is_some() {
+        markup.to_mut().push_str("</AppendedData></VTKFile>");
+    }
+    let tree = Tree::parse(&markup)?;
+    let root = tree.root();
+    let Some(data) = root.child("PolyData") else {
+        let kind = quote(root.get("type").unwrap_or_default().as_bytes());
+        let advice = super::SURFACE_ADVICE;
+        return Err(root.error(format!("the VTK dataset {kind} is not a surface; {advice}")));
+    };
+    let arrays = Arrays::new(root, appended.unwrap_or_default())?;
+    let places = Places::Lines(markup.as_bytes());
+    let (mut sections, mut base) = (Vec::new(), 0);
+    for piece in data.all("Piece") {
+        let points = piece.count_or("NumberOfPoints", 0)?;
+        section::check_limit((base as u64).saturating_add(points as u64), "points")?;
+        let mut surface = geometry(&arrays, piece, points)?;
+        if colors {
+            surface.point_colors = colors_in(&arrays, piece.child("PointData"));
+            surface.cell_colors = colors_in(&arrays, piece.child("CellData"));
+        }
+        sections.push(surface.into_section(base).map_err(|fault| places.error(fault))?);
+        base += points;
+    }
+    Ok(Mesh { space: space(&arrays, data), ..section::assemble(sections, places)? })
+}
+
+/// The markup, and the appended data, which need not be text.
+fn split(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
+    let Some(tag) = memmem::find(bytes, b"<AppendedData") else { return Ok((bytes, None)) };
+    let mark = memchr::memchr(b'_', &bytes[tag..]).map(|at| tag + at);
+    let truncated = || Error::input("the file is truncated: it ends before its appended data");
+    mark.map(|mark| (&bytes[..mark], Some(&bytes[mark + 1..]))).ok_or_else(truncated)
+}
+
+fn geometry(arrays: &Arrays, piece: Node, points: usize) -> Result<Surface> {
+    let counted = |array: Node, needed: usize| {
+        let values = arrays.read(array)?;
+        match values.len() {
+            count if count == needed => Ok(values),
+            count => Err(array.error(format!("it has {count} numbers, and needs {needed}"))),
+        }
+    };
+    let mut surface = Surface::default();
+    if points > 0 {
+        let array = piece.require_child("Points")?.require_child("DataArray")?;
+        (surface.coordinates, surface.points_offset) =
+            (counted(array, points * 3)?, array.offset());
+    }
+    for (name, shape) in [
+        ("Verts", Shape::Skipped),
+        ("Lines", Shape::Skipped),
+        ("Polys", Shape::Polygon),
+        ("Strips", Shape::Strip),
+    ] {
+        let named = |key| piece.child(name)?.all("DataArray").find(|array| array.has("Name", key));
+        let count = piece.count_or(&format!("NumberOf{name}"), 0)?;
+        if count > 0 {
+            let (ends, corners) = named("offsets").zip(named("connectivity")).ok_or_else(|| {
+                piece.error(format!("its {name} lack \"offsets\" or \"connectivity\""))
+            })?;
+            let (offset, corners) = (corners.offset(), arrays.read(corners)?);
+            surface.add_cells(Cells { ends: counted(ends, count)?, corners, offset }, shape);
+        }
+    }
+    Ok(surface)
+}
+
+/// From the active scalars if they are colours, else from the first array that is.
+fn colors_in(arrays: &Arrays, data: Option<Node>) -> Vec<RawColor> {
+    let active = data.and_then(|data| data.get("Scalars"));
+    let candidates = data.into_iter().flat_map(|data| data.all("DataArray")).filter_map(|array| {
+        let width = array.count_or("NumberOfComponents", 1).ok()?;
+        (array.has("type", "UInt8") && matches!(width, 3 | 4)).then_some((array, width))
+    });
+    let Some((array, width)) = candidates.min_by_key(|(array, _)| array.get("Name") != active)
+    else {
+        return Vec::new();
+    };
+    let values =
+        arrays.read(array).inspect_err(|error| log::warn!("{error}; going on without colours"));
+    surface::colors(&values.unwrap_or_default(), width)
+}
+
+/// 3D Slicer states it in the field data.
+fn space(arrays: &Arrays, data: Node) -> Option<MeshSpace> {
+    let array = data.child("FieldData")?.children().find(|array| array.has("Name", "SPACE"))?;
+    let letters: Vec<_> = arrays.read(array).ok()?.into_iter().map(|code| code as u8).collect();
+    stated_space::named(&letters)
+}
