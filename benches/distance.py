@@ -39,7 +39,7 @@ def libigl(arrays: Path, grid: dict[str, Any], ours: Path) -> dict[str, Any]:
     mesh, indices = np.load(arrays), np.indices(grid["dims"]).reshape(3, -1).T
     centres = np.ascontiguousarray(grid["origin"] + (indices + 0.5) * grid["voxel_size"])
     points, faces, start = mesh["points"], mesh["faces"], time.perf_counter()
-    found = igl.signed_distance(centres, points, faces)[0]
+    found = igl.signed_distance(centres, points, faces, igl.SIGNED_DISTANCE_TYPE_PSEUDONORMAL)[0]
     took = 1000 * (time.perf_counter() - start)
     array = np.load(ours).ravel()
     # Inside, libigl also measures to buried faces.
@@ -108,8 +108,9 @@ def main() -> None:
         "",
         "## Dense at grid 128, with `--pad 4`",
         "",
-        "Beside libigl's `signed_distance`. The difference is the largest outside the solid, in",
-        "voxels. The larger grids ran once, and are the whole process up to a written .npy.",
+        "Beside libigl's `signed_distance` with signs by pseudonormals, which is several times",
+        "quicker than its default. The difference is the largest outside the solid, in voxels.",
+        "The larger grids ran once, and are the whole process up to a written .npy.",
         "",
         *table(["mesh", "libigl, ms", *gain, "difference", "grid 256", "grid 512"], dense),
         "",
