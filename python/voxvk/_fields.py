@@ -25,7 +25,7 @@ def labels(
     Args:
         meshes: A list of what `voxelize` takes, a dict of those by name, or just one.
         names: One for each label. By default a file's label is named after it.
-        parts: Makes a label of each object in an OBJ, glTF, 3MF or text STL file.
+        parts: Makes a label of each object in an OBJ, glTF, 3MF, COLLADA, FBX or text STL file.
         options: The keywords of `voxelize`, but for `field` and the attributes.
     """
     job = Job.of(field="label", **options)

@@ -52,8 +52,8 @@ def voxelize(
     """Turns a triangle mesh into voxels.
 
     Args:
-        mesh: The path of a PLY, OBJ, STL, OFF, glTF, GLB or 3MF file; a pair (vertices, faces) of
-            (n, 3) arrays; or an object with `.vertices` and `.faces`.
+        mesh: The path of a PLY, OBJ, STL, OFF, glTF, GLB, 3MF, COLLADA, FBX, Draco or VTK file; a
+            pair (vertices, faces) of (n, 3) arrays; or an object with `.vertices` and `.faces`.
         grid: N for N×N×N voxels, which the mesh's longest side spans, or the three dims. 256 if
             there is no `voxel_size` either.
         stretch: Lets the box span the dims exactly on every axis, so that voxels need not be cubes.
@@ -78,7 +78,7 @@ def voxelize(
             surface, and box all behind it up to its bounding box. nonzero and parity take the mesh
             as it is.
         up: The axis that points up, for the fill below and as the result's default in `save` and
-            `render`. By default z for an STL or 3MF file, else y.
+            `render`. By default what the file states; z for STL, 3MF and VTK, else y.
         variant: The method, as on the command line.
         cutoff: For the variant hybrid, the area in square voxels from which a triangle is drawn.
             By default 3, or 2048 on a software device.

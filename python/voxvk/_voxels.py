@@ -220,7 +220,7 @@ class Voxels:
             path: Its extension picks the format: svo, npy, npz, binvox, vox, vdb, nrrd, seg.nrrd,
                 nii, nii.gz, vti, tif, octree, bt, ply, glb, obj, stl, or png for a picture. A name
                 like z%04d.png gives a slice for each z.
-            up: The mesh's up axis, for .vox and .png. z after an STL or 3MF file, else y.
+            up: The mesh's up axis, for .vox and .png. By default that of `voxelize`; y if loaded.
             smooth: Gives an .stl, .obj, .ply or .glb the mesh of `to_mesh`.
             mark_free: In a .bt, marks the rest of the grid as free, where it would be unknown.
         """

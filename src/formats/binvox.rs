@@ -87,8 +87,8 @@ pub(super) fn read_header(reader: &mut dyn BufRead) -> Result<Grid> {
             )));
         }
         let line = String::from_utf8_lossy(&line);
-        let mut words = line.split_whitespace();
-        let key = words.next().unwrap_or("#");
+        let mut words = line.split('#').next().unwrap_or_default().split_whitespace();
+        let Some(key) = words.next() else { continue };
         match (key, words.map(str::parse).collect::<Result<Vec<f64>, _>>().as_deref()) {
             ("data", _) => break,
             ("dim", Ok(&[x, y, z])) if x == y && y == z && x.fract() == 0.0 => {
@@ -102,7 +102,6 @@ pub(super) fn read_header(reader: &mut dyn BufRead) -> Result<Grid> {
             }
             ("translate", Ok(&[x, y, z])) => origin = [x, y, z],
             ("scale", Ok(&[size])) => scale = Some(size),
-            _ if key.starts_with('#') => {}
             _ => {
                 return Err(Error::input(format!(
                     "line {number}: {:.60?} is not a binvox header line",

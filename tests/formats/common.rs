@@ -94,3 +94,10 @@ fn absurd_outputs_are_refused_before_any_work() {
     let block = on_cpu(&mesh(&cuboid([-1.0; 3], [2e3; 3])), &unit_grid([1024; 3]));
     assert_eq!(block.write_to(std::io::sink(), Format::Vox).unwrap_err().kind(), ErrorKind::Limit);
 }
+
+#[test]
+fn a_binvox_header_may_have_comments_anywhere() {
+    let bytes = b"#binvox 1\n# a\n  translate 1 2 3 # b\n\nscale 4\ndim 2 2 2\t\ndata\n\x01\x08";
+    let voxels = Voxels::read_from(&bytes[..]).unwrap();
+    assert_eq!((voxels.count(), voxels.grid().origin()), (8, [1.0, 2.0, 3.0]));
+}

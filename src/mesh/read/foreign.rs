@@ -36,19 +36,16 @@ const OTHER_FILES: &[Signature] = &[
 ];
 
 /// Those that `convert` reads.
-const VOXEL_FILES: &[Signature] = &[
-    (0, b"\x89SVO", ".svo"),
-    (0, b"\x93NUMPY", ".npy"),
-    (0, b"#binvox ", ".binvox"),
+const VOXEL_FILES: &[Signature] =
+    &[(0, b"\x89SVO", ".svo"), (0, b"\x93NUMPY", ".npy"), (0, b"#binvox ", ".binvox")];
+
+/// Those that are only written.
+const VOXEL_EXPORTS: &[Signature] = &[
     (0, b"VOX \x96\0", ".vox"),
     (0, b"VOX \xc8\0", ".vox"),
     (0, b"NRRD000", "NRRD"),
     (344, b"n+1\0", "NIfTI"),
     (4, b"n+2\0", "NIfTI"),
-];
-
-/// Those that are only written.
-const VOXEL_EXPORTS: &[Signature] = &[
     (0, b" BDV\0", "OpenVDB"),
     (0, b"# Octomap OcTree", "OctoMap"),
     (0, b"#octreeheader", ".octree"),
@@ -75,13 +72,14 @@ pub(super) fn refuse_by_signature(bytes: &[u8]) -> Result<()> {
     const TAR_MAGIC_BYTES: std::ops::Range<usize> = 257..263;
     let extension =
         first_zip_entry(bytes).and_then(|name| name.rsplit(|&byte| byte == b'.').next());
-    if let Some(name) = find(bytes, VOXEL_FILES).or((extension == Some(b"npy")).then_some(".npz")) {
+    if let Some(name) = find(bytes, VOXEL_FILES) {
         return Err(Error::input(format!(
             "this is a voxel file ({name}), not a mesh; \
              use `voxvk convert` to write it in another format"
         )));
     }
-    if let Some(name) = find(bytes, VOXEL_EXPORTS) {
+    if let Some(name) = find(bytes, VOXEL_EXPORTS).or((extension == Some(b"npy")).then_some(".npz"))
+    {
         return Err(Error::input(format!(
             "this is a voxel file ({name}), not a mesh; \
              for another format, use `voxvk convert` on an .svo of the same voxels"
