@@ -74,9 +74,7 @@ fn head(voxels: &Voxels) -> Vec<u8> {
 
 /// Programs differ on which of the two transforms they prefer. The quaternion cannot shear.
 fn place(grid: &Grid, header: &mut Header) {
-    let (first, steps) = (grid.center_of([0; 3]), grid.steps());
-    let rows = [0, 1, 2].map(|c| [steps[0][c], steps[1][c], steps[2][c], first[c]]);
-    header.floats([280, 400], rows.as_flattened());
+    header.floats([280, 400], grid.affine_rows().as_flattened());
 
     let ([dx, dy, dz], flip) = (grid.spacing(), if grid.is_mirrored() { -1.0 } else { 1.0 });
     header.floats([76, 104], &[flip, dx, dy, dz, 1.0, 1.0, 1.0, 1.0]);
@@ -86,7 +84,7 @@ fn place(grid: &Grid, header: &mut Header) {
         let turn = DQuat::from_mat3(&DMat3::from_cols(x, y, z * flip)).normalize();
         // The real part is left out, and taken as positive.
         let turn = if turn.w < 0.0 { -turn } else { turn };
-        header.floats([256, 352], [turn.xyz().into(), first].as_flattened());
+        header.floats([256, 352], [turn.xyz().into(), grid.center_of([0; 3])].as_flattened());
     }
     let codes = [if is_square { SCANNER_COORDINATES } else { 0 }, SCANNER_COORDINATES];
     header.integers([(252, 2), (344, 4)], &codes);

@@ -54,9 +54,7 @@ pub(super) fn write(
         },
     )?;
     if !grid.is_plain() {
-        let (first, steps) = (grid.center_of([0; 3]), grid.steps());
-        let rows = [0, 1, 2].map(|c| [steps[0][c], steps[1][c], steps[2][c], first[c]]);
-        let matrix = [rows.as_flattened(), &[0.0, 0.0, 0.0, 1.0]].concat();
+        let matrix = [grid.affine_rows().as_flattened(), &[0.0, 0.0, 0.0, 1.0]].concat();
         add("affine", &|out| array("<f8", &[4, 4], matrix.iter().map(|c| c.to_le_bytes()), out))?;
     }
     if let Some(names) = names::of(voxels) {

@@ -212,6 +212,12 @@ impl Grid {
         Bounds::of((0..8).map(|corner| self.point_at(voxels.corner(corner).into()).into()))
     }
 
+    /// The first three rows of the matrix from a voxel's index to its centre.
+    pub(crate) fn affine_rows(&self) -> [[f64; 4]; 3] {
+        let (first, steps) = (self.center_of([0; 3]), self.steps);
+        [0, 1, 2].map(|c| [steps[0][c], steps[1][c], steps[2][c], first[c]])
+    }
+
     /// The steps as columns.
     pub(crate) fn matrix(&self) -> DMat3 {
         DMat3::from_cols_array_2d(&self.steps)

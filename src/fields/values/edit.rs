@@ -1,7 +1,7 @@
 //! Voxels with some of their values replaced.
 
-use super::grow::{Region, grow, leaves_in};
-use super::runs::Runs;
+use super::grow::{Region, grow};
+use super::runs::{Runs, leaves_in};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::octree::Octree;

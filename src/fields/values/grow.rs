@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::runs::Runs;
+use super::runs::{Runs, leaves_in};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::octree::levels::{Levels, Made};
@@ -107,9 +107,4 @@ impl Built {
             }
         }
     }
-}
-
-#[inline]
-pub(super) fn leaves_in(side: u32) -> u64 {
-    u64::from(side / LEAF_SIDE).pow(3)
 }

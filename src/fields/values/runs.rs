@@ -31,6 +31,12 @@ pub(crate) fn leaf_code(voxel: [u32; 3]) -> u64 {
     spread(voxel[0]) | spread(voxel[1]) << 1 | spread(voxel[2]) << 2
 }
 
+/// How many codes a cube of this side spans.
+#[inline]
+pub(super) fn leaves_in(side: u32) -> u64 {
+    u64::from(side / LEAF_SIDE).pow(3)
+}
+
 /// The corner of the cube with that code, if any grid has one.
 pub(crate) fn leaf_origin(code: u64) -> Option<[u32; 3]> {
     let steps = [(2, 0xc30_c30c_30c3), (4, 0xf0_0f00_f00f), (8, 0xff00_00ff), (16, 0xffff)];
@@ -124,7 +130,7 @@ impl Runs {
     #[inline]
     pub fn uniform_from(&self, code: u64, side: u32) -> Option<u32> {
         let place = |code| self.leaves.partition_point(|leaf| leaf.code < code);
-        self.uniform_among(place(code)..place(code + u64::from(side / LEAF_SIDE).pow(3)), code, 1)
+        self.uniform_among(place(code)..place(code + leaves_in(side)), code, 1)
     }
 
     /// `index` is that of the first of the leaves that is not before `code`.

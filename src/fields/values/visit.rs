@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::runs::{Runs, leaf_code};
+use super::runs::{Runs, leaf_code, leaves_in};
 use crate::octree::Octree;
 use crate::octree::block::set_bits;
 use crate::octree::node::LEAF_SIDE;
@@ -64,7 +64,7 @@ impl<F: FnMut(&Cube, Patch)> Walk<'_, F> {
                 return (self.take)(&cube, Patch::Varied(&values));
             }
         }
-        let (per_child, mut start) = (u64::from(cube.side / 2 / LEAF_SIDE).pow(3), leaves.start);
+        let (per_child, mut start) = (leaves_in(cube.side / 2), leaves.start);
         for slot in 0..8 {
             let (rest, after) =
                 (&self.runs.leaves()[start..leaves.end], code + u64::from(slot + 1) * per_child);

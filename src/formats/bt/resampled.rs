@@ -9,7 +9,7 @@ use super::{FREE, KEYS, Map, OCCUPIED, Part, UNKNOWN, add_node};
 use crate::base::error::{Error, Result};
 use crate::grid::Grid;
 use crate::octree::Octree;
-use crate::octree::node::{LEAF_SIDE, LEAF_STRIDES, LOW_SIDES, child_origin};
+use crate::octree::node::{child_origin, leaf_within};
 use crate::octree::walk::{Content, Cube};
 
 /// Cubes are as small as a voxel's shortest edge, unless more than this many would span its longest.
@@ -146,16 +146,10 @@ impl<'a> Resampled<'a> {
             Content::Empty => return 0,
             _ if ranges.iter().any(|range| range.is_empty()) => return 0,
             Content::Full => ranges.iter().map(|range| range.len() as u64).product(),
-            Content::Leaf(bits) => {
-                let layers = |axis: usize| {
-                    let layer = |at: u32| LOW_SIDES[axis] << (at % LEAF_SIDE * LEAF_STRIDES[axis]);
-                    ranges[axis].clone().map(layer).sum::<u64>()
-                };
-                match bits & layers(0) & layers(1) & layers(2) {
-                    0 => return 0,
-                    bits => bits.count_ones().into(),
-                }
-            }
+            Content::Leaf(bits) => match bits & leaf_within(cube.origin, within) {
+                0 => return 0,
+                bits => bits.count_ones().into(),
+            },
             Content::Inner(_) if cube.side >= finest => {
                 let child =
                     |slot| self.gather(self.source.child(&cube, slot), within, finest, near);

@@ -5,7 +5,7 @@
 use super::{ALL, FREE, INNER, KEYS, Map, OCCUPIED, Part, UNKNOWN, add_node};
 use crate::grid::boxes::VoxelBox;
 use crate::octree::Octree;
-use crate::octree::node::{LEAF_SIDE, LEAF_STRIDES, LOW_SIDES, Node};
+use crate::octree::node::{LEAF_SIDE, LEAF_STRIDES, LOW_SIDES, Node, leaf_within};
 use crate::octree::walk::Content;
 use crate::voxels::Voxels;
 
@@ -120,12 +120,8 @@ impl<'a> Shifted<'a> {
     #[inline(always)]
     fn known_in_leaf(&self, corner: [i32; 3]) -> u64 {
         let Some(known) = self.known else { return 0 };
-        let layers = |axis: usize| {
-            let within = (0..LEAF_SIDE)
-                .filter(|&at| known.along(axis).contains(&(corner[axis] + at as i32)));
-            within.map(|at| LOW_SIDES[axis] << (at * LEAF_STRIDES[axis])).sum::<u64>()
-        };
-        layers(0) & layers(1) & layers(2)
+        let from_corner = |at: [i32; 3]| [0, 1, 2].map(|a| (at[a] - corner[a]).max(0) as u32);
+        leaf_within([0; 3], [known.low, known.high].map(from_corner))
     }
 
     /// Our 3³ cubes of side `half` that a cube twice as large reaches into.
