@@ -65,6 +65,8 @@ pub use mesh::{Mesh, MeshSpace, UpAxis};
 pub use render::{Direction, Picture, View};
 pub use voxels::combine::Combination;
 pub use voxels::compare::Comparison;
+pub use voxels::dense::DenseOptions;
+pub use voxels::dense::number::Number;
 pub use voxels::values::{Label, Value};
 pub use voxels::{Voxel, Voxels};
 pub use vulkan::{DeviceInfo, DeviceKind, VulkanSettings, vulkan_devices};

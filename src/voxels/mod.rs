@@ -3,6 +3,7 @@
 pub(crate) mod combine;
 pub(crate) mod compare;
 pub(crate) mod contour;
+pub(crate) mod dense;
 mod distances;
 pub(crate) mod values;
 

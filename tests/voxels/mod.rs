@@ -2,3 +2,4 @@
 
 mod compare;
 mod contour;
+mod dense;
