@@ -1,6 +1,7 @@
 //! What voxels carry: the `values` of a field, and the attributes of this file, which are a colour and a
 //! normal for each surface voxel from the nearest point of the mesh.
 
+pub(crate) mod cutouts;
 pub(crate) mod distance;
 pub(crate) mod fraction;
 pub(crate) mod label;

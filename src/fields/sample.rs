@@ -5,6 +5,7 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
+use super::cutouts::Cutouts;
 use super::nearest::Scope;
 use super::nearest::exact::Nearest;
 use super::normals::Normals;
@@ -23,10 +24,11 @@ use crate::octree::walk::voxels_of;
 /// Fixed, since a tie may go by the answer before it in its portion.
 const LEAVES_PER_PORTION: usize = 256;
 
-/// Gives blank attributes their colours, their normals, or both.
+/// Gives blank attributes their colours, their normals, or both. With `cutouts`, those come from what is
+/// not cut away.
 pub(crate) fn sample(
     attributes: &mut Attributes,
-    mesh: &Mesh,
+    (mesh, cutouts): (&Mesh, Option<&Cutouts>),
     grid: &Grid,
     [colors, normals]: [bool; 2],
     progress: &Progress,
@@ -61,6 +63,8 @@ pub(crate) fn sample(
         let (mut wide, mut whole, mut candidates) =
             (Scope::default(), Scope::default(), Vec::new());
         let mut guess = 0;
+        let mut voxels =
+            carriers.iter().flat_map(|carrier| voxels_of(carrier.origin, carrier.bits));
         for (number, few) in centres.chunks(64).enumerate() {
             if number % 8 == 0 {
                 wide = narrow(&whole, &centres[64 * number..centres.len().min(64 * (number + 8))]);
@@ -86,11 +90,21 @@ pub(crate) fn sample(
                     nearest = ties.nearest(centre, guess);
                 }
                 guess = nearest.triangle;
+                let (mut triangle, mut weights) = (nearest.triangle, nearest.weights);
+                if let Some(cutouts) = cutouts
+                    && let Some(voxel) = voxels.next()
+                    && !mesh.is_shown_at(triangle as usize, weights)
+                {
+                    (triangle, weights) = cutouts.shown_in(voxel).unwrap_or((triangle, weights));
+                }
                 if colors {
-                    values.0.push(mesh.color_at(nearest.triangle as usize, nearest.weights));
+                    values.0.push(match cutouts {
+                        Some(_) => mesh.shown_color_at(triangle as usize, weights),
+                        None => mesh.color_at(triangle as usize, weights),
+                    });
                 }
                 if let Some(smooth) = &smooth {
-                    let normal = smooth.at(nearest.triangle, nearest.weights);
+                    let normal = smooth.at(triangle, weights);
                     values.1.push(three(|axis| rounded(normal[axis] * f64::from(i16::MAX))));
                 }
             }

@@ -6,6 +6,7 @@ use std::time::Instant;
 use super::Job;
 use super::options::{Fill, Mode, Options};
 use crate::base::error::{Error, Result};
+use crate::fields::cutouts::{self, Cutouts};
 use crate::fields::distance::{Gauge, Shape, Surface, Tally};
 use crate::fields::fraction::{self, Filling};
 use crate::fields::scene::Scene;
@@ -25,15 +26,54 @@ const BYTES_PER_HELD: u64 = 10;
 /// In voxels. Further out, f64 no longer gives a distance to 1/256 of one.
 const MOST_DISTANCE: f64 = 1e11;
 
+impl Options {
+    /// Whether the mesh's textures take voxels away.
+    pub(super) fn cuts_out(&self, mesh: &Mesh) -> bool {
+        self.colors && self.mode != Mode::Solid && !self.measures() && mesh.has_cutouts()
+    }
+}
+
 impl Job<'_> {
     pub(super) fn voxels(&mut self, mesh: &Mesh) -> Result<Voxels> {
         let mut voxels = match self.options.field {
             _ if self.options.measures() => self.measured(mesh)?,
             Some(Field::Fraction) => self.fractions(mesh)?,
+            _ if self.options.cuts_out(mesh) => return self.cut_out(mesh),
             _ => Voxels::new(self.grid, self.octree(mesh, self.options.mode)?),
         };
-        voxels.attributes = self.attributes(mesh, &voxels.octree)?;
+        voxels.attributes = self.attributes(mesh, None, &voxels.octree)?;
         Ok(voxels)
+    }
+
+    /// The whole triangles and any solid are voxelized on their own, so they keep exactly their voxels.
+    fn cut_out(&mut self, mesh: &Mesh) -> Result<Voxels> {
+        let (mode, dims, progress) =
+            (self.options.mode, self.grid.dims(), &self.profile.progress.clone());
+        let surface = if mode == Mode::Thin { mode } else { Mode::Conservative };
+        let bytes = cutouts::BYTES_PER_TRIANGLE * mesh.triangles().len() as u64
+            + (size_of_val(mesh.vertices()) + size_of_val(mesh.triangles())) as u64;
+        self.budget.check("the cut-outs need about", bytes)?;
+        self.budget.reserve(bytes);
+        let corners = cutouts::corners_in_voxels(mesh, &self.grid);
+        let cutouts = Cutouts::new(mesh, &corners, mode == Mode::Thin);
+
+        let mut octree = match mode.has_inside() {
+            true => self.octree(mesh, Mode::Solid)?,
+            false => Octree::uniform(dims, false),
+        };
+        for is_cut_out in [false, true] {
+            let Some(faces) = mesh.select(|at| mesh.is_cut_out(at) == is_cut_out) else { continue };
+            let mut painted = self.octree(&faces, surface)?;
+            let both_bytes = 8 * (octree.words().len() + painted.words().len()) as u64;
+            self.budget.check("the cut-outs need about", 2 * both_bytes)?;
+            if is_cut_out {
+                painted =
+                    self.profile.time("cut-outs", || cutouts.trim(&painted, dims, progress))?;
+            }
+            octree = Combination::Union.of_octrees([&octree, &painted], dims, progress)?;
+        }
+        let attributes = self.attributes(mesh, Some(&cutouts), &octree)?;
+        Ok(Voxels { attributes, ..Voxels::new(self.grid, octree) })
     }
 
     fn octree(&mut self, mesh: &Mesh, mode: Mode) -> Result<Octree> {
@@ -161,7 +201,12 @@ impl Job<'_> {
         Ok(())
     }
 
-    fn attributes(&mut self, mesh: &Mesh, octree: &Octree) -> Result<Option<Attributes>> {
+    fn attributes(
+        &mut self,
+        mesh: &Mesh,
+        cutouts: Option<&Cutouts>,
+        octree: &Octree,
+    ) -> Result<Option<Attributes>> {
         let Options { colors, normals, mode, .. } = self.options;
         if !(colors || normals) {
             return Ok(None);
@@ -178,7 +223,7 @@ impl Job<'_> {
             Attributes::blank(octree, coverage, most as usize).ok_or_else(refusal)?;
         fields::sample(
             &mut attributes,
-            mesh,
+            (mesh, cutouts),
             &self.grid,
             [colors, normals],
             &self.profile.progress,

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use self::appearance::Appearance;
-pub(crate) use self::appearance::{NEUTRAL, srgb};
+pub(crate) use self::appearance::{NEUTRAL, Patch, srgb};
 pub(crate) use self::read::{decode_text, quote};
 pub use self::space::MeshSpace;
 use crate::base::error::{Error, Result};
@@ -123,6 +123,14 @@ impl Mesh {
             side_files: Arc::default(),
             appearance: None,
         }
+    }
+
+    /// The bare triangles that `keep` takes by their indices, if it takes any. The bounds stay.
+    pub(crate) fn select(&self, keep: impl Fn(usize) -> bool) -> Option<Self> {
+        let kept = self.triangles.iter().enumerate().filter(|&(index, _)| keep(index));
+        let triangles: Vec<_> = kept.map(|(_, &triangle)| triangle).collect();
+        (!triangles.is_empty())
+            .then(|| Self::from_checked(self.vertices.clone(), triangles, self.bounds))
     }
 
     /// The other files that reading the mesh used: buffers, materials and textures.

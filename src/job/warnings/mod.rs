@@ -142,6 +142,9 @@ fn why_empty(mesh: &Mesh, options: &Options, voxels: &Outcome) -> String {
         return format!("the mesh, from {min:?} to {max:?}, lies outside {place}");
     }
     let cause = match options.voxel_mode() {
+        _ if options.cuts_out(mesh) => {
+            "the materials cut away all that is within the bounds; try it without colours"
+        }
         _ if options.offset < 0.0 => {
             "no voxel centre is as deep inside the mesh as the offset; try a smaller one"
         }

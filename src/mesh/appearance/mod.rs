@@ -1,13 +1,22 @@
 //! The colours of a mesh's surface.
 //!
 //! Every source is brought to one form: a colour at each corner of each triangle, perhaps times a
-//! texture. Looking one up takes only IEEE arithmetic, so every platform gives the same bytes.
+//! texture, and perhaps with parts cut out. Looking one up takes only IEEE arithmetic, so every
+//! platform gives the same bytes.
 
+mod cutout;
+mod opacity;
+mod patch;
 pub(crate) mod srgb;
 mod texture;
 
 use std::sync::Arc;
 
+use glam::DVec3;
+
+pub(super) use self::cutout::{Cutout, Mask};
+pub(super) use self::opacity::Opacity;
+pub(crate) use self::patch::Patch;
 pub(super) use self::texture::{Image, Texture, Wrap};
 use super::Mesh;
 use crate::base::error::{Error, Result};
@@ -34,13 +43,15 @@ pub(super) struct Mapping {
 pub(super) struct Paint {
     pub corners: [Rgb; 3],
     pub mapping: Option<Mapping>,
+    /// `None` for a triangle that is whole.
+    pub cutout: Option<Cutout>,
 }
 
 impl Paint {
     pub const NONE: Self = Self::plain([NEUTRAL; 3]);
 
     pub const fn plain(corners: [Rgb; 3]) -> Self {
-        Self { corners, mapping: None }
+        Self { corners, mapping: None, cutout: None }
     }
 
     /// For the triangle with its second and third corner exchanged.
@@ -48,6 +59,9 @@ impl Paint {
         self.corners.swap(1, 2);
         if let Some(mapping) = &mut self.mapping {
             mapping.uvs.swap(1, 2);
+        }
+        if let Some(Cutout::Texels { uvs, .. }) = &mut self.cutout {
+            uvs.swap(1, 2);
         }
         self
     }
@@ -60,6 +74,9 @@ pub(super) struct Appearance {
     /// Ends with the last textured triangle.
     mappings: Vec<Option<Mapping>>,
     pub textures: Vec<Texture>,
+    /// Ends with the last triangle that is not whole.
+    cutouts: Vec<Option<Cutout>>,
+    pub masks: Vec<Mask>,
     /// glTF blends corner colours as amounts of light; the other formats blend the sRGB values.
     pub blends_light: bool,
 }
@@ -71,10 +88,15 @@ impl Appearance {
             self.mappings.resize(self.corners.len(), None);
             self.mappings.push(paint.mapping);
         }
+        if paint.cutout.is_some() {
+            self.cutouts.resize(self.corners.len(), None);
+            self.cutouts.push(paint.cutout);
+        }
         self.corners.push(paint.corners);
     }
 
-    fn color_at(&self, triangle: usize, weights: [f64; 3]) -> Rgb {
+    /// Texels that `cutout` takes away lend no colour.
+    fn color_at(&self, triangle: usize, weights: [f64; 3], cutout: Option<Cutout>) -> Rgb {
         let blend = |[a, b, c]: [f64; 3]| a * weights[0] + b * weights[1] + c * weights[2];
         let channels = [0, 1, 2].map(|channel| self.corners[triangle].map(|color| color[channel]));
         let mapping = self.mappings.get(triangle).copied().flatten();
@@ -83,7 +105,15 @@ impl Appearance {
         }
         let texel = mapping.map_or([1.0; 3], |Mapping { texture, uvs }| {
             let uv = [0, 1].map(|axis| blend(uvs.map(|uv| uv[axis].into())));
-            self.textures[texture as usize].light_at(uv)
+            let texture = &self.textures[texture as usize];
+            match cutout {
+                Some(Cutout::Texels { mask, least, uvs: its_uvs }) if its_uvs == uvs => {
+                    let opacity =
+                        |uv| Some(self.masks[mask as usize].at(uv)).filter(|&own| own >= least);
+                    texture.shown_light_at(uv, |uv| opacity(uv).unwrap_or(0).into())
+                }
+                _ => texture.light_at(uv),
+            }
         });
         [0, 1, 2].map(|at| srgb::encode(blend(channels[at].map(srgb::decode)) * texel[at]))
     }
@@ -138,7 +168,43 @@ impl Mesh {
     pub fn color_at(&self, triangle: usize, barycentric: [f64; 3]) -> [u8; 3] {
         assert!(triangle < self.triangles.len(), "triangle {triangle} is out of range");
         let appearance = self.appearance.as_ref();
-        appearance.map_or(NEUTRAL, |appearance| appearance.color_at(triangle, barycentric))
+        appearance.map_or(NEUTRAL, |appearance| appearance.color_at(triangle, barycentric, None))
+    }
+
+    /// Whether any triangle [is cut out](Self::is_cut_out).
+    pub(crate) fn has_cutouts(&self) -> bool {
+        self.appearance.as_ref().is_some_and(|appearance| !appearance.cutouts.is_empty())
+    }
+
+    /// Whether parts of a triangle may be missing.
+    pub(crate) fn is_cut_out(&self, triangle: usize) -> bool {
+        self.cutout(triangle).is_some()
+    }
+
+    fn cutout(&self, triangle: usize) -> Option<Cutout> {
+        *self.appearance.as_ref()?.cutouts.get(triangle)?
+    }
+
+    /// The weights of a point of a patch that is not cut away, near its middle.
+    pub(crate) fn shown_point(&self, triangle: usize, patch: &Patch) -> Option<DVec3> {
+        match self.cutout(triangle) {
+            None => Some(patch.middle()),
+            Some(Cutout::Nothing) => None,
+            Some(Cutout::Texels { mask, least, uvs }) => {
+                self.appearance.as_ref()?.masks[mask as usize].find(patch, uvs, least)
+            }
+        }
+    }
+
+    pub(crate) fn is_shown_at(&self, triangle: usize, weights: [f64; 3]) -> bool {
+        !self.is_cut_out(triangle)
+            || self.shown_point(triangle, &Patch::point(weights.into())).is_some()
+    }
+
+    /// Like [`color_at`](Self::color_at), without the colours of what is cut away.
+    pub(crate) fn shown_color_at(&self, triangle: usize, weights: [f64; 3]) -> [u8; 3] {
+        let (appearance, cutout) = (self.appearance.as_ref(), self.cutout(triangle));
+        appearance.map_or(NEUTRAL, |appearance| appearance.color_at(triangle, weights, cutout))
     }
 }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::opacity::Opacity;
 use super::{Rgb, srgb};
 
 /// At least one pixel, in rows from the top.
@@ -10,6 +11,8 @@ use super::{Rgb, srgb};
 pub struct Image {
     pub size: [usize; 2],
     pub pixels: Vec<Rgb>,
+    /// Its alpha channel, unless that is opaque throughout.
+    pub alpha: Option<Arc<Opacity>>,
 }
 
 impl fmt::Debug for Image {
@@ -38,6 +41,19 @@ impl Wrap {
             Self::Clamp => index.clamp(0, length - 1),
         }) as usize
     }
+
+    /// One or two ranges of indices that hold all that those from `first` to `last` are wrapped to.
+    pub(super) fn cover(self, [first, last]: [i64; 2], length: usize) -> [Option<[usize; 2]>; 2] {
+        let [from, to] = [first, last].map(|index| self.apply(index, length));
+        let [period, last_period] = [first, last].map(|index| index.div_euclid(length as i64));
+        let (low, high, end) = (from.min(to), from.max(to), length - 1);
+        match self {
+            _ if self == Self::Clamp || period == last_period => [Some([low, high]), None],
+            _ if last_period > period + 1 => [Some([0, end]), None],
+            Self::Mirror => [Some(if period % 2 == 0 { [low, end] } else { [0, high] }), None],
+            _ => [Some([from, end]), Some([0, to])],
+        }
+    }
 }
 
 #[derive(Debug, PartialEq)]
@@ -61,6 +77,29 @@ impl Texture {
             }
         }
         light
+    }
+
+    /// The same, where each pixel also has the weight that `opacity` gives for its centre, so that what
+    /// is cut away lends no colour.
+    pub(super) fn shown_light_at(
+        &self,
+        uv: [f64; 2],
+        opacity: impl Fn([f64; 2]) -> f64,
+    ) -> [f64; 3] {
+        let [columns, rows] = [0, 1].map(|axis| self.neighbours(axis, uv[axis]));
+        let ([width, height], mut light, mut total) = (self.image.size, [0.0; 3], 0.0);
+        for (row, row_weight) in rows {
+            for (column, column_weight) in columns {
+                let centre =
+                    [(column as f64 + 0.5) / width as f64, (row as f64 + 0.5) / height as f64];
+                let weight = row_weight * column_weight * opacity(centre);
+                for (sum, byte) in light.iter_mut().zip(self.image.pixels[row * width + column]) {
+                    *sum += srgb::decode(byte) * weight;
+                }
+                total += weight;
+            }
+        }
+        if total > 0.0 { light.map(|sum| sum / total) } else { self.light_at(uv) }
     }
 
     /// The two pixels around a coordinate along one axis, with their weights.

@@ -32,7 +32,7 @@ impl Look {
                     .map(|value| if value.is_finite() { value } else { 0.0 })
             };
             let mapping = Some(Mapping { texture, uvs: [a, b, c].map(flipped) });
-            return Some(Paint { corners: [WHITE; 3], mapping });
+            return Some(Paint { corners: [WHITE; 3], mapping, cutout: None });
         }
         let colors = corners.map(|corner| corner.color.or(self.color));
         let is_colored = colors.iter().any(Option::is_some);

@@ -1,4 +1,4 @@
-//! Decoding PNG and JPEG textures. Alpha is dropped, and pixels are taken to be sRGB.
+//! Decoding PNG and JPEG textures. Pixels are taken to be sRGB.
 
 use std::error::Error;
 use std::io::Cursor;
@@ -8,7 +8,7 @@ use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use crate::mesh::appearance::Image;
+use crate::mesh::appearance::{Image, Opacity};
 
 /// What GPUs take, and so what exporters keep to.
 const MAX_SIDE_PIXELS: usize = 16_384;
@@ -32,14 +32,16 @@ impl ImageDecoder {
             [0xff, 0xd8, ..] => self.jpeg(bytes)?,
             _ => return Err("it is neither PNG nor JPEG; convert it".into()),
         };
-        let pixels = match samples.len() / (size[0] * size[1]) {
-            channels @ (1 | 2) => samples.chunks_exact(channels).map(|grey| [grey[0]; 3]).collect(),
-            channels @ (3 | 4) => {
-                samples.chunks_exact(channels).map(|rgb| [rgb[0], rgb[1], rgb[2]]).collect()
-            }
+        let channels = samples.len() / (size[0] * size[1]);
+        let pixels = match channels {
+            1 | 2 => samples.chunks_exact(channels).map(|grey| [grey[0]; 3]).collect(),
+            3 | 4 => samples.chunks_exact(channels).map(|rgb| [rgb[0], rgb[1], rgb[2]]).collect(),
             _ => return Err("its pixels are neither grey nor RGB".into()),
         };
-        Ok(Arc::new(Image { size, pixels }))
+        let alpha = matches!(channels, 2 | 4)
+            .then(|| samples.chunks_exact(channels).map(|pixel| pixel[channels - 1]).collect());
+        let alpha = alpha.and_then(|alpha| Opacity::new(size, alpha)).map(Arc::new);
+        Ok(Arc::new(Image { size, pixels, alpha }))
     }
 
     fn png(&mut self, bytes: &[u8]) -> Decoded<([usize; 2], Vec<u8>)> {

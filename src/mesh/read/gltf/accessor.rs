@@ -253,6 +253,10 @@ impl<'d> Accessor<'d> {
         })
     }
 
+    pub fn width(&self) -> usize {
+        self.element_bytes / self.component.size_bytes()
+    }
+
     pub fn has_data(&self) -> bool {
         self.dense.is_some() || self.sparse.is_some()
     }

@@ -1,4 +1,5 @@
 //! Base colours: the material's factor, times `COLOR_0`, times its texture, all as light.
+//! Their alphas, multiplied likewise, say what is cut out.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -11,7 +12,7 @@ use super::document::{self, Document};
 use super::json::Json;
 use super::primitive::{Faces, Primitive};
 use crate::base::error::Result;
-use crate::mesh::appearance::{Image, Mapping, Paint, Texture, Wrap, srgb};
+use crate::mesh::appearance::{Cutout, Image, Mapping, Mask, Paint, Texture, Wrap, srgb};
 use crate::mesh::read::fault::quote_name;
 use crate::mesh::read::image::ImageDecoder;
 use crate::mesh::read::side;
@@ -19,6 +20,9 @@ use crate::mesh::read::side;
 #[derive(Default)]
 pub struct Materials {
     pub textures: Vec<Texture>,
+    pub masks: Vec<Mask>,
+    /// For each of `textures`, the index in `masks` of its alpha.
+    mask_indices: Vec<Option<u32>>,
     /// From the file's texture indices to those in `textures`; `None` for one that failed.
     known_textures: HashMap<usize, Option<u32>>,
     images: HashMap<usize, Option<Arc<Image>>>,
@@ -48,7 +52,11 @@ impl Materials {
         if material.is_none() && colors.is_none() {
             return Vec::new();
         }
-        let (factor, texture) = material.unwrap_or(([1.0; 4], None));
+        let Base { factor, texture, alpha_mode } = material.unwrap_or(Base {
+            factor: [1.0; 4],
+            texture: None,
+            alpha_mode: AlphaMode::Opaque,
+        });
         let tint = |&vertex: &u32| {
             let color = colors.as_ref().map_or([1.0; 3], |colors| colors.get(vertex as usize));
             [0, 1, 2].map(|channel| srgb::encode(factor[channel] * color[channel]))
@@ -59,14 +67,41 @@ impl Materials {
             let uvs = coordinates(document, primitive, &info, &faces.vertices);
             Some((texture, or_warn(uvs.map(Some), "this texture")?))
         });
-        let paint = |triangle: &[u32; 3]| Paint {
-            corners: triangle.map(|corner| tints[corner as usize]),
-            mapping: mapped.as_ref().map(|(texture, uvs)| Mapping {
+        let alphas = colors.as_ref().filter(|colors| colors.width() == 4);
+        let paint = |triangle: &[u32; 3]| {
+            let mapping = mapped.as_ref().map(|(texture, uvs)| Mapping {
                 texture: *texture,
                 uvs: triangle.map(|corner| uvs[corner as usize]),
-            }),
+            });
+            // A triangle counts as its most opaque corner.
+            let alpha = alphas.map_or(1.0, |alphas| {
+                let alpha =
+                    |corner: u32| alphas.get::<4>(faces.vertices[corner as usize] as usize)[3];
+                triangle.map(alpha).into_iter().fold(0.0, f64::max)
+            });
+            let cutout = self.cutout(alpha_mode, factor[3] * alpha, mapping);
+            Paint { corners: triangle.map(|corner| tints[corner as usize]), mapping, cutout }
         };
         faces.triangles.iter().map(paint).collect()
+    }
+
+    /// For a triangle whose texture's alpha is multiplied by `factor`.
+    fn cutout(&self, mode: AlphaMode, factor: f64, mapping: Option<Mapping>) -> Option<Cutout> {
+        let masked =
+            mapping.and_then(|own| Some((self.mask_indices[own.texture as usize]?, own.uvs)));
+        let opacity = masked.map(|(mask, _)| &self.masks[mask as usize].opacity);
+        let least = match mode {
+            AlphaMode::Opaque => return None,
+            AlphaMode::Mask { cutoff } if cutoff <= 0.0 => return None,
+            _ if factor <= 0.0 => return Some(Cutout::Nothing),
+            AlphaMode::Mask { cutoff } => (cutoff / factor * 255.0).ceil() as u16,
+            AlphaMode::Blend => opacity?.faintest_shown(),
+        };
+        if least > opacity.map_or(u8::MAX, |opacity| opacity.most()).into() {
+            return Some(Cutout::Nothing);
+        }
+        let (mask, uvs) = masked?;
+        (least > opacity?.least.into()).then_some(Cutout::Texels { mask, least, uvs })
     }
 
     /// A texture or image that fails gives its error once, and `None` from then on.
@@ -92,6 +127,8 @@ impl Materials {
         let source = source.ok_or_else(|| texture.error("it has no PNG or JPEG image"))?;
         let Some(image) = self.image(document, &source)? else { return Ok(None) };
         let known = Some(self.textures.len() as u32);
+        self.mask_indices.push(image.alpha.is_some().then_some(self.masks.len() as u32));
+        self.masks.extend(image.alpha.clone().map(|opacity| Mask { opacity, wrap }));
         self.textures.push(Texture { image, wrap, smooth });
         self.known_textures.insert(index, known);
         Ok(known)
@@ -130,11 +167,22 @@ impl Materials {
     }
 }
 
-/// The factor, and the reference to the texture, of a primitive that has a material.
-fn base_color<'a>(
-    document: &Document<'a>,
-    primitive: &Json<'a>,
-) -> Result<Option<([f64; 4], Option<Json<'a>>)>> {
+#[derive(Clone, Copy)]
+enum AlphaMode {
+    Opaque,
+    Mask { cutoff: f64 },
+    Blend,
+}
+
+struct Base<'a> {
+    factor: [f64; 4],
+    /// The reference to it.
+    texture: Option<Json<'a>>,
+    alpha_mode: AlphaMode,
+}
+
+/// Of a primitive that has a material.
+fn base_color<'a>(document: &Document<'a>, primitive: &Json<'a>) -> Result<Option<Base<'a>>> {
     let Some(reference) = primitive.get("material").present() else { return Ok(None) };
     let material = document.lookup("materials", &reference)?;
     let (factor, texture) =
@@ -145,7 +193,14 @@ fn base_color<'a>(
                 (model.get("baseColorFactor"), model.get("baseColorTexture"))
             }
         };
-    Ok(Some((factor.numbers_or([1.0; 4])?, texture.present())))
+    let alpha_mode = match material.get("alphaMode").string() {
+        Ok("MASK") => {
+            AlphaMode::Mask { cutoff: material.get("alphaCutoff").number().unwrap_or(0.5) }
+        }
+        Ok("BLEND") => AlphaMode::Blend,
+        _ => AlphaMode::Opaque,
+    };
+    Ok(Some(Base { factor: factor.numbers_or([1.0; 4])?, texture: texture.present(), alpha_mode }))
 }
 
 fn parse_wrap(code: &Json) -> Result<Wrap> {

@@ -225,7 +225,8 @@ fn read_scene(document: &Document, colors: bool, mut parts: Option<&mut Parts>) 
         ));
     }
     scene.into_mesh(|appearance| {
-        appearance.textures = painter.map(|painter| painter.textures).unwrap_or_default();
+        (appearance.textures, appearance.masks) =
+            painter.map(|painter| (painter.textures, painter.masks)).unwrap_or_default();
         appearance.blends_light = true;
     })
 }

@@ -46,7 +46,11 @@ pub fn paint(text: &[u8], mesh: Mesh, folder: Folder) -> Parsed<Mesh> {
         if let (Some((texture, placement)), [Some(a), Some(b), Some(c)]) = (material.texture, uvs) {
             // Exporters write a default `Kd` beside a texture, so it does not tint it.
             let uvs = [a, b, c].map(|uv| placement.apply(uv));
-            appearance.push(Paint { corners: [WHITE; 3], mapping: Some(Mapping { texture, uvs }) });
+            appearance.push(Paint {
+                corners: [WHITE; 3],
+                mapping: Some(Mapping { texture, uvs }),
+                cutout: None,
+            });
             has_colors = true;
             continue;
         }
