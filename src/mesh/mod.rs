@@ -2,6 +2,7 @@
 
 mod appearance;
 pub(crate) mod bounds;
+mod build;
 pub(crate) mod hierarchy;
 pub(crate) mod merge;
 pub(crate) mod polygon;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use self::appearance::Appearance;
+pub use self::appearance::given::Texture;
 pub(crate) use self::appearance::{NEUTRAL, Patch, srgb};
 pub(crate) use self::read::{decode_text, quote};
 pub use self::space::MeshSpace;
@@ -96,16 +98,19 @@ impl Mesh {
                 ),
             }));
         }
-        if vertices.len().max(triangles.len()) > Self::MAX_ELEMENTS {
+        Self::check_counts(vertices.len(), triangles.len())?;
+        let bounds = checked_bounds(&vertices, &triangles)?;
+        Ok(Self::from_checked(vertices, triangles, bounds))
+    }
+
+    fn check_counts(vertices: usize, triangles: usize) -> Result<()> {
+        if vertices.max(triangles) > Self::MAX_ELEMENTS {
             return Err(Error::limit(format!(
-                "the mesh has {} vertices and {} triangles; the limit for each is {}",
-                vertices.len(),
-                triangles.len(),
+                "the mesh has {vertices} vertices and {triangles} triangles; the limit for each is {}",
                 Self::MAX_ELEMENTS
             )));
         }
-        let bounds = checked_bounds(&vertices, &triangles)?;
-        Ok(Self::from_checked(vertices, triangles, bounds))
+        Ok(())
     }
 
     pub(crate) fn from_checked(

@@ -5,6 +5,7 @@
 //! platform gives the same bytes.
 
 mod cutout;
+pub(super) mod given;
 mod opacity;
 mod patch;
 pub(crate) mod srgb;
