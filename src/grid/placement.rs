@@ -6,6 +6,7 @@ use super::Grid;
 use super::lattice::VOXEL;
 use crate::base::error::{Error, Result};
 use crate::mesh::MeshSpace;
+use crate::mesh::bounds::Bounds;
 
 /// Bounds plainly disagree with the dims in shape if they leave this share of an axis unused, and a voxel.
 const MUCH_SLACK: f64 = 0.02;
@@ -87,14 +88,26 @@ impl Placement {
         if let Some(bounds) = self.bounds {
             let [min, max] = bounds.map(DVec3::from);
             if !((max - min).is_finite() && min.cmple(max).all() && min != max) {
+                let hint = self.bounds_by_axis().map(|meant| format!("; {}", reorder(meant)));
                 return Err(Error::usage(format!(
                     "the bounds must be a finite minimum corner and then a larger maximum corner, \
-                     not {:?} and {:?}",
-                    bounds[0], bounds[1]
+                     not {:?} and {:?}{}",
+                    bounds[0],
+                    bounds[1],
+                    hint.unwrap_or_default()
                 )));
             }
         }
         Ok(())
+    }
+
+    /// The box that the six bounds make in the order of VTK and PyVista, if they make one.
+    pub fn bounds_by_axis(&self) -> Option<Bounds> {
+        let [[x0, x1, y0], [y1, z0, z1]] = self.bounds?;
+        let meant = Bounds { low: DVec3::new(x0, y0, z0), high: DVec3::new(x1, y1, z1) };
+        let sides = meant.extent();
+        let has_area = sides.cmpgt(DVec3::ZERO).bitmask().count_ones() >= 2;
+        (sides.is_finite() && sides.min_element() >= 0.0 && has_area).then_some(meant)
     }
 
     /// The grid for a mesh with these bounds, whose header may state a space. The placement must have
@@ -174,4 +187,13 @@ impl Placement {
         let is_much = |axis: usize| unused[axis] > MUCH_SLACK && unused[axis] * inner[axis] > 1.0;
         (self.shaped.0 && !self.stretch && (0..3).any(is_much)).then_some(spans.into())
     }
+}
+
+/// The advice for bounds that were given [by axis](Placement::bounds_by_axis).
+pub(crate) fn reorder(Bounds { low, high }: Bounds) -> String {
+    let numbers = [low, high].map(|corner| format!("{},{},{}", corner.x, corner.y, corner.z));
+    format!(
+        "if they are x0,x1,y0,y1,z0,z1 as in PyVista and VTK, give them as x0,y0,z0,x1,y1,z1: {}",
+        numbers.join(",")
+    )
 }

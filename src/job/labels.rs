@@ -82,7 +82,7 @@ pub(crate) fn run(
     let names = names_of(meshes);
     let mut done = add_up(accounts, &names, start.elapsed());
     done.profile.add(Profile::SETUP, opening);
-    done.warnings.splice(..0, warnings::placement::of_shape(&options.placement, &grid));
+    done.warnings.splice(..0, warnings::placement::of_bounds(meshes, &options.placement, &grid));
     budget.reserve(held.load(Relaxed));
     budget.check("merging the labels needs about", MERGING_BYTES * held.load(Relaxed))?;
     let (octree, runs) = done.profile.time("merge", || {

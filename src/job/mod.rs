@@ -57,7 +57,11 @@ pub(crate) struct Finished {
 impl Finished {
     /// Adds the warnings that a look at the result gives.
     pub fn review(&mut self, Request { mesh, options, .. }: Request, result: &Outcome) {
-        self.warnings.extend(warnings::placement::of_shape(&options.placement, &result.grid));
+        self.warnings.extend(warnings::placement::of_bounds(
+            &[mesh],
+            &options.placement,
+            &result.grid,
+        ));
         self.warnings.extend(warnings::warnings(mesh, options, result, &self.notes));
     }
 }

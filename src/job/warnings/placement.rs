@@ -4,7 +4,7 @@ use glam::{DVec3, UVec3};
 
 use super::{Outcome, percent};
 use crate::grid::Grid;
-use crate::grid::placement::{Placement, Resolution};
+use crate::grid::placement::{Placement, Resolution, reorder};
 use crate::mesh::bounds::Bounds;
 use crate::mesh::{Mesh, MeshSpace};
 
@@ -15,7 +15,40 @@ const SAMPLE: usize = 1024;
 const MOSTLY_OUTSIDE: f64 = 0.5;
 const WITHIN: f64 = 0.95;
 
-pub(in crate::job) fn of_shape(placement: &Placement, grid: &Grid) -> Option<String> {
+/// A box fits a mesh if the two share this much of their span, and fits plainly better than one that
+/// shares under this much of that.
+const FITTING: f64 = 0.5;
+/// Of the mesh's size. It forgives bounds that were rounded, and gives a flat mesh a thickness.
+const MARGIN: f64 = 1e-3;
+
+/// Bounds in the wrong order have the wrong shape too, which is then not worth a word.
+pub(in crate::job) fn of_bounds(
+    meshes: &[&Mesh],
+    placement: &Placement,
+    grid: &Grid,
+) -> Option<String> {
+    of_order(meshes, placement).or_else(|| of_shape(placement, grid))
+}
+
+fn of_order(meshes: &[&Mesh], placement: &Placement) -> Option<String> {
+    let (meant, [low, high]) = (placement.bounds_by_axis()?, placement.bounds?.map(DVec3::from));
+    let mesh = Bounds::of(meshes.iter().flat_map(|mesh| mesh.bounds()).map(DVec3::from));
+    let margin = MARGIN * mesh.size();
+    let [taken, other] = [Bounds { low, high }, meant].map(|bounds| bounds.grown(margin));
+    let fit = |bounds: Bounds| {
+        let mesh = mesh.grown(margin);
+        let shared = (bounds.high.min(mesh.high) - bounds.low.max(mesh.low)).max(DVec3::ZERO);
+        (shared / bounds.union(mesh).extent()).element_product()
+    };
+    // A box that is flat where the mesh is not would be no better.
+    let is_crop = other.meets(mesh) && meant.extent().min_element() > 0.0;
+    let is_better = (other.holds(mesh) && !taken.holds(mesh))
+        || (is_crop && !taken.grown(-2.0 * margin).meets(mesh) && fit(other) > fit(taken))
+        || (fit(other) > FITTING && fit(taken) < FITTING * fit(other));
+    is_better.then(|| format!("the bounds fit the mesh only in another order; {}", reorder(meant)))
+}
+
+fn of_shape(placement: &Placement, grid: &Grid) -> Option<String> {
     let [x, y, z] = placement.unused_stretch()?.map(|size| size as f32);
     Some(format!(
         "the bounds and the grid differ in shape, and the voxels are cubes of size {}, so the \
