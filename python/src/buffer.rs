@@ -22,6 +22,18 @@ pub fn zeroed<T: Pod>(len: usize) -> PyResult<Vec<T>> {
     })
 }
 
+/// The memory of an array that is too large to copy.
+///
+/// # Safety
+/// Nothing may write to the array while the slice lives.
+pub unsafe fn input<T: Pod>(bytes: &Bytes) -> PyResult<&[T]> {
+    let unfit = || PyValueError::new_err("the array must be contiguous and aligned");
+    let memory = bytes.as_slice_ptr().ok_or_else(unfit)?;
+    // SAFETY: the buffer keeps its memory in place while it is borrowed, and the caller vouches
+    // that it stays as it is.
+    bytemuck::try_cast_slice(unsafe { memory.as_ref() }).map_err(|_| unfit())
+}
+
 /// The memory of an array that is to be filled.
 ///
 /// # Safety

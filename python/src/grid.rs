@@ -29,6 +29,11 @@ impl Grid {
         voxvk::Grid::of_scan(dims, center, steps, space.parse().or_raise()?).map(Self).or_raise()
     }
 
+    #[staticmethod]
+    fn from_steps(dims: [u32; 3], origin: [f64; 3], steps: [[f64; 3]; 3]) -> PyResult<Self> {
+        voxvk::Grid::from_steps(dims, origin, steps).map(Self).or_raise()
+    }
+
     #[getter]
     fn dims(&self) -> (u32, u32, u32) {
         self.0.dims().into()

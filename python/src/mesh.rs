@@ -1,20 +1,18 @@
-//! A mesh as Python gives it: a path, or arrays.
+//! A mesh as Python gives it: a path, arrays, or several of those as one.
 
 use std::path::PathBuf;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use voxvk::UpAxis;
 
 use crate::buffer::{Bytes, rows};
+use crate::error::OrRaise;
 
 pub enum Source {
     File(PathBuf),
-    Arrays {
-        vertices: Vec<[f64; 3]>,
-        faces: Vec<[u32; 3]>,
-        vertex_colors: Option<Vec<[u8; 3]>>,
-        face_colors: Option<Vec<[u8; 3]>>,
-    },
+    Arrays(Arrays),
+    Joined { pieces: Vec<Source>, name: String, up: UpAxis },
 }
 
 impl Source {
@@ -30,15 +28,76 @@ impl Source {
         match self {
             Self::File(path) if with_colors => voxvk::Mesh::read_with_colors(path),
             Self::File(path) => voxvk::Mesh::read(path),
-            Self::Arrays { vertices, faces, vertex_colors, face_colors } => {
-                let mesh = voxvk::Mesh::new(vertices, faces)?;
-                match (vertex_colors, face_colors) {
-                    (Some(colors), _) => mesh.with_vertex_colors(colors),
-                    (None, Some(colors)) => mesh.with_face_colors(colors),
-                    (None, None) => Ok(mesh),
-                }
+            Self::Arrays(arrays) => arrays.into_mesh(),
+            Self::Joined { pieces, name, up } => {
+                let meshes = pieces.into_iter().map(|piece| piece.load(with_colors));
+                let mesh = match <[_; 1]>::try_from(meshes.collect::<Result<Vec<_>, _>>()?) {
+                    Ok([only]) => only,
+                    Err(several) => voxvk::Mesh::join(&several)?,
+                };
+                Ok(mesh.named(name).with_up_axis(up))
             }
         }
+    }
+}
+
+pub struct Arrays {
+    vertices: Vec<[f64; 3]>,
+    faces: Faces,
+    vertex_colors: Option<Vec<[u8; 3]>>,
+    triangle_colors: Option<Vec<[u8; 3]>>,
+    texture: Option<(voxvk::Texture, Vec<Uvs>)>,
+}
+
+type Uvs = [[f32; 2]; 3];
+
+enum Faces {
+    Triangles(Vec<[u32; 3]>),
+    /// The sizes add up to the number of corners.
+    Polygons {
+        corners: Vec<u32>,
+        sizes: Vec<u32>,
+    },
+}
+
+impl Arrays {
+    fn into_mesh(self) -> voxvk::Result<voxvk::Mesh> {
+        let mesh = match self.faces {
+            Faces::Triangles(triangles) => voxvk::Mesh::new(self.vertices, triangles)?,
+            Faces::Polygons { corners, sizes } => {
+                let mut rest = &corners[..];
+                let faces = sizes.iter().map_while(|&size| rest.split_off(..size as usize));
+                voxvk::Mesh::from_polygons(self.vertices, faces)?
+            }
+        };
+        let mesh = match (self.vertex_colors, self.triangle_colors) {
+            (Some(colors), _) => mesh.with_vertex_colors(colors)?,
+            (None, Some(colors)) => mesh.with_face_colors(colors)?,
+            (None, None) => mesh,
+        };
+        match self.texture {
+            Some((texture, uvs)) => mesh.with_texture(&texture, &uvs),
+            None => Ok(mesh),
+        }
+    }
+}
+
+#[pyclass(frozen, module = "voxvk._native")]
+pub struct Texture(voxvk::Texture);
+
+#[pymethods]
+impl Texture {
+    #[new]
+    fn new(py: Python, width: usize, height: usize, pixels: Bytes) -> PyResult<Self> {
+        voxvk::Texture::new(width, height, &rows(py, &pixels)?).map(Self).or_raise()
+    }
+
+    fn masked(&self, cutoff: f64) -> Self {
+        Self(self.0.clone().masked(cutoff))
+    }
+
+    fn blended(&self) -> Self {
+        Self(self.0.clone().blended())
     }
 }
 
@@ -59,19 +118,36 @@ impl Mesh {
         Self(Some(Source::File(path)))
     }
 
+    /// Without `sizes`, the faces are triangles. A texture comes with its coordinates.
     #[staticmethod]
     fn from_arrays(
         py: Python,
         vertices: Bytes,
-        faces: Bytes,
+        corners: Bytes,
+        sizes: Option<Bytes>,
         vertex_colors: Option<Bytes>,
-        face_colors: Option<Bytes>,
+        triangle_colors: Option<Bytes>,
+        texture: Option<(PyRef<Texture>, Bytes)>,
     ) -> PyResult<Self> {
-        Ok(Self(Some(Source::Arrays {
+        let faces = match sizes {
+            None => Faces::Triangles(rows(py, &corners)?),
+            Some(sizes) => {
+                Faces::Polygons { corners: rows(py, &corners)?, sizes: rows(py, &sizes)? }
+            }
+        };
+        let texture = texture.map(|(it, uvs)| rows(py, &uvs).map(|uvs| (it.0.clone(), uvs)));
+        Ok(Self(Some(Source::Arrays(Arrays {
             vertices: rows(py, &vertices)?,
-            faces: rows(py, &faces)?,
+            faces,
             vertex_colors: vertex_colors.map(|colors| rows(py, &colors)).transpose()?,
-            face_colors: face_colors.map(|colors| rows(py, &colors)).transpose()?,
-        })))
+            triangle_colors: triangle_colors.map(|colors| rows(py, &colors)).transpose()?,
+            texture: texture.transpose()?,
+        }))))
+    }
+
+    #[staticmethod]
+    fn joined(mut pieces: Vec<PyRefMut<Self>>, name: String, up: &str) -> PyResult<Self> {
+        let pieces = pieces.iter_mut().map(|piece| piece.take()).collect::<PyResult<_>>()?;
+        Ok(Self(Some(Source::Joined { pieces, name, up: up.parse().or_raise()? })))
     }
 }

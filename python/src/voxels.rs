@@ -175,6 +175,25 @@ impl Voxels {
         })
     }
 
+    /// The value of each voxel that `indices` names.
+    fn fill_picked(
+        &self,
+        py: Python,
+        engine: &Engine,
+        indices: Bytes,
+        mut out: Bytes,
+    ) -> PyResult<()> {
+        let indices: Vec<[u32; 3]> = rows(py, &indices)?;
+        // SAFETY: the array is new, and nothing else has it.
+        let out = unsafe { output::<f32>(&mut out) }?;
+        engine.run(py, |progress| {
+            let pairs = out.par_iter_mut().zip(&indices).with_min_len(POINTS_PER_SHARE);
+            let wanted = pairs.filter(|_| !progress.is_cancelled());
+            wanted.for_each(|(out, &index)| *out = self.0.value(index));
+            Ok(())
+        })
+    }
+
     fn count_attributes(&self, py: Python, engine: &Engine) -> PyResult<usize> {
         engine.run(py, |progress| {
             Ok(until_cancelled(self.0.records_with_attributes(), progress).count())

@@ -41,10 +41,11 @@ def borrow(threads: int, about: str | None = None) -> Iterator[_native.Engine]:
         texts = engine.take_warnings()
         idle.append(engine)
     for text in texts:
-        _warn(text, about)
+        warn(text, about)
 
 
-def _warn(text: str, about: str | None) -> None:
+def warn(text: str, about: str | None = None) -> None:
+    """Blames the first line outside the package."""
     if (texts := collected.get()) is not None:
         texts.append(text)
         return

@@ -1,20 +1,21 @@
 """The calls whose voxels have values."""
 
-import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from . import _mesh, _native
+from ._arguments import Flag, Real, flag, known_keywords, names_of, path_of
 from ._engine import borrow
-from ._voxelize import Job
+from ._job import Job, keywords_but
 from ._voxels import Voxels
 
 
+@known_keywords(keywords_but("field"))
 def labels(
     meshes: Iterable[_mesh.MeshLike] | Mapping[str, _mesh.MeshLike] | _mesh.MeshLike,
     *,
     names: Iterable[str] | None = None,
-    parts: bool = False,
+    parts: Flag = False,
     **options: Any,
 ) -> Voxels:
     """Puts meshes on one grid as labels 1, 2, 3…, with 0 where there is none.
@@ -25,23 +26,26 @@ def labels(
     Args:
         meshes: A list of what `voxelize` takes, a dict of those by name, or just one.
         names: One for each label. By default a file's label is named after it.
-        parts: Makes a label of each object in an OBJ, glTF, 3MF, COLLADA, FBX or text STL file.
+        parts: Makes a label of each object in an OBJ, glTF, 3MF, COLLADA, FBX or text STL file,
+            of each node of a trimesh scene, and of each block of a PyVista MultiBlock.
         options: The keywords of `voxelize`, but for `field` and the attributes.
     """
     job = Job.of(field="label", **options)
-    if isinstance(names, str):
-        raise TypeError("names must be a list with a name for each label, not one text")
+    texts = None if names is None else names_of(names)
     if isinstance(meshes, Mapping):
-        names = [str(name) for name in meshes] if names is None else names
+        texts = names_of(meshes) if texts is None else texts
         meshes = list(meshes.values())
     listed = _mesh.one_or_many(meshes)
-    sources = [_mesh.convert(mesh, None, False) for mesh in listed]
-    texts = None if names is None else [_text(name) for name in names]
-    with borrow(job.threads, about=_mesh.path_of(meshes)) as engine:
-        native, facts = _native.labels(engine, sources, texts, bool(parts), job.options)
+    if apart := flag("parts", parts):
+        sources = [part for mesh in listed for part in _mesh.parts_of(mesh)]
+    else:
+        sources = [_mesh.convert(mesh, None, False) for mesh in listed]
+    with borrow(job.threads, about=path_of(meshes)) as engine:
+        native, facts = _native.labels(engine, sources, texts, apart, job.options)
     return Voxels._of(native, facts, job.threads)
 
 
+@known_keywords(keywords_but("field"))
 def fractions(mesh: _mesh.MeshLike, **options: Any) -> Voxels:
     """The share of each voxel that is inside a mesh. `to_numpy` gives float32.
 
@@ -54,8 +58,9 @@ def fractions(mesh: _mesh.MeshLike, **options: Any) -> Voxels:
     return Job.of(field="fraction", **options).run(mesh)
 
 
+@known_keywords(keywords_but("field"))
 def distance(
-    mesh: _mesh.MeshLike, *, signed: bool = True, band: float | None = None, **options: Any
+    mesh: _mesh.MeshLike, *, signed: Flag = True, band: Real | None = None, **options: Any
 ) -> Voxels:
     """The distance from each voxel's centre to a mesh, in its units and within 1/256 voxel.
 
@@ -68,9 +73,5 @@ def distance(
         band: Clamps to so many voxels, so that time and memory follow the surface.
         options: The keywords of `voxelize`, but for `field` and the attributes.
     """
-    return Job.of(field="distance" if signed else "unsigned", band=band, **options).run(mesh)
-
-
-def _text(name: object) -> str:
-    """A file's name may hold bytes that are no text."""
-    return os.fsencode(str(name)).decode(errors="replace")
+    field = "distance" if flag("signed", signed) else "unsigned"
+    return Job.of(field=field, band=band, **options).run(mesh)

@@ -6,12 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import StrPath, whole
+from ._arguments import MAX_DIM, StrPath, path_of, whole
 from ._engine import borrow
-from ._mesh import path_of
-from ._voxels import Voxels
-
-MAX_DIM = 1 << 16
 
 
 class NibabelImage(Protocol):
@@ -25,15 +21,16 @@ class ItkImage(Protocol):
     def GetDirection(self) -> Any: ...
 
 
-GridLike: TypeAlias = StrPath | Voxels | NibabelImage | ItkImage
+# `Voxels` have what a nibabel image has.
+GridLike: TypeAlias = StrPath | NibabelImage | ItkImage
 
 
 def grid_of(like: Any) -> _native.Grid:
     if (path := path_of(like)) is not None:
         with borrow(0) as engine:
             return _native.Grid.read(engine, path)
-    if isinstance(like, Voxels):
-        return like._octree.grid
+    if isinstance(octree := getattr(like, "_octree", None), _native.Voxels):
+        return octree.grid
     if all(hasattr(like, f"Get{name}") for name in ("Size", "Spacing", "Origin", "Direction")):
         return _of_itk(like)
     if hasattr(like, "affine") and hasattr(like, "shape"):

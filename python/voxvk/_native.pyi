@@ -6,7 +6,17 @@ from numpy.typing import NDArray
 
 _Bytes: TypeAlias = NDArray[np.uint8]
 
-__all__ = ["Engine", "Grid", "Mesh", "Options", "View", "Voxels", "__version__", "files_of"]
+__all__ = [
+    "Engine",
+    "Grid",
+    "Mesh",
+    "Options",
+    "Texture",
+    "View",
+    "Voxels",
+    "__version__",
+    "files_of",
+]
 __version__: str
 
 @type_check_only
@@ -20,7 +30,17 @@ def voxelize_to_svo(engine: Engine, mesh: Mesh, options: Options, path: str) -> 
 def labels(
     engine: Engine, meshes: list[Mesh], names: list[str] | None, parts: bool, options: Options
 ) -> tuple[Voxels, Facts]: ...
+def from_dense(
+    engine: Engine,
+    grid: Grid,
+    array: _Bytes,
+    dtype: str,
+    x_fastest: bool,
+    field: str | None,
+    names: list[str] | None,
+) -> Voxels: ...
 def names_format(path: str) -> bool: ...
+def names_mesh(path: str) -> bool: ...
 def load(engine: Engine, path: str, mmap: bool) -> Voxels: ...
 def files_of(path: str) -> list[Path]: ...
 
@@ -61,6 +81,8 @@ class Grid:
     def of_scan(
         dims: list[int], center: list[float], steps: list[list[float]], space: str
     ) -> Grid: ...
+    @staticmethod
+    def from_steps(dims: list[int], origin: list[float], steps: list[list[float]]) -> Grid: ...
     @property
     def dims(self) -> tuple[int, int, int]: ...
     @property
@@ -86,8 +108,21 @@ class Mesh:
     def from_file(path: str) -> Mesh: ...
     @staticmethod
     def from_arrays(
-        vertices: _Bytes, faces: _Bytes, vertex_colors: _Bytes | None, face_colors: _Bytes | None
+        vertices: _Bytes,
+        corners: _Bytes,
+        sizes: _Bytes | None,
+        vertex_colors: _Bytes | None,
+        triangle_colors: _Bytes | None,
+        texture: tuple[Texture, _Bytes] | None,
     ) -> Mesh: ...
+    @staticmethod
+    def joined(pieces: list[Mesh], name: str, up: str) -> Mesh: ...
+
+@final
+class Texture:
+    def __new__(cls, width: int, height: int, pixels: _Bytes) -> Texture: ...
+    def masked(self, cutoff: float) -> Texture: ...
+    def blended(self) -> Texture: ...
 
 @final
 class Engine:
@@ -122,6 +157,7 @@ class Voxels:
     def fill_dense(self, engine: Engine, start: list[int], end: list[int], out: _Bytes) -> None: ...
     def fill_indices(self, engine: Engine, out: _Bytes) -> None: ...
     def fill_contains(self, engine: Engine, points: _Bytes, out: _Bytes) -> None: ...
+    def fill_picked(self, engine: Engine, indices: _Bytes, out: _Bytes) -> None: ...
     def count_attributes(self, engine: Engine) -> int: ...
     def fill_attributes(
         self, engine: Engine, indices: _Bytes, colors: _Bytes, normals: _Bytes

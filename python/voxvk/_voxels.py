@@ -2,18 +2,31 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import DTypeLike, NDArray
 
-from . import _native
-from ._arrays import StrPath, as_bytes, numbers, sides, whole
+from . import _dense, _native, _pictures, _slicing
+from ._arguments import (
+    Flag,
+    Integer,
+    Integers,
+    Real,
+    StrPath,
+    flag,
+    is_single,
+    known_keywords,
+    path_name,
+    sides,
+    whole,
+    word,
+)
+from ._arrays import Numbers, as_bytes, numbers
 from ._engine import borrow
-
-_MAX_PICTURE_SIDE = 8192
+from ._like import GridLike, grid_of
+from ._pictures import is_picture
 
 
 class Attributes(NamedTuple):
@@ -40,21 +53,51 @@ class Voxels:
     `origin + [i, i + 1] * voxel_size` along x, and likewise along y and z.
     Two results are equal if their grids, voxels, values and attributes are. `|`, `&` and `-` give
     the union, the intersection and the difference of the set voxels of two on one grid.
+    `voxels[key]` is `voxels.to_numpy()[key]`, without the whole array being made.
     """
 
     __slots__ = ("__weakref__", "_facts", "_octree", "_threads")
     _octree: _native.Voxels
     _facts: _native.Facts
     _threads: int
+    # Python would otherwise loop over planes by `__getitem__`, where a caller may expect voxels.
+    __iter__ = None
 
     def __init__(self) -> None:
-        raise TypeError("Voxels come from voxvk.voxelize or voxvk.load")
+        raise TypeError("Voxels come from voxvk.voxelize, voxvk.load or Voxels.from_numpy")
 
     @classmethod
     def _of(cls, native: _native.Voxels, facts: _native.Facts, threads: int) -> Voxels:
         voxels = cls.__new__(cls)
         voxels._octree, voxels._facts, voxels._threads = native, facts, threads
         return voxels
+
+    @staticmethod
+    @known_keywords()
+    def from_numpy(
+        array: Numbers,
+        origin: Numbers | None = None,
+        voxel_size: Real | Numbers | None = None,
+        *,
+        like: GridLike | None = None,
+        field: Literal["label", "fraction", "distance", "unsigned"] | None = None,
+        names: Iterable[str] | None = None,
+    ) -> Voxels:
+        """The opposite of `to_numpy`.
+
+        Args:
+            array: An array or a CPU tensor, indexed `[x, y, z]`. A contiguous one is read in place,
+                so no other thread may change it during the call.
+            origin: The minimum corner of voxel (0, 0, 0); by default (0, 0, 0).
+            voxel_size: One length or three; by default 1.
+            like: In place of those two, the grid of other `Voxels` or a scan, as for `voxelize`.
+            field: What the numbers mean. By default 0 and 1, or 0 and 255, are a mask, other whole
+                numbers labels, others from 0 to 1 fractions, and those of both signs distances.
+            names: Those of labels 1, 2, 3…
+        """
+        grid = None if like is None else grid_of(like)
+        native = _dense.octree_of(array, origin, voxel_size, grid, field, names)
+        return Voxels._of(native, {"timings": {}, "device": None, "up": "y"}, 0)
 
     @property
     def count(self) -> int:
@@ -65,6 +108,22 @@ class Voxels:
     def dims(self) -> tuple[int, int, int]:
         """The number of voxels along x, y and z."""
         return self._octree.grid.dims
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """That of `to_numpy`, which is `dims`."""
+        return self.dims
+
+    @property
+    def ndim(self) -> int:
+        return 3
+
+    @property
+    def bounds(self) -> NDArray[np.float64]:
+        """The minimum and the maximum corner of the box around the grid, in the shape (2, 3)."""
+        grid = self._octree.grid
+        edges = np.multiply(grid.steps, np.reshape(grid.dims, (3, 1)))
+        return np.add(grid.origin, [np.minimum(edges, 0).sum(0), np.maximum(edges, 0).sum(0)])
 
     @property
     def origin(self) -> tuple[float, float, float]:
@@ -132,9 +191,8 @@ class Voxels:
         """`cpu`, or the name of the Vulkan device that made the voxels. None if loaded."""
         return self._facts["device"]
 
-    def to_numpy(
-        self, start: Sequence[int] | None = None, stop: Sequence[int] | None = None
-    ) -> NDArray[Any]:
+    @known_keywords()
+    def to_numpy(self, start: Integers | None = None, stop: Integers | None = None) -> NDArray[Any]:
         """The grid, or its part from index `start` up to `stop`, as `dtype` indexed `[x, y, z]`."""
         low = self._corner("start", (0, 0, 0) if start is None else start, (0, 0, 0))
         high = self._corner("stop", self.dims if stop is None else stop, low)
@@ -144,8 +202,8 @@ class Voxels:
                 self._octree.fill_dense(engine, low, high, as_bytes(array))
         return array
 
-    def _corner(self, name: str, index: Sequence[int], least: Sequence[int]) -> list[int]:
-        if not hasattr(index, "__len__") or len(index) != 3:
+    def _corner(self, name: str, index: Any, least: Sequence[int]) -> list[int]:
+        if is_single(index) or len(index) != 3:
             raise ValueError(f"{name} must be three indices, not {index!r}")
         dims = self.dims
         return [whole(f"{name}[{axis}]", index[axis], least[axis], dims[axis]) for axis in range(3)]
@@ -175,7 +233,8 @@ class Voxels:
             vertices, faces = self._octree.smooth_mesh(engine)
         return np.frombuffer(vertices).reshape(-1, 3), np.frombuffer(faces, np.int32).reshape(-1, 3)
 
-    def contains(self, points: ArrayLike) -> NDArray[np.bool_]:
+    @known_keywords()
+    def contains(self, points: Numbers) -> NDArray[np.bool_]:
         """Whether each point lies in a set voxel: from the shape (..., 3) to the shape (...)."""
         array = numbers("points", points)
         if array.shape[-1:] != (3,):
@@ -206,13 +265,14 @@ class Voxels:
             )
         return Attributes(indices, colors if has_colors else None, normals if has_normals else None)
 
+    @known_keywords()
     def save(
         self,
         path: StrPath,
         *,
         up: Literal["y", "z"] | None = None,
-        smooth: bool = False,
-        mark_free: bool = False,
+        smooth: Flag = False,
+        mark_free: Flag = False,
     ) -> None:
         """Writes a file, which appears whole or not at all.
 
@@ -224,8 +284,9 @@ class Voxels:
             smooth: Gives an .stl, .obj, .ply or .glb the mesh of `to_mesh`.
             mark_free: In a .bt, marks the rest of the grid as free, where it would be unknown.
         """
-        name = os.fsdecode(path)
-        if smooth and not name.lower().endswith((".stl", ".obj", ".ply", ".glb")):
+        name = path_name("path", path)
+        smooth, mark_free = flag("smooth", smooth), flag("mark_free", mark_free)
+        if smooth and not _native.names_mesh(name):
             raise ValueError(f"{name}: smooth is for meshes; write .stl, .obj, .ply or .glb")
         if mark_free and not name.lower().endswith(".bt"):
             raise ValueError(f"{name}: mark_free is for OctoMaps, whose name ends in .bt")
@@ -233,17 +294,21 @@ class Voxels:
             self.render(name, up=up)
             return
         with borrow(self._threads, about=name) as engine:
-            self._octree.save(engine, name, up or self._facts["up"], bool(smooth), bool(mark_free))
+            self._octree.save(engine, name, self._up(up), smooth, mark_free)
 
+    def _up(self, up: Any) -> str:
+        return word("up", self._facts["up"] if up is None else up, "z") or self._facts["up"]
+
+    @known_keywords()
     def render(
         self,
         path: StrPath | None = None,
         *,
-        size: int | Sequence[int] = (800, 600),
-        view: str | tuple[float, float] = "corner",
-        cut: tuple[Literal["x", "y", "z"], float] | None = None,
+        size: Integer | Integers = (800, 600),
+        view: str | Sequence[Real] | NDArray[Any] = "corner",
+        cut: tuple[Literal["x", "y", "z"], Real] | None = None,
         up: Literal["y", "z"] | None = None,
-        device: str | int = "auto",
+        device: str | Integer = "auto",
     ) -> NDArray[np.uint8]:
         """Draws the voxels, and returns sRGB in the shape (height, width, 3).
 
@@ -255,23 +320,18 @@ class Voxels:
             up: As for `save`.
             device: auto takes any Vulkan device, else the CPU.
         """
-        name = None if path is None else os.fsdecode(path)
+        name = None if path is None else path_name("path", path)
         if name is not None and not is_picture(name):
             raise ValueError(f"{name}: a picture's name must end in .png, and number no slices")
-        if cut is not None and (len(cut) != 2 or cut[0] not in ("x", "y", "z")):
-            raise ValueError(f"cut must be an axis and a share, as in ('z', 0.5), not {cut!r}")
-        width, height = sides("size", size, 2, _MAX_PICTURE_SIDE)
-        checked = _native.View(
-            size=[width, height],
-            direction=view if isinstance(view, str) else ",".join(map(str, view)),
-            cut=None if cut is None else ("xyz".index(cut[0]), cut[1]),
-            up=up or self._facts["up"],
-            device=str(device),
-        )
+        width, height = sides("size", size, 2, _pictures.MAX_SIDE)
+        checked = _pictures.view_of([width, height], view, cut, self._up(up), device)
         pixels = np.empty((height, width, 3), np.uint8)
         with borrow(self._threads) as engine:
             self._octree.render(engine, checked, name, as_bytes(pixels))
         return pixels
+
+    def __getitem__(self, key: Any) -> Any:
+        return _slicing.pick(self, key)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is False:
@@ -319,17 +379,13 @@ class Voxels:
             self._octree = _native.Voxels.from_svo(engine, state["svo"])
 
 
-def load(path: StrPath, *, mmap: bool = False) -> Voxels:
+@known_keywords()
+def load(path: StrPath, *, mmap: Flag = False) -> Voxels:
     """Reads an .svo, .npy or .binvox file. The content decides which.
 
     With `mmap`, a large .svo stays on the disk, and must not be changed while the result lives.
     """
-    name = os.fsdecode(path)
+    name = path_name("path", path)
     with borrow(0, about=name) as engine:
-        native = _native.load(engine, name, bool(mmap))
+        native = _native.load(engine, name, flag("mmap", mmap))
     return Voxels._of(native, {"timings": {}, "device": None, "up": "y"}, 0)
-
-
-def is_picture(path: str) -> bool:
-    """A .png that is no stack of slices."""
-    return path.lower().endswith(".png") and not _native.names_format(path)

@@ -1,16 +1,17 @@
 """A result as a lazy Dask array."""
 
 import hashlib
-import sys
+import reprlib
 from typing import Any
 
 import dask.array
 import numpy as np
-from numpy.typing import NDArray
 
+from .._arguments import known_keywords
 from .._voxels import Voxels
 
 
+@known_keywords()
 def to_array(voxels: Voxels, chunks: Any = 256) -> dask.array.Array:
     """The grid as a lazy array of `voxels.dtype`, indexed `[x, y, z]`.
 
@@ -24,9 +25,9 @@ def to_array(voxels: Voxels, chunks: Any = 256) -> dask.array.Array:
     if not isinstance(voxels, Voxels):
         raise TypeError(f"voxels must be voxvk.Voxels, not {type(voxels).__name__}")
     # Dask already runs a task on each core.
-    source = _Source(Voxels._of(voxels._octree, voxels._facts, threads=1))
+    source = Voxels._of(voxels._octree, voxels._facts, threads=1)
     digest = hashlib.sha256(voxels.__getstate__()["svo"])
-    chunks = dask.array.core.normalize_chunks(chunks, voxels.dims, dtype=source.dtype)
+    chunks = _chunks(chunks, voxels)
     digest.update(repr(chunks).encode())
     array: dask.array.Array = dask.array.from_array(
         source,
@@ -39,35 +40,17 @@ def to_array(voxels: Voxels, chunks: Any = 256) -> dask.array.Array:
     return array
 
 
-class _Source:
-    """As much of an array as Dask needs to read chunks from."""
-
-    ndim = 3
-
-    def __init__(self, voxels: Voxels) -> None:
-        self.voxels = voxels
-        self.shape, self.dtype = voxels.dims, voxels.dtype
-
-    def __sizeof__(self) -> int:
-        return sys.getsizeof(self.voxels)
-
-    def __getitem__(self, key: tuple[int | slice | None, ...]) -> NDArray[Any]:
-        """Dask merges the user's slicing into the chunk's, so steps and integers come here too."""
-        start: list[int] = []
-        stop: list[int] = []
-        within: list[int | slice | None] = []
-        missing = self.ndim - sum(part is not None for part in key)
-        for part in (*key, *[slice(None)] * missing):
-            if part is None:
-                within.append(None)
-                continue
-            picked = range(self.shape[len(start)])[part]
-            if isinstance(picked, int):
-                low, high = picked, picked + 1
-                within.append(0)
-            else:
-                low, high = (min(picked), max(picked) + 1) if picked else (0, 0)
-                within.append(slice(None, None, picked.step))
-            start.append(low)
-            stop.append(high)
-        return self.voxels.to_numpy(start, stop)[tuple(within)]
+def _chunks(chunks: Any, voxels: Voxels) -> Any:
+    given = chunks.tolist() if isinstance(chunks, np.ndarray | np.generic) else chunks
+    try:
+        sizes = dask.array.core.normalize_chunks(given, voxels.dims, dtype=voxels.dtype)
+        if all(size >= 0 for axis in sizes for size in axis) and all(sizes):
+            return sizes
+        cause = None
+    # Dask lets a wrong value run into whatever fails first.
+    except (TypeError, ValueError, ArithmeticError, LookupError, AssertionError) as error:
+        cause = error
+    kind = TypeError if isinstance(cause, TypeError) else ValueError
+    raise kind(
+        f"chunks must be a side, three sides or another of Dask's forms, not {reprlib.repr(chunks)}"
+    ) from cause

@@ -10,9 +10,10 @@ from pathlib import Path
 import dask
 import numpy as np
 import pytest
+import trimesh
 import zarr
 from distributed import Client, KilledWorker, LocalCluster, WorkerPlugin
-from shapes import WEDGE, wedge_array
+from shapes import COLORS, WEDGE, wedge_array
 
 from voxvk import Voxels, load, voxelize
 from voxvk.dask import to_array, voxelize_files
@@ -94,6 +95,37 @@ def test_a_format_of_several_files(client, copies, tmp_path):
     assert listing(tmp_path / "out") == ["a.octree", "a.octreedata", "a.octreenodes"]
 
 
+def test_a_stack_of_slices(client, copies, tmp_path):
+    voxelize_files(client, copies("a.obj"), tmp_path / "out", format="%d.png", grid=(9, 5, 3))
+    assert listing(tmp_path / "out") == ["a.0.png", "a.1.png", "a.2.png"]
+
+
+def test_links_are_written_through_and_permissions_kept(client, copies, tmp_path):
+    out, target = tmp_path / "out", tmp_path / "target.svo"
+    out.mkdir()
+    target.write_text("older")
+    (out / "a.svo").symlink_to(target)
+    (out / "b.svo").touch(0o600)
+    (out / "c.svo").mkdir()
+    results = voxelize_files(client, copies("a.obj", "b.obj", "c.obj"), out, grid=8, retries=0)
+    assert [result.status for result in results] == ["written", "written", "failed"]
+    assert (out / "a.svo").is_symlink() and load(target) == load(out / "b.svo")
+    assert (out / "b.svo").stat().st_mode & 0o777 == 0o600
+    assert listing(out) == ["a.svo", "b.svo", "c.svo"]
+
+
+def test_meshes_in_memory_by_name(client, wedge, tmp_path):
+    colored = trimesh.Trimesh(*WEDGE, vertex_colors=COLORS)
+    scene = trimesh.Scene({"wedge": colored, "cloud": trimesh.PointCloud(WEDGE[0])})
+    meshes = {"a": colored, "sub/b": scene, "c": wedge, "bad": (WEDGE[0], [[0, 1, 9]])}
+    results = voxelize_files(client, meshes, tmp_path / "out", grid=16, attributes="color")
+    assert [result.input for result in results] == ["a", "sub/b", str(wedge), "bad"]
+    assert listing(tmp_path / "out") == ["a.svo", "c.svo", "sub", "sub/b.svo"]
+    for result in results[:3]:
+        assert load(result.output) == voxelize(wedge, grid=16, attributes="color")
+    assert "cloud" in results[1].warnings[0] and isinstance(results[3].error, ValueError)
+
+
 def test_refusals_come_before_any_work(client, copies, tmp_path):
     files, out = copies("a.obj", "sub/a.obj"), tmp_path / "out"
     for arguments, keywords, error, text in [
@@ -102,7 +134,9 @@ def test_refusals_come_before_any_work(client, copies, tmp_path):
         ((files, out), {"root": files[1].parent}, ValueError, "not below"),
         ((files[:1], out), {"format": "txt"}, ValueError, "no voxel format"),
         ((files[:1], out), {"mode": "hollow"}, ValueError, "unknown mode"),
-        ((files[:1], out), {"gird": 4}, TypeError, "gird"),
+        ((files[:1], out), {"gird": 4}, TypeError, "did you mean 'grid'"),
+        (([WEDGE], out), {}, TypeError, "needs a name"),
+        (({"../a": WEDGE}, out), {}, ValueError, "within out_dir"),
         ((files[0], out), {}, TypeError, "list of paths"),
     ]:
         with pytest.raises(error, match=text):

@@ -10,7 +10,7 @@ import trimesh
 from shapes import COLORS, FACES, VERTICES, WEDGE, wedge_array
 
 from voxvk import VoxvkWarning, load, voxelize
-from voxvk._voxelize import Job
+from voxvk._job import Job
 
 pytestmark = pytest.mark.filterwarnings("error::voxvk.VoxvkWarning")
 
@@ -113,7 +113,12 @@ def test_colors_from_arrays_and_objects(wedge):
         ((VERTICES, FACES, FACES), TypeError, "must be a path"),
         ((VERTICES[:, :2], FACES), ValueError, r"vertices .* not \(4, 2\)"),
         ((VERTICES, FACES.ravel()), ValueError, r"faces .* not \(12,\)"),
-        ((VERTICES, [[0, 1, 2], [0, 1]]), ValueError, "equal length"),
+        ((VERTICES, [[0, 1, 2], [0, 1]]), ValueError, "face 1 .* has 2 corners"),
+        ((VERTICES, [[0, 1, 2], [0, 1, 2, 4]]), ValueError, "face 1 has the vertex index 4"),
+        ((VERTICES, [[0, 1, 2], 3]), ValueError, "each be a list"),
+        ((VERTICES, np.insert(FACES, 0, 3, axis=1)), ValueError, r"pass faces\[:, 1:\]"),
+        (([[0, 0, 0], [0, 1]], FACES), ValueError, "equal length"),
+        (["a.stl", "b.stl"], TypeError, "labels takes several"),
         ((VERTICES, FACES[:0]), ValueError, "no faces"),
         ((VERTICES[:0], FACES), ValueError, "there are 0 vertices"),
         ((VERTICES, FACES - 1), ValueError, "face 0 has the vertex index -1"),
