@@ -1,8 +1,8 @@
 //! Triangle meshes, and reading them from files.
 
 mod appearance;
+mod assemble;
 pub(crate) mod bounds;
-mod build;
 pub(crate) mod hierarchy;
 pub(crate) mod merge;
 pub(crate) mod polygon;

@@ -27,6 +27,7 @@ MeshLike: TypeAlias = (
     | _trimesh.Scene
     | _open3d.Geometry
     | _open3d.TensorGeometry
+    | _open3d.MeshModel
     | _pyvista.DataObject
 )
 

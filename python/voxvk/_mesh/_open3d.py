@@ -22,6 +22,13 @@ class TensorGeometry(Protocol):
     def triangle(self) -> Any: ...
 
 
+class MeshModel(Protocol):
+    @property
+    def meshes(self) -> Any: ...
+    @property
+    def materials(self) -> Any: ...
+
+
 def is_legacy(mesh: object) -> bool:
     return hasattr(mesh, "vertices") and hasattr(mesh, "triangles")
 

@@ -53,7 +53,7 @@ def _is_surface(data: Any) -> bool:
 
 def _piece(data: Any, with_colors: bool) -> Piece:
     if not _is_surface(data):
-        if not data.n_cells:
+        if not (data.n_points and data.n_cells):
             return Piece.of(data.points, [])
         # Versions that have the keyword warn unless it is given.
         has_choice = "algorithm" in inspect.signature(data.extract_surface).parameters

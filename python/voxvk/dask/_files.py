@@ -158,6 +158,7 @@ class _Task:
             with Staging(item.output) as stage:
                 if self.skip_existing and all(map(os.path.isfile, files_of(item.output))):
                     return item.result("skipped")
+                stage.begin()
                 count = _write(job, item.model or item.input, stage.path)
                 stage.publish()
         except Exception as error:

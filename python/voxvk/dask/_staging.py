@@ -1,5 +1,6 @@
 """Writing so that what a killed worker leaves can be found and deleted."""
 
+import contextlib
 import hashlib
 import os
 import shutil
@@ -30,6 +31,12 @@ class Staging:
 
     def __exit__(self, *_: object) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
+
+    def begin(self) -> None:
+        """Finds an unwritable folder before the work. A missing one is made only for a result."""
+        if self._is_used:
+            with contextlib.suppress(FileNotFoundError, FileExistsError):
+                os.mkdir(self._folder)
 
     def publish(self) -> None:
         if not self._is_used:
