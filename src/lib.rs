@@ -61,7 +61,7 @@ pub use grid::Grid;
 pub use inside::{Defects, Repair};
 pub use job::memory::available_memory;
 pub use job::options::{Fill, Mode, Options, Variant};
-pub use mesh::{Mesh, MeshSpace, Texture, UpAxis};
+pub use mesh::{Mesh, MeshSpace, ReadOptions, Texture, UpAxis};
 pub use render::{Direction, Picture, View};
 pub use voxels::combine::Combination;
 pub use voxels::compare::Comparison;

@@ -6,7 +6,8 @@ use std::path::Path;
 
 use voxvk::{Device, Field, Format, Mesh, Mode, Options, Voxelizer};
 use voxvk_fuzz::containers::{
-    gzip, model_part, orange_jpeg, package, quarters_png, rich_gltf, rich_model_part, zip,
+    gzip, model_part, orange_jpeg, package, quarters_png, quarters_tgas, rich_gltf,
+    rich_model_part, zip,
 };
 use voxvk_fuzz::header_samples::scan_headers;
 use voxvk_fuzz::samples::{Model, PLY_FORMATS, edit};
@@ -27,6 +28,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         element face 1\nproperty list uchar int vertex_indices\nproperty uchar red\n\
         end_header\n0 0 0 1 2 3\n4 0 0 0 0 9\n";
     seeds.push(("ply", colored.into()));
+    let textured = "format ascii 1.0\ncomment TextureFile a.png\nelement vertex 1\nproperty float x\n\
+        property float y\nproperty float z\nproperty float s\nelement face 1\n\
+        property list uchar int vertex_indices\nproperty list uchar float texcoord\n\
+        property int texnumber\nend_header\n0 0 0 1\n4 0 0 0 0 8 0 0 1 0 1 1 0 1 0\n";
+    seeds.push(("ply", textured.into()));
 
     let extras = "o a\ng b\nf 1 2 3\no c\nmtllib a.mtl\nusemtl a\nv 1 2 3 1 0 0\nvt 0 1\nf -1/1 1/-1/1 \\\n2//1 3\n";
     seeds.push(("obj", (model.obj() + extras).into()));
@@ -43,6 +49,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     scene.json["buffers"] = serde_json::json!([{"byteLength": scene.buffer.len()}]);
     seeds.push(("gltf", scene.json.to_string().into()));
     seeds.extend([("image", quarters_png()), ("image", orange_jpeg())]);
+    seeds.extend(quarters_tgas().map(|bytes| ("image", bytes)));
 
     let root = model_part("", r#"<item objectid="2" p:path="/b.model"/>"#);
     let settings = r#"<config><object id="1"><part id="1" subtype="negative_part"/>

@@ -13,7 +13,7 @@ pub mod scene_samples;
 
 use std::sync::LazyLock;
 
-use voxvk::{Error, ErrorKind, Format, Grid, Mesh, Voxels};
+use voxvk::{Error, ErrorKind, Format, Grid, Mesh, ReadOptions, Voxels};
 
 use self::containers::{glb, package, rich_gltf};
 
@@ -29,6 +29,13 @@ pub fn check_mesh(bytes: &[u8]) {
     match (Mesh::parts_from_bytes(bytes), &plain) {
         (Ok(parts), plain) => samples::assert_parts_make_the_whole(&parts, plain.as_ref().unwrap()),
         (Err(error), plain) => assert!(plain.is_err() || error.kind() == ErrorKind::Limit),
+    }
+    // A limit that small files run into at any stage.
+    let options =
+        ReadOptions::new().colors(true).memory_limit(u64::from(crc32fast::hash(bytes) >> 16));
+    match Mesh::read_from(bytes, &options) {
+        Ok(mesh) => assert!(colored.as_ref().is_ok_and(|own| own.triangles() == mesh.triangles())),
+        Err(error) => assert!(colored.is_err() || error.is_out_of_memory()),
     }
     if let Ok(mesh) = &colored {
         check_colors(mesh);

@@ -24,6 +24,9 @@ pub(crate) const BYTES_PER_TRIANGLE: u64 = 116;
 /// In voxels: more than the move to the lattice shifts a triangle.
 const SNAP: f64 = 1.0 / VOXEL as f64;
 
+/// In voxels. A triangle that reaches less far into one only grazes it.
+const GRAZE: f64 = SNAP / 8.0;
+
 pub(crate) fn corners_in_voxels(mesh: &Mesh, grid: &Grid) -> Vec<[DVec3; 3]> {
     let frame = grid.frame();
     let place = |vertex: u32| frame.to_voxels(mesh.vertices()[vertex as usize]);
@@ -53,14 +56,18 @@ impl<'a> Cutouts<'a> {
     pub(super) fn shown_in(&self, voxel: [u32; 3]) -> Option<(u32, [f64; 3])> {
         let (cube, mut best) = (cube_at(voxel, 1), None);
         self.visit(self.tree.root(), cube.grown(self.reach()), &mut |triangle| {
-            let Some(weights) = self.shown_point(triangle, cube) else { return };
+            let Some((weights, grazes)) = self.shown_point(triangle, cube) else { return };
             let [a, b, c] = self.tree.corners(triangle).map(|corner| corner - cube.low - 0.5);
-            let rank = ((a * weights.x + b * weights.y + c * weights.z).length_squared(), triangle);
+            let rank = (
+                grazes,
+                (a * weights.x + b * weights.y + c * weights.z).length_squared(),
+                triangle,
+            );
             if best.is_none_or(|(known, _)| rank < known) {
                 best = Some((rank, weights));
             }
         });
-        best.map(|((_, triangle), weights)| (triangle, weights.into()))
+        best.map(|((.., triangle), weights)| (triangle, weights.into()))
     }
 
     /// How far beyond a voxel its patches may lie, with room to spare.
@@ -77,7 +84,14 @@ impl<'a> Cutouts<'a> {
         }
     }
 
-    fn shown_point(&self, triangle: u32, voxel: Bounds) -> Option<DVec3> {
+    fn shown_point(&self, triangle: u32, voxel: Bounds) -> Option<(DVec3, bool)> {
+        let (patch, grazes) = self.patch(triangle, voxel)?;
+        Some((self.mesh.shown_point(triangle as usize, &patch)?, grazes))
+    }
+
+    /// The part of a triangle in a voxel, and whether it only grazes that. It then lies on the texels of
+    /// the next voxel.
+    fn patch(&self, triangle: u32, voxel: Bounds) -> Option<(Patch, bool)> {
         let corners @ [a, b, c] = self.tree.corners(triangle);
         let normal = (b - a).cross(c - a);
         let axis = normal.abs().max_position();
@@ -86,12 +100,13 @@ impl<'a> Cutouts<'a> {
             && normal.dot(a - voxel.low - 0.5).abs() <= (0.5 + 2.0 * SNAP) * normal[axis].abs();
         let depth = DVec3::AXES[axis] * if is_its_column { 1.0 } else { SNAP };
         let deep = Bounds { low: voxel.low - depth, high: voxel.high + depth };
-        let patch = clip(corners, deep).or_else(|| clip(corners, deep.grown(SNAP)))?;
-        self.mesh.shown_point(triangle as usize, &patch)
+        let grazed = || Some((clip(corners, deep.grown(SNAP))?, true));
+        clip(corners, deep.grown(-GRAZE)).map(|patch| (patch, false)).or_else(grazed)
     }
 
     fn shown_of_leaf(&self, origin: [u32; 3], bits: u64) -> u64 {
-        let (leaf, mut hidden) = (cube_at(origin, LEAF_SIDE).grown(self.reach()), bits);
+        let (leaf, mut hidden, mut grazed) =
+            (cube_at(origin, LEAF_SIDE).grown(self.reach()), bits, 0);
         self.visit(self.tree.root(), leaf, &mut |triangle| {
             let may_show = hidden != 0
                 && self.mesh.is_cut_out(triangle as usize)
@@ -99,11 +114,22 @@ impl<'a> Cutouts<'a> {
                     self.mesh.shown_point(triangle as usize, &patch).is_some()
                 });
             for voxel in voxels_of(origin, if may_show { hidden } else { 0 }) {
-                if self.shown_point(triangle, cube_at(voxel, 1)).is_some() {
-                    hidden &= !(1 << leaf_bit(voxel));
+                match self.shown_point(triangle, cube_at(voxel, 1)) {
+                    Some((_, false)) => hidden &= !(1 << leaf_bit(voxel)),
+                    Some((_, true)) => grazed |= 1 << leaf_bit(voxel),
+                    None => {}
                 }
             }
         });
+        // Grazing counts only where nothing else does, or the edges between triangles would show.
+        for voxel in voxels_of(origin, hidden & grazed) {
+            let (cube, mut is_crossed) = (cube_at(voxel, 1), false);
+            self.visit(self.tree.root(), cube.grown(self.reach()), &mut |triangle| {
+                is_crossed |= self.mesh.is_cut_out(triangle as usize)
+                    && self.patch(triangle, cube).is_some_and(|(_, grazes)| !grazes);
+            });
+            hidden &= !(u64::from(!is_crossed) << leaf_bit(voxel));
+        }
         bits & !hidden
     }
 }

@@ -19,6 +19,7 @@ use glam::DVec3;
 use self::appearance::Appearance;
 pub use self::appearance::given::Texture;
 pub(crate) use self::appearance::{NEUTRAL, Patch, srgb};
+pub use self::read::ReadOptions;
 pub(crate) use self::read::{decode_text, quote};
 pub use self::space::MeshSpace;
 use crate::base::error::{Error, Result};
@@ -45,7 +46,8 @@ impl UpAxis {
 
 /// A triangle mesh whose indices are in range and whose used vertices are finite.
 ///
-/// Its [`name`](Self::name) and [`space`](Self::space) play no part in whether two are equal.
+/// Its [`name`](Self::name), its [`space`](Self::space) and what reading it noticed play no part in
+/// whether two are equal.
 #[derive(Clone, Debug)]
 pub struct Mesh {
     vertices: Vec<[f64; 3]>,
@@ -56,6 +58,8 @@ pub struct Mesh {
     space: Option<MeshSpace>,
     /// Shared, since every part of a file has them all.
     side_files: Arc<[PathBuf]>,
+    warnings: Arc<[String]>,
+    has_unread_colors: bool,
     appearance: Option<Arc<Appearance>>,
 }
 
@@ -70,6 +74,8 @@ impl PartialEq for Mesh {
             appearance,
             name: _,
             space: _,
+            warnings: _,
+            has_unread_colors: _,
         } = self;
         (vertices, triangles, bounds) == (&other.vertices, &other.triangles, &other.bounds)
             && (up_axis, side_files, appearance)
@@ -126,6 +132,8 @@ impl Mesh {
             name: String::new(),
             space: None,
             side_files: Arc::default(),
+            warnings: Arc::default(),
+            has_unread_colors: false,
             appearance: None,
         }
     }
@@ -141,6 +149,18 @@ impl Mesh {
     /// The other files that reading the mesh used: buffers, materials and textures.
     pub fn side_files(&self) -> &[PathBuf] {
         &self.side_files
+    }
+
+    /// What reading the file warned of, such as a missing texture. Each was also logged. Every
+    /// [part](Self::read_parts) has those of its whole file.
+    pub fn warnings(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.warnings.iter().map(String::as_str)
+    }
+
+    /// Whether the mesh was read without colours from a file that seems to have some: vertex or face
+    /// colours, a texture, or a material that is not grey.
+    pub fn has_unread_colors(&self) -> bool {
+        self.has_unread_colors && !self.has_colors()
     }
 
     /// The positions.

@@ -1,6 +1,7 @@
 //! Values on voxels.
 
 mod attributes;
+mod cutouts;
 mod distances;
 mod fractions;
 mod labels;

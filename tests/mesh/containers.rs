@@ -258,6 +258,29 @@ pub fn quarters_png() -> Vec<u8> {
     png(2, 2, png::ColorType::Rgb, png::BitDepth::Eight, &[RED, GREEN, BLUE, WHITE].concat())
 }
 
+/// The same as TGA: plain from the bottom, in runs from the top right, with a palette, and in 16 bits.
+pub fn quarters_tgas() -> [Vec<u8>; 4] {
+    let file = |start: [u8; 8], end: [u8; 2], data: &[u8]| {
+        [&start[..], &[0, 0, 0, 0, 2, 0, 2, 0], &end, data].concat()
+    };
+    // Blue comes first in a pixel.
+    let [red, green, blue] = [BLUE, GREEN, RED];
+    [
+        file([1, 0, 2, 0, 0, 0, 0, 0], [24, 0], &[&b"?"[..], &blue, &WHITE, &red, &green].concat()),
+        file(
+            [0, 0, 10, 0, 0, 0, 0, 0],
+            [32, 0x38],
+            &[&[0x80][..], &green, &[0, 2], &red, &[0], &WHITE, &[0], &blue, &[0]].concat(),
+        ),
+        file(
+            [0, 1, 1, 5, 0, 4, 0, 24],
+            [8, 0x20],
+            &[&WHITE[..], &blue, &green, &red, &[8, 7, 6, 5]].concat(),
+        ),
+        file([0, 0, 2, 0, 0, 0, 0, 0], [16, 0x20], &[0, 0x7c, 0xe0, 3, 0x1f, 0, 0xff, 0x7f]),
+    ]
+}
+
 /// One block with Y = 160, Cb = 88 and Cr = 176, which is about (227, 139, 89).
 pub fn orange_jpeg() -> Vec<u8> {
     let segment =

@@ -1,4 +1,4 @@
-//! MTL and glTF materials, and their images.
+//! The materials of MTL and glTF, the textures of PLY, and their images.
 
 use std::f64::consts::FRAC_PI_2;
 use std::fs;
@@ -9,8 +9,9 @@ use voxvk::Mesh;
 
 use crate::mesh::containers::{
     BLUE, F32, GREEN, Gltf, RED, U16, WHITE, data_uri, orange_jpeg, png, quarters_png,
+    quarters_tgas,
 };
-use crate::mesh::samples::{GREY, Model, corner_colors, facets};
+use crate::mesh::samples::{GREY, Model, PLY_FORMATS, corner_colors, facets, list, ply};
 
 /// Its corners lie on the top left, top right and bottom left pixel of a 2 × 2 image.
 const TRIANGLE: &str =
@@ -114,6 +115,86 @@ fn images_of_every_kind_are_decoded_or_done_without() {
     claims_much[76..80].copy_from_slice(&[0x20, 0, 0x20, 0]);
     for image in [&too_wide[..], &claims_much, &quarters_png()[..50], b"GIF89a", b""] {
         assert_eq!(color(image), GREY);
+    }
+}
+
+#[test]
+fn tga_images_are_decoded_unless_they_are_cut() {
+    let colors =
+        |image: &[u8]| corner_colors(&with_material(TRIANGLE, "map_Kd maps/Fur 1.png", image), 0);
+    for image in quarters_tgas() {
+        assert_eq!(colors(&image), [RED, GREEN, BLUE]);
+        (0..image.len()).for_each(|length| assert_eq!(colors(&image[..length]), [GREY; 3]));
+    }
+}
+
+/// The corners of a dart, whose fan folds over, and their places on the pixels of [`quarters_png`].
+const DART: [[f64; 5]; 4] = [
+    [0.0, 0.0, 0.0, 0.25, 0.75],
+    [2.0, 1.0, 0.0, 0.75, 0.75],
+    [4.0, 0.0, 0.0, 0.25, 0.25],
+    [2.0, 4.0, 0.0, 0.75, 0.25],
+];
+
+fn assert_quarters(mesh: &Mesh, triangles: std::ops::Range<usize>) {
+    for index in triangles {
+        let expected = mesh.triangles()[index].map(|at| [RED, GREEN, BLUE, WHITE][at as usize]);
+        assert_eq!(corner_colors(mesh, index), expected);
+    }
+}
+
+#[test]
+fn ply_vertices_lie_in_the_texture_that_a_comment_names() {
+    for (format, [u, v]) in
+        PLY_FORMATS.into_iter().zip([["s", "t"], ["u", "v"], ["texture_u", "texture_v"]])
+    {
+        let properties =
+            ["x", "y", "z", u, v].map(|name| format!("property float {name}\n")).concat();
+        let header = format!(
+            "comment TextureFile C:\\art\\Fur 1.png\nelement vertex 4\n{properties}element face 2\nproperty list uchar int vertex_indices\n"
+        );
+        let vertices = DART.map(|vertex| vertex.map(|value| ("float", value)).to_vec());
+        let faces = [[0.0, 1.0, 3.0], [1.0, 2.0, 3.0]].map(|face| list("uchar", "int", face));
+        let file = ply(format, &header, vertices.into_iter().chain(faces));
+        let mesh = read(&[("a.ply", &file), ("fur 1.png", &quarters_png())]);
+        assert_quarters(&mesh, 0..2);
+        assert_eq!((mesh.side_files().len(), mesh.warnings().len()), (1, 0));
+        let alone = read(&[("a.ply", &file)]);
+        assert!(!alone.has_colors() && alone.warnings().any(|text| text.contains("Fur 1.png")));
+        assert!(Mesh::from_bytes(&file).unwrap().has_unread_colors());
+    }
+}
+
+#[test]
+fn ply_faces_choose_among_textures_or_keep_their_own_colour() {
+    let header = "comment TextureFile a.png\ncomment TextureFile b.png\nelement vertex 4\nproperty float x\n\
+        property float y\nproperty float z\nelement face 5\nproperty list uchar float texcoord\n\
+        property list uchar int vertex_indices\nproperty int texnumber\nproperty uchar red\n\
+        property uchar green\nproperty uchar blue\n";
+    let face = |(corners, has_uvs, texture): (&[usize], bool, f64)| {
+        let uvs = corners.iter().filter(|_| has_uvs).flat_map(|&at| [DART[at][3], DART[at][4]]);
+        let corners = list("uchar", "int", corners.iter().map(|&at| at as f64));
+        let rest = vec![("int", texture), ("uchar", 1.0), ("uchar", 2.0), ("uchar", 3.0)];
+        [list("uchar", "float", uvs), corners, rest].concat()
+    };
+    let faces = [
+        (&[0, 1, 2, 3][..], true, 1.0),
+        (&[3, 1, 2], true, 1.0),
+        (&[0, 1, 3], true, 0.0),
+        (&[0, 1, 3], true, -1.0),
+        (&[0, 1, 3], false, 1.0),
+    ];
+    let grey = png(1, 1, ColorType::Grayscale, BitDepth::Eight, &[77]);
+    for format in PLY_FORMATS {
+        let vertices =
+            DART.map(|vertex| vertex[..3].iter().map(|&value| ("float", value)).collect());
+        let file = ply(format, header, vertices.into_iter().chain(faces.map(face)));
+        let mesh = read(&[("a.ply", &file), ("a.png", &grey), ("b.png", &quarters_png())]);
+        assert_quarters(&mesh, 0..3);
+        assert_eq!(
+            [3, 4, 5].map(|at| corner_colors(&mesh, at)[0]),
+            [[77; 3], [1, 2, 3], [1, 2, 3]]
+        );
     }
 }
 

@@ -83,16 +83,29 @@ pub(super) struct Appearance {
 }
 
 impl Appearance {
+    pub fn with_capacity(triangles: usize) -> Self {
+        Self { corners: Vec::with_capacity(triangles), ..Self::default() }
+    }
+
+    /// What [`push`](Self::push) allocates for this, within the capacity.
+    pub fn growth_bytes(&self, paint: &Paint) -> usize {
+        let mapping = usize::from(paint.mapping.is_some() && self.mappings.is_empty());
+        let cutout = usize::from(paint.cutout.is_some() && self.cutouts.is_empty());
+        self.corners.capacity()
+            * (mapping * size_of_val(&paint.mapping) + cutout * size_of_val(&paint.cutout))
+    }
+
     /// Adds the next triangle.
     pub fn push(&mut self, paint: Paint) {
-        if paint.mapping.is_some() {
-            self.mappings.resize(self.corners.len(), None);
-            self.mappings.push(paint.mapping);
+        fn put<T: Copy>(list: &mut Vec<Option<T>>, corners: &Vec<[Rgb; 3]>, entry: Option<T>) {
+            if entry.is_some() {
+                list.reserve(corners.capacity() - list.len());
+                list.resize(corners.len(), None);
+                list.push(entry);
+            }
         }
-        if paint.cutout.is_some() {
-            self.cutouts.resize(self.corners.len(), None);
-            self.cutouts.push(paint.cutout);
-        }
+        put(&mut self.mappings, &self.corners, paint.mapping);
+        put(&mut self.cutouts, &self.corners, paint.cutout);
         self.corners.push(paint.corners);
     }
 

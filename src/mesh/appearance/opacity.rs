@@ -36,6 +36,15 @@ impl Opacity {
         Some(Self { size, levels, least })
     }
 
+    /// At most, for an image of this size.
+    pub fn size_bytes([width, height]: [usize; 2]) -> usize {
+        width * height / 3 * 4 + 2 * (width + height)
+    }
+
+    pub fn texels(&self) -> &[u8] {
+        &self.levels[0]
+    }
+
     pub fn most(&self) -> u8 {
         self.levels[self.levels.len() - 1][0]
     }

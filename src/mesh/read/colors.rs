@@ -1,7 +1,8 @@
 //! Vertex and face colours as PLY, OFF and OBJ store them: numbers on a scale that is not stated.
 
+use super::reading::{Reading, Step};
 use crate::mesh::Mesh;
-use crate::mesh::appearance::{NEUTRAL, Paint, Rgb};
+use crate::mesh::appearance::{Appearance, NEUTRAL, Paint, Rgb};
 
 /// Red, green and blue as written.
 pub(super) type RawColor = [f32; 3];
@@ -17,28 +18,73 @@ pub(super) struct RawColors {
 
 impl RawColors {
     /// Adds the colours of a piece of the file that follows so many vertices and triangles.
-    pub fn append(&mut self, piece: Self, vertices: usize, triangles: usize) {
-        append_at(&mut self.vertices, vertices, &piece.vertices);
-        append_at(&mut self.triangles, triangles, &piece.triangles);
+    pub fn append(
+        &mut self,
+        piece: Self,
+        [vertices, triangles]: [usize; 2],
+        reading: &Reading,
+    ) -> Step {
+        let lists = [
+            (&mut self.vertices, vertices, piece.vertices),
+            (&mut self.triangles, triangles, piece.triangles),
+        ];
+        for (list, start, more) in lists.into_iter().filter(|entry| !entry.2.is_empty()) {
+            reading.make_room(list, start + more.len() - list.len())?;
+            append_at(list, start, &more);
+            reading.release(size_of_val(&*more));
+        }
+        Ok(())
     }
 
-    pub fn apply(self, mesh: Mesh) -> Mesh {
+    pub fn apply(self, mesh: Mesh, reading: &Reading) -> Step<Mesh> {
+        let _held = reading
+            .hold(size_of::<Option<Rgb>>() * (self.vertices.len() + self.triangles.len()))?;
         let (vertices, triangles) = (to_bytes(&self.vertices), to_bytes(&self.triangles));
         if vertices.iter().chain(&triangles).all(Option::is_none) {
-            return mesh;
+            return Ok(mesh);
         }
         // Exporters fill the kind that they do not use with one colour.
         let faces_first = vertices.windows(2).all(|pair| pair[0] == pair[1]);
-        let paints = mesh.triangles().iter().enumerate().map(|(index, triangle)| {
+        let mut painting = Painting::new(mesh.triangles().len(), reading)?;
+        let mut paints = mesh.triangles().iter().enumerate().map(|(index, triangle)| {
             let face = triangles.get(index).copied().flatten();
             Paint::plain(triangle.map(|corner| {
                 let vertex = vertices.get(corner as usize).copied().flatten();
                 if faces_first { face.or(vertex) } else { vertex.or(face) }.unwrap_or(NEUTRAL)
             }))
         });
-        let appearance = paints.collect();
-        mesh.with_appearance(appearance)
+        paints.try_for_each(|paint| painting.push(paint))?;
+        Ok(mesh.with_appearance(painting.appearance))
     }
+}
+
+/// An appearance that grows within a reading's memory.
+pub(super) struct Painting<'a> {
+    pub appearance: Appearance,
+    reading: &'a Reading,
+}
+
+impl<'a> Painting<'a> {
+    /// For at most so many triangles.
+    pub fn new(triangles: usize, reading: &'a Reading) -> Step<Self> {
+        reading.take(triangles * size_of::<[Rgb; 3]>())?;
+        Ok(Self { appearance: Appearance::with_capacity(triangles), reading })
+    }
+
+    #[inline]
+    pub fn push(&mut self, paint: Paint) -> Step {
+        match self.appearance.growth_bytes(&paint) {
+            0 => self.reading.proceed()?,
+            size_bytes => self.reading.take(size_bytes)?,
+        }
+        self.appearance.push(paint);
+        Ok(())
+    }
+}
+
+/// A material of such a colour is what exporters write by default, and so not worth a hint.
+pub(super) fn is_grey<T: PartialEq>([red, green, blue]: [T; 3]) -> bool {
+    red == green && green == blue
 }
 
 /// Puts `colors` at index `start` of a list that has not got that far.

@@ -10,7 +10,9 @@ use draco_core::{
 use super::allowance::{self, Allowance};
 use super::colors::RawColors;
 use super::fault::quote_name;
+use super::reading::Reading;
 use super::scalar::{ByteOrder, Scalar};
+use super::{Request, section};
 use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 
@@ -22,6 +24,11 @@ const GEOMETRY_TYPE_OFFSET: usize = 7;
 /// What the decoder holds for a face while it works: corners, their opposites and its traversal.
 const WORK_BYTES_PER_FACE: u64 = 64;
 
+/// For the memory limit: the same with the decoded faces and positions, and how often the decoder holds
+/// the values of attributes.
+const PEAK_BYTES_PER_FACE: u64 = 100;
+const COPIES_OF_VALUES: u64 = 3;
+
 /// Little-endian numbers, `width` to an element.
 pub(super) struct Values {
     pub scalar: Scalar,
@@ -31,7 +38,7 @@ pub(super) struct Values {
 
 impl Values {
     /// The first three numbers of each element, if there are so many.
-    fn triples(&self) -> Option<impl Iterator<Item = [f64; 3]>> {
+    fn triples(&self) -> Option<impl ExactSizeIterator<Item = [f64; 3]>> {
         let size = self.scalar.size_bytes();
         let triple = move |element: &[u8]| {
             [0, 1, 2].map(|at| self.scalar.real(&element[at * size..], ByteOrder::Little))
@@ -49,7 +56,12 @@ pub(super) struct Decoded {
 
 impl Decoded {
     /// `place` says where the data is, for messages.
-    pub fn new(bytes: &[u8], place: &str, allowance: &Allowance) -> Result<Self> {
+    pub fn new(
+        bytes: &[u8],
+        place: &str,
+        allowance: &Allowance,
+        reading: &Reading,
+    ) -> Result<Self> {
         let damaged = |cause: &str| {
             let cause = quote_name(cause);
             Error::input(format!("{place}: the Draco data is truncated or damaged: {cause}"))
@@ -60,10 +72,12 @@ impl Decoded {
                  a point cloud needs a surface reconstructed first"
             )));
         }
-        let left_bytes = allowance.left_bytes();
+        let (left_bytes, room_bytes) = (allowance.left_bytes(), reading.room_bytes());
+        let most = [left_bytes / WORK_BYTES_PER_FACE, left_bytes];
+        let fitting = [room_bytes / PEAK_BYTES_PER_FACE, room_bytes / COPIES_OF_VALUES];
         let limits = DecodeLimits::default()
-            .with_max_faces(left_bytes / WORK_BYTES_PER_FACE)
-            .with_max_decoded_bytes(left_bytes);
+            .with_max_faces(most[0].min(fitting[0]))
+            .with_max_decoded_bytes(most[1].min(fitting[1]));
         // The decoder is young, and a damaged file must not take the caller down with it.
         let decoded = catch_unwind(move || {
             let mut mesh = draco_core::Mesh::new();
@@ -73,14 +87,23 @@ impl Decoded {
         let mesh =
             decoded.map_err(|_| damaged("the decoder gave up"))?.map_err(|cause| {
                 match cause.kind() {
+                    ErrorKind::LimitExceeded if fitting[0] < most[0] => reading.refuse().into(),
                     ErrorKind::LimitExceeded => allowance::exceeded(place),
                     _ => damaged(cause.message()),
                 }
             })?;
 
         allowance.spend(size_of_val(mesh.faces()) as u64, place)?;
-        let corners = mesh.faces().iter().flatten().flat_map(|point| point.0.to_le_bytes());
-        let corners = Values { scalar: Scalar::U32, width: 1, bytes: corners.collect() };
+        let stored =
+            (0..mesh.num_attributes()).map(|index| mesh.attribute(index).buffer().data().len());
+        let decoded_bytes = size_of_val(mesh.faces()) + stored.sum::<usize>();
+        reading.take_allocated(decoded_bytes)?;
+        let corners = mesh.faces().as_flattened().iter().map(|point| point.0.to_le_bytes());
+        let corners = Values {
+            scalar: Scalar::U32,
+            width: 1,
+            bytes: reading.collect(corners)?.into_flattened(),
+        };
         let mut attributes = Vec::new();
         for attribute in (0..mesh.num_attributes()).map(|index| mesh.attribute(index)) {
             let width = usize::from(attribute.num_components());
@@ -90,11 +113,13 @@ impl Decoded {
             let element_bytes = width * scalar.size_bytes();
             allowance
                 .spend((mesh.num_points() as u64).saturating_mul(element_bytes as u64), place)?;
+            reading.take(mesh.num_points() * element_bytes)?;
             let bytes = by_point(attribute, mesh.num_points(), element_bytes)
                 .ok_or_else(|| damaged("a point has no value"))?;
             let values = Values { scalar, width, bytes };
             attributes.push((attribute.unique_id(), attribute.attribute_type(), values));
         }
+        reading.release(decoded_bytes);
         Ok(Self { corners, attributes })
     }
 
@@ -127,7 +152,7 @@ fn scalar(data_type: DataType) -> Option<Scalar> {
 fn by_point(attribute: &PointAttribute, points: usize, element_bytes: usize) -> Option<Vec<u8>> {
     let (stored, stride) =
         (attribute.buffer().data(), usize::try_from(attribute.byte_stride()).ok()?);
-    let mut bytes = Vec::new();
+    let mut bytes = Vec::with_capacity(points * element_bytes);
     for point in 0..u32::try_from(points).ok()? {
         let start = (attribute.mapped_index(PointIndex(point)).0 as usize).checked_mul(stride)?;
         bytes.extend_from_slice(stored.get(start..)?.get(..element_bytes)?);
@@ -135,19 +160,24 @@ fn by_point(attribute: &PointAttribute, points: usize, element_bytes: usize) -> 
     Some(bytes)
 }
 
-pub(super) fn read(bytes: &[u8], colors: bool) -> Result<Mesh> {
-    let decoded = Decoded::new(bytes, "byte 0", &Allowance::default())?;
+pub(super) fn read(bytes: &[u8], Request { colors, reading, .. }: Request) -> Result<Mesh> {
+    let decoded = Decoded::new(bytes, "byte 0", &Allowance::default(), reading)?;
     let positions = decoded.by_kind(GeometryAttributeType::Position).and_then(Values::triples);
     let positions = positions.ok_or_else(|| Error::input("the Draco data has no positions"))?;
     let corners = decoded.corners.bytes.as_chunks().0.as_chunks::<3>().0;
-    let triangles = corners.iter().map(|triangle| triangle.map(u32::from_le_bytes)).collect();
-    let mesh = Mesh::new(positions.collect(), triangles)?;
+    let triangles =
+        reading.collect(corners.iter().map(|triangle| triangle.map(u32::from_le_bytes)))?;
+    let mesh = section::mesh(reading.collect(positions)?, triangles, reading)?;
 
-    let Some(values) = decoded.by_kind(GeometryAttributeType::Color).filter(|_| colors) else {
+    let values = decoded.by_kind(GeometryAttributeType::Color);
+    reading.see_colors(values.is_some());
+    let Some((values, triples)) =
+        values.filter(|_| colors).and_then(|own| Some((own, own.triples()?)))
+    else {
         return Ok(mesh);
     };
     // Bytes have a known scale. That of other types is judged from all their values.
     let scale = if values.scalar == Scalar::U8 { 255.0 } else { 1.0 };
-    let vertices = values.triples().into_iter().flatten().map(|rgb| rgb.map(|v| v as f32 / scale));
-    Ok(RawColors { vertices: vertices.collect(), triangles: Vec::new() }.apply(mesh))
+    let vertices = reading.collect(triples.map(|rgb| rgb.map(|v| v as f32 / scale)))?;
+    Ok(RawColors { vertices, triangles: Vec::new() }.apply(mesh, reading)?)
 }

@@ -3,7 +3,9 @@
 
 use glam::DVec3;
 
+use super::reading::Reading;
 use super::scene::Prototype;
+use super::textures::Stencil;
 use crate::mesh::appearance::{Mapping, NEUTRAL, Paint, Rgb, WHITE};
 use crate::mesh::polygon::{MAX_CORNERS, Triangulator};
 
@@ -20,24 +22,32 @@ pub(super) struct Corner {
 pub(super) struct Look {
     pub color: Option<Rgb>,
     pub texture: Option<u32>,
+    pub stencil: Option<Stencil>,
 }
 
 impl Look {
     /// As in OBJ, a texture comes first, then the colours of corners, then the material's.
     fn paint(self, corners: [Corner; 3]) -> Option<Paint> {
-        if let (Some(texture), [Some(a), Some(b), Some(c)]) = (self.texture, corners.map(|c| c.uv))
-        {
-            let flipped = |[u, v]: [f64; 2]| {
-                [u as f32, (1.0 - v) as f32]
-                    .map(|value| if value.is_finite() { value } else { 0.0 })
-            };
-            let mapping = Some(Mapping { texture, uvs: [a, b, c].map(flipped) });
-            return Some(Paint { corners: [WHITE; 3], mapping, cutout: None });
+        let [a, b, c] = corners.map(|corner| corner.uv);
+        let uvs = a.zip(b).zip(c).map(|((a, b), c)| [a, b, c].map(from_top));
+        let cutout = self.stencil.zip(uvs).map(|(stencil, uvs)| stencil.at(uvs));
+        if let (Some(texture), Some(uvs)) = (self.texture, uvs) {
+            return Some(Paint {
+                corners: [WHITE; 3],
+                mapping: Some(Mapping { texture, uvs }),
+                cutout,
+            });
         }
         let colors = corners.map(|corner| corner.color.or(self.color));
-        let is_colored = colors.iter().any(Option::is_some);
-        is_colored.then(|| Paint::plain(colors.map(|color| color.unwrap_or(NEUTRAL))))
+        let is_colored = cutout.is_some() || colors.iter().any(Option::is_some);
+        is_colored
+            .then(|| Paint { cutout, ..Paint::plain(colors.map(|color| color.unwrap_or(NEUTRAL))) })
     }
+}
+
+/// For texture coordinates that count v from the bottom of the image.
+pub(super) fn from_top([u, v]: [f64; 2]) -> [f32; 2] {
+    [u as f32, (1.0 - v) as f32].map(|value| if value.is_finite() { value } else { 0.0 })
 }
 
 /// From sRGB values between 0 and 1.
@@ -48,16 +58,18 @@ pub(super) fn rgb(color: [f64; 3]) -> Rgb {
 /// The failure is the cause to report.
 type Pushed = Result<(), String>;
 
-pub(super) struct Faces {
+pub(super) struct Faces<'a> {
+    reading: &'a Reading,
     pub shape: Prototype,
     triangulator: Triangulator,
     fan: Vec<[u32; 3]>,
 }
 
-impl Faces {
-    pub fn new(vertices: Vec<[f64; 3]>) -> Self {
+impl<'a> Faces<'a> {
+    /// The memory of `vertices` must have been taken.
+    pub fn new(vertices: Vec<[f64; 3]>, reading: &'a Reading) -> Self {
         let shape = Prototype { vertices, ..Prototype::default() };
-        Self { shape, triangulator: Triangulator::default(), fan: Vec::new() }
+        Self { reading, shape, triangulator: Triangulator::default(), fan: Vec::new() }
     }
 
     /// A face with fewer than three corners has no surface and adds nothing.
@@ -76,7 +88,7 @@ impl Faces {
         if folds {
             self.triangulator.rearrange(&mut fan);
         }
-        fan.iter().for_each(|three| self.add(three.map(|at| corners[at as usize]), look));
+        fan.iter().try_for_each(|three| self.add(three.map(|at| corners[at as usize]), look))?;
         self.fan = fan;
         Ok(())
     }
@@ -110,7 +122,7 @@ impl Faces {
         let is_reversed = ears.iter().map(area).sum::<f64>() < 0.0;
         for &[a, b, c] in ears {
             let ear = if is_reversed { [a, c, b] } else { [a, b, c] };
-            self.add(ear.map(|at| corners[at as usize]), look);
+            self.add(ear.map(|at| corners[at as usize]), look)?;
         }
         Ok(())
     }
@@ -131,10 +143,10 @@ impl Faces {
         }
     }
 
-    fn add(&mut self, corners: [Corner; 3], look: Look) {
-        if let Some(paint) = look.paint(corners) {
-            self.shape.paint_next(paint);
-        }
-        self.shape.triangles.push(corners.map(|corner| corner.vertex));
+    fn add(&mut self, corners: [Corner; 3], look: Look) -> Pushed {
+        let triangle = corners.map(|corner| corner.vertex);
+        self.shape
+            .push(triangle, look.paint(corners), self.reading)
+            .map_err(|halted| halted.to_string())
     }
 }

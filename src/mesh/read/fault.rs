@@ -1,5 +1,6 @@
 //! What is wrong in a file, and where.
 
+use super::reading::Halted;
 use crate::base::error::Error;
 
 /// Ends the message for a file in none of the formats.
@@ -25,6 +26,12 @@ impl Fault {
     pub fn within(mut self, subject: &str) -> Self {
         self.0.1 = format!("{subject}: {}", self.0.1);
         self
+    }
+}
+
+impl From<Halted> for Fault {
+    fn from(halted: Halted) -> Self {
+        Self::new(0, halted.to_string())
     }
 }
 

@@ -4,6 +4,8 @@ use std::io::{self, Read};
 
 use flate2::bufread::GzDecoder;
 
+use super::file;
+use super::reading::Reading;
 use crate::base::error::{Error, Result};
 
 pub(super) const MAGIC: &[u8] = b"\x1f\x8b";
@@ -11,16 +13,17 @@ pub(super) const MAGIC: &[u8] = b"\x1f\x8b";
 /// For a gzip file, and for the parts of a 3MF package together: some 50 million triangles as text.
 pub(super) const MAX_UNPACKED_BYTES: u64 = 4 << 30;
 
-pub(super) fn unpack(packed: &[u8]) -> Result<Vec<u8>> {
+pub(super) fn unpack(packed: &[u8], reading: &Reading) -> Result<Vec<u8>> {
     /// Meshes shrink to a third or a tenth. Data that shrank far more is measured before it is kept.
     const USUAL_RATIO: u64 = 32;
     let usual_bytes = (packed.len() as u64 * USUAL_RATIO).clamp(1 << 20, MAX_UNPACKED_BYTES);
     let mut members = Members(GzDecoder::new(packed));
     let mut bytes = Vec::new();
-    let size_bytes = (members.by_ref().take(usual_bytes).read_to_end(&mut bytes))
-        .and_then(|kept| {
-            let mut rest = members.by_ref().take(MAX_UNPACKED_BYTES + 1 - kept as u64);
-            Ok(kept as u64 + io::copy(&mut rest, &mut io::sink())?)
+    let size_bytes = file::append(members.by_ref().take(usual_bytes), &mut bytes, reading)
+        .and_then(|()| {
+            let kept = bytes.len() as u64;
+            let mut rest = reading.watch(members.by_ref().take(MAX_UNPACKED_BYTES + 1 - kept));
+            Ok(kept + io::copy(&mut rest, &mut io::sink())?)
         })
         .map_err(|cause| failure(&cause, packed.len() - members.0.get_ref().len()))?;
     if size_bytes > MAX_UNPACKED_BYTES {
@@ -31,7 +34,8 @@ pub(super) fn unpack(packed: &[u8]) -> Result<Vec<u8>> {
     }
     if size_bytes > bytes.len() as u64 {
         bytes.clear();
-        let again = Members(GzDecoder::new(packed)).read_to_end(&mut bytes);
+        reading.make_room(&mut bytes, usize::try_from(size_bytes).unwrap_or(usize::MAX))?;
+        let again = file::append(Members(GzDecoder::new(packed)), &mut bytes, reading);
         again.map_err(|cause| failure(&cause, 0))?;
     }
     Ok(bytes)
@@ -39,7 +43,6 @@ pub(super) fn unpack(packed: &[u8]) -> Result<Vec<u8>> {
 
 fn failure(cause: &io::Error, offset: usize) -> Error {
     match cause.kind() {
-        io::ErrorKind::OutOfMemory => Error::io("unpack the gzip data", cause),
         io::ErrorKind::UnexpectedEof => {
             Error::input(format!("byte {offset}: the gzip data is truncated; fetch the file again"))
         }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
+use super::reading::Reading;
 use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 
@@ -47,7 +48,7 @@ impl Parts {
     }
 
     /// In the order of their first triangles. `whole` has the file's name.
-    pub fn cut(self, whole: &Mesh) -> Result<Vec<Mesh>> {
+    pub fn cut(self, whole: &Mesh, reading: &Reading) -> Result<Vec<Mesh>> {
         let starts = [(0, None)].into_iter().chain(self.runs.iter().copied());
         let ends = self.runs.iter().map(|run| run.0).chain([whole.triangles.len()]);
         let mut pieces: Vec<(Option<usize>, Vec<Range<usize>>)> = Vec::new();
@@ -61,7 +62,8 @@ impl Parts {
         }
 
         let file = if whole.name.is_empty() { NAMELESS_FILE } else { &whole.name };
-        let mut renumbered = vec![UNUSED; whole.vertices.len()];
+        let mut renumbered = reading.collect(whole.vertices.iter().map(|_| UNUSED))?;
+        reading.take(pieces.len() * size_of::<Mesh>())?;
         let piece = |(number, (part, runs)): (usize, &(Option<usize>, Vec<Range<usize>>))| {
             let name = match part.map(|part| &self.names[part]) {
                 Some(name) if !name.is_empty() => name.clone(),
@@ -73,7 +75,9 @@ impl Parts {
                 up_axis: whole.up_axis,
                 space: whole.space,
                 side_files: whole.side_files.clone(),
-                ..extract(whole, runs, &mut renumbered)?
+                warnings: whole.warnings.clone(),
+                has_unread_colors: whole.has_unread_colors,
+                ..extract(whole, runs, &mut renumbered, reading)?
             })
         };
         (1..).zip(&pieces).map(piece).collect()
@@ -84,15 +88,21 @@ const UNUSED: u32 = u32::MAX;
 
 /// `renumbered` has an entry for each vertex of `whole`. All are [`UNUSED`] before and after, so that
 /// a part costs only what it holds.
-fn extract(whole: &Mesh, runs: &[Range<usize>], renumbered: &mut [u32]) -> Result<Mesh> {
-    let mut triangles = Vec::with_capacity(runs.iter().map(Range::len).sum());
+fn extract(
+    whole: &Mesh,
+    runs: &[Range<usize>],
+    renumbered: &mut [u32],
+    reading: &Reading,
+) -> Result<Mesh> {
+    let mut triangles = Vec::new();
+    reading.make_room(&mut triangles, runs.iter().map(Range::len).sum())?;
     runs.iter().for_each(|run| triangles.extend_from_slice(&whole.triangles[run.clone()]));
     let mut used = Vec::new();
     for corner in triangles.as_flattened_mut() {
         let number = &mut renumbered[*corner as usize];
         if *number == UNUSED {
             *number = used.len() as u32;
-            used.push(*corner);
+            reading.push(&mut used, *corner)?;
         }
         *corner = *number;
     }
@@ -100,7 +110,9 @@ fn extract(whole: &Mesh, runs: &[Range<usize>], renumbered: &mut [u32]) -> Resul
         renumbered[vertex as usize] = UNUSED;
         whole.vertices[vertex as usize]
     };
-    Mesh::new(used.iter().map(release).collect(), triangles)
+    let vertices = reading.collect(used.iter().map(release))?;
+    reading.free(used);
+    Mesh::new(vertices, triangles)
 }
 
 /// The file's name without its extension, nor a `.gz` after that.

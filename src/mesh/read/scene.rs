@@ -2,6 +2,9 @@
 
 use glam::{DAffine3, DMat3};
 
+use super::colors::Painting;
+use super::reading::{Reading, Step};
+use super::section;
 use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 use crate::mesh::appearance::{Appearance, Paint};
@@ -29,10 +32,22 @@ impl Prototype {
         Size { instances: 1, vertices, triangles }
     }
 
-    /// Gives the next triangle to be pushed its look.
-    pub fn paint_next(&mut self, paint: Paint) {
-        self.paints.resize(self.triangles.len(), Paint::NONE);
-        self.paints.push(paint);
+    #[inline]
+    pub fn push(&mut self, triangle: [u32; 3], paint: Option<Paint>, reading: &Reading) -> Step {
+        if let Some(paint) = paint {
+            let more = self.triangles.len() + 1 - self.paints.len();
+            reading.make_room(&mut self.paints, more)?;
+            self.paints.resize(self.triangles.len(), Paint::NONE);
+            self.paints.push(paint);
+        }
+        reading.push(&mut self.triangles, triangle)
+    }
+
+    /// For one whose memory has been taken.
+    pub fn free(self, reading: &Reading) {
+        reading.free(self.vertices);
+        reading.free(self.triangles);
+        reading.free(self.paints);
     }
 }
 
@@ -75,36 +90,40 @@ pub(super) fn too_deep(place: &str) -> Error {
     ))
 }
 
-pub(super) struct Scene {
+pub(super) struct Scene<'a> {
+    reading: &'a Reading,
     vertices: Vec<[f64; 3]>,
     triangles: Vec<[u32; 3]>,
     /// Starts with the first shape that has a colour.
-    appearance: Option<Appearance>,
+    painting: Option<Painting<'a>>,
 }
 
-impl Scene {
+impl<'a> Scene<'a> {
     /// `size` has been checked, and covers all that will be placed.
-    pub fn with_room(size: Size) -> Result<Self> {
+    pub fn with_room(size: Size, reading: &'a Reading) -> Result<Self> {
         let (mut vertices, mut triangles) = (Vec::new(), Vec::new());
-        (vertices.try_reserve_exact(size.vertices as usize))
-            .and_then(|()| triangles.try_reserve_exact(size.triangles as usize))
-            .map_err(|cause| Error::io("hold the expanded scene", &cause.into()))?;
-        Ok(Self { vertices, triangles, appearance: None })
+        reading.make_room(&mut vertices, size.vertices as usize)?;
+        reading.make_room(&mut triangles, size.triangles as usize)?;
+        Ok(Self { reading, vertices, triangles, painting: None })
     }
 
     /// A mirroring transform would turn the shape inside out, so it reverses the triangles too.
-    pub fn place(&mut self, shape: &Prototype, transform: DAffine3) {
+    pub fn place(&mut self, shape: &Prototype, transform: DAffine3) -> Step {
+        self.reading.proceed()?;
         // Scaling to nothing is how scenes hide things. The point left would stretch the bounds.
         if transform.matrix3 == DMat3::ZERO {
-            return;
+            return Ok(());
         }
         let mirrored = transform.matrix3.determinant() < 0.0;
-        if !shape.paints.is_empty() || self.appearance.is_some() {
-            let unpainted = || std::iter::repeat_n(Paint::NONE, self.triangles.len()).collect();
-            let appearance = self.appearance.get_or_insert_with(unpainted);
+        if !shape.paints.is_empty() && self.painting.is_none() {
+            let painting =
+                self.painting.insert(Painting::new(self.triangles.capacity(), self.reading)?);
+            self.triangles.iter().try_for_each(|_| painting.push(Paint::NONE))?;
+        }
+        if let Some(painting) = &mut self.painting {
             for index in 0..shape.triangles.len() {
                 let paint = shape.paints.get(index).copied().unwrap_or(Paint::NONE);
-                appearance.push(if mirrored { paint.flipped() } else { paint });
+                painting.push(if mirrored { paint.flipped() } else { paint })?;
             }
         }
         let base = self.vertices.len() as u32;
@@ -113,6 +132,7 @@ impl Scene {
         self.triangles.extend(shape.triangles.iter().map(|&[a, b, c]| {
             if mirrored { [a, c, b] } else { [a, b, c] }.map(|corner| base + corner)
         }));
+        Ok(())
     }
 
     pub fn triangle_count(&self) -> usize {
@@ -125,9 +145,9 @@ impl Scene {
 
     /// `complete` adds what the format knows about the appearance, if there is one.
     pub fn into_mesh(self, complete: impl FnOnce(&mut Appearance)) -> Result<Mesh> {
-        let mesh = Mesh::new(self.vertices, self.triangles)?;
-        Ok(match self.appearance {
-            Some(mut appearance) => {
+        let mesh = section::mesh(self.vertices, self.triangles, self.reading)?;
+        Ok(match self.painting {
+            Some(Painting { mut appearance, .. }) => {
                 complete(&mut appearance);
                 mesh.with_appearance(appearance)
             }

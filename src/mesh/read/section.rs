@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::colors::{self, NO_COLOR, RawColor, RawColors};
 use super::fault::{Fault, Parsed, Places};
+use super::reading::{Reading, Step};
 use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 use crate::mesh::polygon::{self, Triangulator};
@@ -27,6 +28,28 @@ impl Section {
     /// Takes finite vertices and plain triangles.
     pub fn new(vertices: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> Self {
         Self { vertices, triangles, ..Self::default() }
+    }
+
+    pub fn size_bytes(&self) -> usize {
+        let colors = size_of_val(&*self.colors.vertices) + size_of_val(&*self.colors.triangles);
+        size_of_val(&*self.vertices)
+            + size_of_val(&*self.triangles)
+            + size_of_val(&*self.fans)
+            + size_of_val(&*self.non_finite)
+            + colors
+    }
+
+    /// Follows each record of a section that may be as large as the file. The lists then grow within the
+    /// reading's memory.
+    #[inline]
+    pub fn keep_room(&mut self, reading: &Reading) -> Step {
+        reading.proceed()?;
+        reading.keep_room(&mut self.vertices)?;
+        reading.keep_room(&mut self.triangles)?;
+        reading.keep_room(&mut self.fans)?;
+        reading.keep_room(&mut self.non_finite)?;
+        reading.keep_room(&mut self.colors.vertices)?;
+        reading.keep_room(&mut self.colors.triangles)
     }
 
     #[inline]
@@ -78,11 +101,13 @@ impl Section {
         }
     }
 
-    fn triangulate(&mut self, vertices: &[[f64; 3]]) {
+    fn triangulate(&mut self, vertices: &[[f64; 3]], reading: &Reading) -> Step {
         let mut triangulator = Triangulator::default();
         for fan in &self.fans {
+            reading.proceed()?;
             triangulator.mend_fan(&mut self.triangles[fan.clone()], vertices);
         }
+        Ok(())
     }
 }
 
@@ -95,26 +120,37 @@ pub(super) fn check_limit(count: u64, what: &str) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn assemble(mut parts: Vec<Section>, places: Places) -> Result<Mesh> {
+/// The memory of the sections must have been taken.
+pub(super) fn assemble(mut parts: Vec<Section>, places: Places, reading: &Reading) -> Result<Mesh> {
     let mut non_finite = Vec::new();
     let mut colors = RawColors::default();
     let (mut base, mut first_triangle) = (0, 0);
     for part in &mut parts {
         non_finite.extend(part.non_finite.iter().map(|&(index, offset)| (base + index, offset)));
-        colors.append(std::mem::take(&mut part.colors), base, first_triangle);
+        colors.append(std::mem::take(&mut part.colors), [base, first_triangle], reading)?;
         base += part.vertices.len();
         first_triangle += part.triangles.len();
     }
     check_limit(parts.iter().map(|part| part.triangles.len() as u64).sum(), "triangles")?;
-    let vertices = join(parts.iter_mut().map(|part| std::mem::take(&mut part.vertices)));
+    let vertices = join(parts.iter_mut().map(|part| std::mem::take(&mut part.vertices)), reading)?;
     if !non_finite.is_empty() {
         check_unused(&non_finite, &parts, &vertices).map_err(|fault| places.error(fault))?;
     }
     if parts.iter().any(|part| !part.fans.is_empty()) {
-        parts.par_iter_mut().for_each(|part| part.triangulate(&vertices));
+        parts.par_iter_mut().try_for_each(|part| part.triangulate(&vertices, reading))?;
     }
-    Mesh::new(vertices, join(parts.into_iter().map(|part| part.triangles)))
-        .map(|mesh| colors.apply(mesh))
+    let triangles = join(parts.into_iter().map(|part| part.triangles), reading)?;
+    Ok(colors.apply(mesh(vertices, triangles, reading)?, reading)?)
+}
+
+/// Checking a mesh takes a flag for each vertex.
+pub(super) fn mesh(
+    vertices: Vec<[f64; 3]>,
+    triangles: Vec<[u32; 3]>,
+    reading: &Reading,
+) -> Result<Mesh> {
+    let _held = reading.hold(vertices.len())?;
+    Mesh::new(vertices, triangles)
 }
 
 fn check_unused(
@@ -138,12 +174,17 @@ pub(super) fn not_finite(position: [f64; 3], offset: usize) -> Fault {
 }
 
 /// Concatenates, in parallel because the time goes into page faults.
-fn join<T: bytemuck::Pod + Send + Sync>(pieces: impl Iterator<Item = Vec<T>>) -> Vec<T> {
+fn join<T: bytemuck::Pod + Send + Sync>(
+    pieces: impl Iterator<Item = Vec<T>>,
+    reading: &Reading,
+) -> Step<Vec<T>> {
     let mut pieces: Vec<_> = pieces.filter(|piece| !piece.is_empty()).collect();
     if pieces.len() <= 1 {
-        return pieces.pop().unwrap_or_default();
+        return Ok(pieces.pop().unwrap_or_default());
     }
-    let mut whole = crate::base::pages::zeroed(pieces.iter().map(Vec::len).sum());
+    let count: usize = pieces.iter().map(Vec::len).sum();
+    let _twice = reading.hold(count * size_of::<T>())?;
+    let mut whole = crate::base::pages::zeroed(count);
     let mut rest = &mut whole[..];
     let mut copies = Vec::new();
     for piece in pieces {
@@ -151,6 +192,8 @@ fn join<T: bytemuck::Pod + Send + Sync>(pieces: impl Iterator<Item = Vec<T>>) ->
         rest = tail;
         copies.push((target, piece));
     }
-    copies.into_par_iter().for_each(|(target, piece)| target.copy_from_slice(&piece));
-    whole
+    copies.into_par_iter().try_for_each(|(target, piece)| {
+        reading.proceed().map(|()| target.copy_from_slice(&piece))
+    })?;
+    Ok(whole)
 }

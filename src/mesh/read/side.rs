@@ -8,7 +8,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use super::text;
+use super::reading::Reading;
+use super::{file, text};
 
 /// The folder that names are relative to. Bytes in memory have none, and so no side files.
 #[derive(Clone, Copy)]
@@ -38,6 +39,11 @@ impl<'a> Folder<'a> {
 
     /// The file at exactly this name. Backslashes count as slashes.
     pub fn find(self, name: &str) -> io::Result<PathBuf> {
+        self.peek(name).map(|path| self.noted(path))
+    }
+
+    /// The same, for a file that does not count as used.
+    pub fn peek(self, name: &str) -> io::Result<PathBuf> {
         let name = name.replace('\\', "/");
         let local = without_file_scheme(&name);
         if is_remote(local) {
@@ -50,7 +56,7 @@ impl<'a> Folder<'a> {
         if !fs::metadata(&path)?.is_file() {
             return Err(io::Error::other("it is not a regular file"));
         }
-        Ok(self.noted(path))
+        Ok(path)
     }
 
     /// Also tries any letter case, and the name without its folders: materials are full of paths
@@ -105,20 +111,20 @@ fn follow(folder: &Path, steps: &[&str]) -> Option<PathBuf> {
 /// For a material library or an image.
 const MAX_COLOR_FILE_BYTES: u64 = 1 << 30;
 
-pub(super) fn load_whole(path: &Path) -> io::Result<Vec<u8>> {
+pub(super) fn load_whole(path: &Path, reading: &Reading) -> io::Result<Vec<u8>> {
     if fs::metadata(path)?.len() > MAX_COLOR_FILE_BYTES {
         let limit_gib = MAX_COLOR_FILE_BYTES >> 30;
         return Err(io::Error::other(format!("it is larger than the limit of {limit_gib} GiB")));
     }
-    load_start(path, MAX_COLOR_FILE_BYTES)
+    load_start(path, MAX_COLOR_FILE_BYTES, reading)
 }
 
 /// Reads no further than the file's size either, since the kernel's own files can be endless.
-pub(super) fn load_start(path: &Path, most_bytes: u64) -> io::Result<Vec<u8>> {
+pub(super) fn load_start(path: &Path, most_bytes: u64, reading: &Reading) -> io::Result<Vec<u8>> {
     let file = File::open(path)?;
     let size_bytes = file.metadata()?.len().min(most_bytes);
     let mut bytes = Vec::new();
-    bytes.try_reserve_exact(usize::try_from(size_bytes).unwrap_or(usize::MAX))?;
-    file.take(size_bytes).read_to_end(&mut bytes)?;
+    reading.make_room(&mut bytes, usize::try_from(size_bytes).unwrap_or(usize::MAX))?;
+    file::append(file.take(size_bytes), &mut bytes, reading)?;
     Ok(bytes)
 }

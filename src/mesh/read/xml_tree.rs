@@ -10,6 +10,7 @@ use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 
 use super::fault::{Fault, Places, quote, quote_name};
+use super::reading::Reading;
 use super::text::number;
 use crate::base::error::{Error, Result};
 
@@ -24,13 +25,14 @@ struct Entry<'a> {
 
 pub(super) struct Tree<'a> {
     source: &'a str,
+    reading: &'a Reading,
     /// In the order of the document, from the root on.
     entries: Vec<Entry<'a>>,
 }
 
 impl<'a> Tree<'a> {
     /// Reads to the end of the root element.
-    pub fn parse(source: &'a str) -> Result<Self> {
+    pub fn parse(source: &'a str, reading: &'a Reading) -> Result<Self> {
         let error =
             |at, cause: String| Places::Lines(source.as_bytes()).error(Fault::new(at, cause));
         let mut reader = Reader::from_str(source);
@@ -49,13 +51,10 @@ impl<'a> Tree<'a> {
             let text = match event {
                 Event::Start(tag) | Event::Empty(tag) => {
                     let index = entries.len();
-                    entries.push(Entry {
-                        tag,
-                        offset,
-                        parent: open,
-                        end: index + 1,
-                        text: "".into(),
-                    });
+                    reading.push(
+                        &mut entries,
+                        Entry { tag, offset, parent: open, end: index + 1, text: "".into() },
+                    )?;
                     open = if opens { Some(index) } else { open };
                     continue;
                 }
@@ -77,11 +76,16 @@ impl<'a> Tree<'a> {
             };
             match open.map(|index| &mut entries[index].text) {
                 Some(own) if own.trim_ascii_start().is_empty() => *own = text,
-                Some(own) => own.to_mut().push_str(&text),
+                Some(own) => {
+                    reading.take(
+                        text.len() + if let Cow::Borrowed(own) = own { own.len() } else { 0 },
+                    )?;
+                    own.to_mut().push_str(&text);
+                }
                 None => {}
             }
         }
-        Ok(Self { source, entries })
+        Ok(Self { source, reading, entries })
     }
 
     pub fn root(&self) -> Node<'_> {
@@ -100,6 +104,10 @@ pub(super) struct Node<'a> {
 impl<'a> Node<'a> {
     fn entry(self) -> &'a Entry<'a> {
         &self.tree.entries[self.index]
+    }
+
+    pub fn reading(self) -> &'a Reading {
+        self.tree.reading
     }
 
     /// Without its prefix.
@@ -173,12 +181,16 @@ impl<'a> Node<'a> {
         self.words("a whole number from 0", |word| number::integer(word)?.try_into().ok())
     }
 
-    /// Its text as a list.
+    /// Its text as a list, whose memory has been taken.
     pub fn words<T>(self, expected: &str, parse: impl Fn(&[u8]) -> Option<T>) -> Result<Vec<T>> {
-        let words = self.text().split_ascii_whitespace().map(str::as_bytes);
-        words
-            .map(|word| parse(word).ok_or_else(|| self.error(number::complaint(word, expected))))
-            .collect()
+        let (mut values, reading) = (Vec::new(), self.reading());
+        // Most lists are short, and need no more.
+        reading.make_room(&mut values, self.text().len().div_ceil(2).min(16))?;
+        for word in self.text().split_ascii_whitespace().map(str::as_bytes) {
+            let value = parse(word).ok_or_else(|| self.error(number::complaint(word, expected)))?;
+            reading.push(&mut values, value)?;
+        }
+        Ok(values)
     }
 
     /// As in `line 3: element "p"`. Counting the lines takes a pass over the file.

@@ -65,7 +65,8 @@ fn morph(document: &Document, morph: Node, positions: &mut [[f64; 3]]) -> Result
     let targets = morph.require_child("targets")?;
     let weights = document.source(require_input(targets, "MORPH_WEIGHT")?, 1)?;
     let ids = names(document, require_input(targets, "MORPH_TARGET")?)?;
-    let base = positions.to_vec();
+    let reading = morph.reading();
+    let base = reading.collect(positions.iter().copied())?;
     let base_share = if morph.has("method", "RELATIVE") { 0.0 } else { 1.0 };
     for (id, [weight]) in ids.zip(weights.iter()).filter(|(_, [weight])| *weight != 0.0) {
         let target = document.find(morph, id, &["geometry"]);
@@ -73,11 +74,13 @@ fn morph(document: &Document, morph: Node, positions: &mut [[f64; 3]]) -> Result
         let target = target.filter(|target| target.len() == base.len());
         let target =
             target.ok_or_else(|| morph.error("a target is missing, or of another size"))?;
-        for ((position, &base), target) in positions.iter_mut().zip(&base).zip(target) {
+        for ((position, &base), &target) in positions.iter_mut().zip(&base).zip(&target) {
             let shift = DVec3::from(target) - base_share * DVec3::from(base);
             *position = (DVec3::from(*position) + weight * shift).into();
         }
+        reading.free(target);
     }
+    reading.free(base);
     Ok(())
 }
 
@@ -89,7 +92,8 @@ fn skin(document: &Document, instance: Node, skin: Node, posed: &mut Posed) -> R
     }
     posed.is_mirrored ^= bind_shape.matrix3.determinant() < 0.0;
     let Some(joints) = joints(document, instance, skin)? else {
-        log::warn!("a COLLADA skin names joints that the scene lacks; it stays as it was bound");
+        skin.reading()
+            .warn("a COLLADA skin names joints that the scene lacks; it stays as it was bound");
         return Ok(());
     };
 

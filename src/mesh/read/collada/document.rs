@@ -17,18 +17,21 @@ pub struct Document<'a> {
     /// By element name as well, since exporters give a node and its geometry one id.
     ids: HashMap<(&'a str, Cow<'a, str>), Vec<Node<'a>>>,
     /// By element, so that an array is parsed once however many use it.
-    arrays: RefCell<HashMap<usize, Rc<[f64]>>>,
+    arrays: RefCell<HashMap<usize, Rc<Vec<f64>>>>,
 }
 
 impl<'a> Document<'a> {
-    pub fn new(root: Node<'a>) -> Self {
+    pub fn new(root: Node<'a>) -> Result<Self> {
+        /// A place in the table as that grows, and a short list.
+        const BYTES_PER_ID: usize = 200;
         let mut ids = HashMap::<_, Vec<_>>::new();
         for node in root.subtree() {
             if let Some(id) = node.get("id") {
+                root.reading().take(BYTES_PER_ID)?;
                 ids.entry((node.name(), id)).or_default().push(node);
             }
         }
-        Self { root, ids, arrays: RefCell::default() }
+        Ok(Self { root, ids, arrays: RefCell::default() })
     }
 
     /// The element of one of these kinds that `url` means where `from` says it.
@@ -66,7 +69,7 @@ impl<'a> Document<'a> {
             (own, _) => own.ok_or_else(|| source.error("it has no numbers"))?,
         };
         let known = self.arrays.borrow().get(&array.index).cloned();
-        let values = known.map_or_else(|| reals(array).map(Rc::from), Ok)?;
+        let values = known.map_or_else(|| reals(array).map(Rc::new), Ok)?;
         self.arrays.borrow_mut().insert(array.index, values.clone());
 
         let (mut offset, mut stride, mut columns) = (0, width, Vec::new());
@@ -119,7 +122,7 @@ pub fn require_input<'a>(parent: Node<'a>, semantic: &str) -> Result<Node<'a>> {
 }
 
 pub struct Source {
-    values: Rc<[f64]>,
+    values: Rc<Vec<f64>>,
     offset: usize,
     stride: usize,
     columns: Vec<usize>,
@@ -129,11 +132,14 @@ pub struct Source {
 impl Source {
     /// `N` is the width that it was opened with.
     pub fn get<const N: usize>(&self, index: usize) -> Option<[f64; N]> {
-        let value = |at: usize| self.values[self.offset + index * self.stride + self.columns[at]];
-        (index < self.count).then(|| std::array::from_fn(value))
+        (index < self.count).then(|| self.at(index))
     }
 
-    pub fn iter<const N: usize>(&self) -> impl Iterator<Item = [f64; N]> {
-        (0..self.count).filter_map(|index| self.get(index))
+    fn at<const N: usize>(&self, index: usize) -> [f64; N] {
+        std::array::from_fn(|at| self.values[self.offset + index * self.stride + self.columns[at]])
+    }
+
+    pub fn iter<const N: usize>(&self) -> impl ExactSizeIterator<Item = [f64; N]> {
+        (0..self.count).map(|index| self.at(index))
     }
 }

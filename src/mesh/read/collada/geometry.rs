@@ -20,7 +20,8 @@ pub fn positions(document: &Document, geometry: Node) -> Result<Vec<[f64; 3]>> {
     let Some(vertices) = mesh(geometry)?.and_then(|mesh| mesh.child("vertices")) else {
         return Ok(Vec::new());
     };
-    Ok(document.source(require_input(vertices, "POSITION")?, 3)?.iter().collect())
+    let source = document.source(require_input(vertices, "POSITION")?, 3)?;
+    Ok(geometry.reading().collect(source.iter())?)
 }
 
 pub fn faces<'a>(
@@ -29,7 +30,7 @@ pub fn faces<'a>(
     positions: Vec<[f64; 3]>,
     mut painter: Option<(&mut Materials<'a>, &Bindings)>,
 ) -> Result<Prototype> {
-    let mut faces = Faces::new(positions);
+    let mut faces = Faces::new(positions, geometry.reading());
     let Some(mesh) = mesh(geometry)? else { return Ok(faces.shape) };
     for element in mesh.children() {
         if !matches!(
@@ -80,9 +81,11 @@ impl<'a> Primitive<'a> {
                 Some(own) => (own, own.count_or("offset", 0).ok()?),
                 None => (input(mesh.child("vertices")?, semantic)?, self.vertex_offset),
             };
-            Some((or_warn(document.source(input, width))?, offset))
+            Some((or_warn(document.source(input, width), mesh)?, offset))
         };
-        let uvs = look.texture.and_then(|_| open("TEXCOORD", set, 2));
+        let uvs = (look.texture.is_some() || look.stencil.is_some())
+            .then(|| open("TEXCOORD", set, 2))
+            .flatten();
         // Exporters fill the colours that they do not use with one value.
         let colors = open("COLOR", None, 3).filter(|(colors, _)| {
             look.color.is_none() || colors.iter::<3>().any(|color| Some(color) != colors.get(0))
@@ -100,22 +103,24 @@ impl<'a> Primitive<'a> {
             let (count, stride) = (indices.len(), self.stride);
             return Err(list.error(format!("{count} indices do not make corners of {stride} each")));
         }
+        list.reading().make_room(corners, indices.len() / self.stride)?;
         corners.extend(indices.chunks_exact(self.stride).map(|own| Corner {
             vertex: own[self.vertex_offset],
             color: self.colors.as_ref().and_then(|(all, at)| all.get(own[*at] as usize)).map(rgb),
             uv: self.uvs.as_ref().and_then(|(all, at)| all.get(own[*at] as usize)),
         }));
+        list.reading().free(indices);
         Ok(())
     }
 
     fn read(&self, faces: &mut Faces) -> Result<()> {
-        let (element, look) = (self.element, self.look);
+        let (element, look, reading) = (self.element, self.look, self.element.reading());
         let mut corners = Vec::new();
         if matches!(element.name(), "triangles" | "polylist") {
             element.all("p").try_for_each(|list| self.add_corners(list, &mut corners))?;
             let sizes = match element.child("vcount") {
                 Some(sizes) if element.name() == "polylist" => sizes.indices()?,
-                _ => vec![3; corners.len().div_ceil(3)],
+                _ => reading.collect(std::iter::repeat_n(3, corners.len().div_ceil(3)))?,
             };
             let needed: u64 = sizes.iter().map(|&size| u64::from(size)).sum();
             if needed != corners.len() as u64 {
@@ -123,11 +128,13 @@ impl<'a> Primitive<'a> {
                 return Err(element.error(format!("it has {count} corners, and needs {needed}")));
             }
             let mut rest = &corners[..];
-            for size in sizes {
+            for &size in &sizes {
                 let own;
                 (own, rest) = rest.split_at(size as usize);
                 faces.push(own, look).map_err(|cause| element.error(cause))?;
             }
+            reading.free(sizes);
+            reading.free(corners);
             return Ok(());
         }
         for list in element.children().filter(|child| matches!(child.name(), "p" | "ph")) {
@@ -156,6 +163,7 @@ impl<'a> Primitive<'a> {
             };
             pushed.map_err(|cause| list.error(cause))?;
         }
+        reading.free(corners);
         Ok(())
     }
 }

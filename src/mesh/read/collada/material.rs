@@ -1,22 +1,39 @@
-//! The diffuse colour or texture of a material's common profile.
+//! The diffuse colour or texture of a material's common profile, and its cut-outs.
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 use percent_encoding::percent_decode_str;
 
 use super::document::{Document, reals};
 use crate::base::error::Result;
-use crate::mesh::appearance::Wrap;
+use crate::mesh::appearance::{Image, Wrap};
+use crate::mesh::read::Request;
+use crate::mesh::read::colors::is_grey;
 use crate::mesh::read::faces::{Look, rgb};
 use crate::mesh::read::fault::quote_name;
 use crate::mesh::read::side::{self, Folder};
-use crate::mesh::read::textures::Textures;
+use crate::mesh::read::textures::{Opaque, Textures};
 use crate::mesh::read::xml_tree::Node;
 
 /// Colours are never worth refusing a mesh for.
-pub fn or_warn<T>(result: Result<T>) -> Option<T> {
-    result.inspect_err(|error| log::warn!("{error}; going on without these colours")).ok()
+pub fn or_warn<T>(result: Result<T>, element: Node) -> Option<T> {
+    let warn =
+        |error: &_| element.reading().warn(format!("{error}; going on without these colours"));
+    result.inspect_err(warn).ok()
+}
+
+/// Whether a file has colours of corners, a diffuse texture, or a diffuse colour but grey.
+pub fn has_colors(root: Node) -> bool {
+    let is_colored = |color| {
+        reals(color).is_ok_and(|values| values.first_chunk().is_some_and(|&rgb| !is_grey(rgb)))
+    };
+    root.subtree().any(|node| match node.name() {
+        "input" => node.has("semantic", "COLOR"),
+        "diffuse" => node.child("texture").is_some() || node.child("color").is_some_and(is_colored),
+        _ => false,
+    })
 }
 
 /// What an instance makes of the material symbols in its geometry.
@@ -50,14 +67,14 @@ type Material<'a> = (Look, Option<Cow<'a, str>>);
 
 pub struct Materials<'a> {
     folder: Folder<'a>,
-    pub textures: Textures,
+    pub textures: Textures<'a>,
     /// By element.
     known: HashMap<usize, Material<'a>>,
 }
 
 impl<'a> Materials<'a> {
-    pub fn new(folder: Folder<'a>) -> Self {
-        Self { folder, textures: Textures::default(), known: HashMap::new() }
+    pub fn new(Request { folder, reading, .. }: Request<'a>) -> Self {
+        Self { folder, textures: Textures::new(reading), known: HashMap::new() }
     }
 
     /// The look of a primitive's faces, and the set of texture coordinates that is bound to it.
@@ -75,7 +92,7 @@ impl<'a> Materials<'a> {
             return Default::default();
         };
         if !self.known.contains_key(&material.index) {
-            let read = or_warn(self.read(document, material)).unwrap_or_default();
+            let read = or_warn(self.read(document, material), material).unwrap_or_default();
             self.known.insert(material.index, read);
         }
         let (look, coordinates) = &self.known[&material.index];
@@ -90,21 +107,35 @@ impl<'a> Materials<'a> {
         let slot = technique.into_iter().flat_map(Node::children).find_map(|shading| {
             shading.child(if shading.name() == "constant" { "emission" } else { "diffuse" })
         });
-        let Some(slot) = slot else { return Ok(Material::default()) };
-        let shared = || parameter(effect, &slot.child("param")?.get("ref")?)?.children().last();
-        let color = slot.child("color").or_else(shared).map(|color| {
+        let transparent = technique
+            .into_iter()
+            .flat_map(Node::children)
+            .find_map(|shading| shading.child("transparent"));
+        let shared = || parameter(effect, &slot?.child("param")?.get("ref")?)?.children().last();
+        let color = slot.and_then(|slot| slot.child("color")).or_else(shared).map(|color| {
             let values = reals(color)?;
             values.first_chunk().copied().map(rgb).ok_or_else(|| color.error("it needs 3 numbers"))
         });
-        let texture = slot.child("texture");
-        let look = Look {
-            color: color.transpose()?,
-            texture: texture.and_then(|t| or_warn(self.texture(document, effect, t))).flatten(),
+        let [texture, mask] = [slot, transparent].map(|slot| slot?.child("texture"));
+        let [image, mask_image] = [texture, mask]
+            .map(|own| or_warn(self.image(document, effect, own?), effect).flatten());
+        let index = image.map(|(image, wrap)| self.textures.add(image, wrap));
+        let opaque = match transparent.and_then(|slot| slot.get("opaque")).as_deref() {
+            Some("RGB_ZERO") => Opaque::Black,
+            Some("A_ZERO") => Opaque::Clear,
+            _ => Opaque::White,
         };
-        Ok((look, texture.and_then(|texture| texture.get("texcoord"))))
+        let stencil = mask_image.and_then(|image| self.textures.add_mask(image, opaque, index));
+        let look = Look { color: color.transpose()?, texture: index, stencil };
+        Ok((look, texture.or(mask).and_then(|texture| texture.get("texcoord"))))
     }
 
-    fn texture(&mut self, document: &Document, effect: Node, texture: Node) -> Result<Option<u32>> {
+    fn image(
+        &mut self,
+        document: &Document,
+        effect: Node,
+        texture: Node,
+    ) -> Result<Option<(Arc<Image>, [Wrap; 2])>> {
         let name = texture.require("texture")?;
         let sampler = parameter(effect, &name).and_then(|parameter| parameter.child("sampler2D"));
         // Version 1.5 names the image in the sampler and 1.4 in a surface. Some files skip both.
@@ -133,10 +164,12 @@ impl<'a> Materials<'a> {
             }
         });
         let folder = self.folder;
-        Ok(self.textures.add(path, wrap, || {
+        let image = self.textures.image([path, path], || {
             let found = folder.search(&percent_decode_str(path).decode_utf8_lossy());
-            side::load_whole(&found.or_else(|_| folder.search(path))?).map(Cow::Owned)
-        }))
+            side::load_whole(&found.or_else(|_| folder.search(path))?, effect.reading())
+                .map(Cow::Owned)
+        });
+        Ok(image.map(|image| (image, wrap)))
     }
 }
 

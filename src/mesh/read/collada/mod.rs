@@ -22,18 +22,19 @@ use crate::base::error::{Error, Result};
 use crate::mesh::{Mesh, UpAxis};
 
 pub(super) fn read(bytes: &[u8], request: Request, mut parts: Option<&mut Parts>) -> Result<Mesh> {
-    let text = text::decode_verbatim(bytes);
-    let tree = Tree::parse(&text)?;
+    let text = text::decode_verbatim(bytes, request.reading)?;
+    let tree = Tree::parse(&text, request.reading)?;
     let root = tree.root();
     if root.name() != "COLLADA" {
         return Err(
             root.error("this is XML, but not COLLADA; if it is a download, fetch the raw file")
         );
     }
-    let document = Document::new(root);
+    let document = Document::new(root)?;
+    request.reading.see_colors(!request.colors && material::has_colors(root));
     let mut graph = Graph {
         document: &document,
-        materials: request.colors.then(|| Materials::new(request.folder)),
+        materials: request.colors.then(|| Materials::new(request)),
         branches: Vec::new(),
         shapes: Vec::new(),
         known_branches: HashMap::new(),
@@ -45,7 +46,7 @@ pub(super) fn read(bytes: &[u8], request: Request, mut parts: Option<&mut Parts>
     size.check("the visual scene")?;
 
     let (to_metres, up_axis) = frame(root)?;
-    let mut scene = Scene::with_room(size)?;
+    let mut scene = Scene::with_room(size, request.reading)?;
     let mut pending = vec![(top, to_metres)];
     while let Some((index, outer)) = pending.pop() {
         let branch = &graph.branches[index];
@@ -55,7 +56,7 @@ pub(super) fn read(bytes: &[u8], request: Request, mut parts: Option<&mut Parts>
                 let name = if branch.name.is_empty() { &shape.name } else { &branch.name };
                 parts.start(scene.triangle_count(), name)?;
             }
-            scene.place(&shape.faces, if shape.is_skinned { to_metres } else { transform });
+            scene.place(&shape.faces, if shape.is_skinned { to_metres } else { transform })?;
         }
         pending.extend(branch.children.iter().rev().map(|&child| (child, transform)));
     }
@@ -64,8 +65,12 @@ pub(super) fn read(bytes: &[u8], request: Request, mut parts: Option<&mut Parts>
             "the COLLADA scene has no faces: it is empty, or holds only lines, lights and cameras",
         ));
     }
-    let textures = graph.materials.map(|materials| materials.textures.list).unwrap_or_default();
-    Ok(Mesh { up_axis, ..scene.into_mesh(|appearance| appearance.textures = textures)? })
+    let mesh = scene.into_mesh(|appearance| {
+        if let Some(materials) = graph.materials {
+            materials.textures.complete(appearance);
+        }
+    })?;
+    Ok(Mesh { up_axis, ..mesh })
 }
 
 /// The one that the file shows, else the first, else the library of geometries.
@@ -173,6 +178,7 @@ impl<'a> Graph<'_, 'a> {
     }
 
     fn open(&mut self, node: Node) -> Result<Branch> {
+        node.reading().take(2 * size_of::<Branch>())?;
         self.known_branches.insert(node.index, None);
         Ok(Branch {
             name: if node.name() == "node" { name(node) } else { String::new() },

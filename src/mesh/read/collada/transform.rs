@@ -24,9 +24,12 @@ pub fn local(node: Node) -> Result<DAffine3> {
 }
 
 pub fn numbers<const N: usize>(element: Node) -> Result<[f64; N]> {
-    reals(element)?.try_into().map_err(|found: Vec<_>| {
-        element.error(format!("expected {N} numbers, found {}", found.len()))
-    })
+    let found = reals(element)?;
+    let numbers = found[..]
+        .try_into()
+        .map_err(|_| element.error(format!("expected {N} numbers, found {}", found.len())));
+    element.reading().free(found);
+    numbers
 }
 
 pub fn from_rows(values: [f64; 16]) -> DAffine3 {

@@ -14,6 +14,7 @@ use super::faces::{Corner, Faces, Look};
 use super::fault::quote_name;
 use super::gzip::MAX_UNPACKED_BYTES;
 use super::parts::Parts;
+use super::reading::Reading;
 use super::scene::{MAX_DEPTH, Prototype, Scene, Size, too_deep};
 use crate::base::error::{Error, Result};
 use crate::mesh::{Mesh, UpAxis};
@@ -21,8 +22,13 @@ use crate::mesh::{Mesh, UpAxis};
 const PLACE: &str = "the FBX scene";
 
 pub(super) fn read(bytes: &[u8], request: Request, mut parts: Option<&mut Parts>) -> Result<Mesh> {
-    let file = load(bytes, request.colors)?;
-    let shown = shown(&file);
+    let reading = request.reading;
+    let file = load(bytes, request)?;
+    reading.take_allocated(file.metadata.result_memory_used)?;
+    let shown = shown(&file, reading);
+    reading.see_colors(
+        !request.colors && shown.iter().any(|(node, mesh)| material::has_colors(node, mesh)),
+    );
     let mut size = Size::default();
     for (_, mesh) in &shown {
         let (vertices, triangles) = (mesh.num_vertices as u64, mesh.num_triangles as u64);
@@ -31,15 +37,15 @@ pub(super) fn read(bytes: &[u8], request: Request, mut parts: Option<&mut Parts>
     size.check(PLACE)?;
 
     let (to_metres, up_axis) = frame(&file.settings)?;
-    let mut scene = Scene::with_room(size)?;
-    let mut materials = request.colors.then(|| Materials::new(request.folder));
+    let mut scene = Scene::with_room(size, reading)?;
+    let mut materials = request.colors.then(|| Materials::new(request));
     // By mesh and materials, which belong to the node.
     let mut shapes = HashMap::new();
     for (node, mesh) in shown {
         let used = node.materials.iter().map(|material| material.element.element_id);
         let key = (mesh.element.element_id, used.filter(|_| request.colors).collect::<Vec<_>>());
         if !shapes.contains_key(&key) {
-            shapes.insert(key.clone(), shape(node, mesh, materials.as_mut())?);
+            shapes.insert(key.clone(), shape(node, mesh, materials.as_mut(), reading)?);
         }
         if let Some(parts) = &mut parts {
             let name = if node.element.name.is_empty() { &mesh.element } else { &node.element };
@@ -50,7 +56,7 @@ pub(super) fn read(bytes: &[u8], request: Request, mut parts: Option<&mut Parts>
         } else {
             DAffine3::IDENTITY
         };
-        scene.place(&shapes[&key], to_metres * own);
+        scene.place(&shapes[&key], to_metres * own)?;
     }
     if scene.is_empty() {
         return Err(Error::input(
@@ -59,20 +65,31 @@ pub(super) fn read(bytes: &[u8], request: Request, mut parts: Option<&mut Parts>
         ));
     }
     if !file.nurbs_surfaces.is_empty() {
-        log::warn!("the FBX file's NURBS surfaces are left out; export them as polygons");
+        reading.warn("the FBX file's NURBS surfaces are left out; export them as polygons");
     }
-    let textures = materials.map(|materials| materials.textures.list).unwrap_or_default();
-    Ok(Mesh { up_axis, ..scene.into_mesh(|appearance| appearance.textures = textures)? })
+    let mesh = scene.into_mesh(|appearance| {
+        if let Some(materials) = materials {
+            materials.textures.complete(appearance);
+        }
+    })?;
+    Ok(Mesh { up_axis, ..mesh })
 }
 
-fn load(bytes: &[u8], colors: bool) -> Result<ufbx::SceneRoot> {
+fn load(bytes: &[u8], Request { colors, reading, .. }: Request) -> Result<ufbx::SceneRoot> {
+    // To ufbx, 0 is no limit.
+    let limit_bytes = reading.room_bytes().clamp(1, MAX_UNPACKED_BYTES);
+    let watch = |_: &ufbx::Progress| match reading.proceed() {
+        Ok(()) => ufbx::ProgressResult::Continue,
+        Err(_) => ufbx::ProgressResult::Cancel,
+    };
     let allocator = || ufbx::AllocatorOpts {
-        memory_limit: usize::try_from(MAX_UNPACKED_BYTES).unwrap_or(usize::MAX),
+        memory_limit: usize::try_from(limit_bytes).unwrap_or(usize::MAX),
         ..Default::default()
     };
     let options = ufbx::LoadOpts {
         temp_allocator: allocator(),
         result_allocator: allocator(),
+        progress_cb: ufbx::ProgressCb::Ref(&watch),
         file_format: ufbx::FileFormat::Fbx,
         ignore_animation: true,
         ignore_embedded: !colors,
@@ -84,11 +101,9 @@ fn load(bytes: &[u8], colors: bool) -> Result<ufbx::SceneRoot> {
         ..Default::default()
     };
     ufbx::load_memory(bytes, options).map_err(|error| match error.type_ {
-        ErrorType::MemoryLimit => allowance::exceeded(PLACE),
+        ErrorType::MemoryLimit if limit_bytes == MAX_UNPACKED_BYTES => allowance::exceeded(PLACE),
         ErrorType::NodeDepthLimit => too_deep(PLACE),
-        ErrorType::OutOfMemory => {
-            Error::io("hold the FBX scene", &std::io::ErrorKind::OutOfMemory.into())
-        }
+        ErrorType::MemoryLimit | ErrorType::OutOfMemory => reading.refuse().into(),
         _ => Error::input(format!(
             "the FBX file is truncated or damaged: {}; fetch or export it again",
             quote_name(&error.description)
@@ -97,7 +112,7 @@ fn load(bytes: &[u8], colors: bool) -> Result<ufbx::SceneRoot> {
 }
 
 /// The nodes that show a mesh, parents before children.
-fn shown(file: &ufbx::Scene) -> Vec<(&ufbx::Node, &ufbx::Mesh)> {
+fn shown<'a>(file: &'a ufbx::Scene, reading: &Reading) -> Vec<(&'a ufbx::Node, &'a ufbx::Mesh)> {
     let (mut shown, mut hidden) = (Vec::new(), 0);
     let mut skinned = HashSet::new();
     let mut pending: Vec<&ufbx::Node> = vec![&file.root_node];
@@ -118,7 +133,7 @@ fn shown(file: &ufbx::Scene) -> Vec<(&ufbx::Node, &ufbx::Mesh)> {
         pending[first_child..].reverse();
     }
     if hidden > 0 {
-        log::warn!("hidden meshes of the FBX file are left out: {hidden}");
+        reading.warn(format!("hidden meshes of the FBX file are left out: {hidden}"));
     }
     shown
 }
@@ -162,12 +177,13 @@ fn shape(
     node: &ufbx::Node,
     mesh: &ufbx::Mesh,
     materials: Option<&mut Materials>,
+    reading: &Reading,
 ) -> Result<Prototype> {
     let error =
         |cause| Error::input(format!("FBX mesh {}: {cause}", quote_name(&node.element.name)));
     let painter = materials.map(|materials| materials.painter(node, mesh));
     let positions = mesh.skinned_position.values.iter().take(mesh.num_vertices);
-    let mut faces = Faces::new(positions.map(|p| [p.x, p.y, p.z]).collect());
+    let mut faces = Faces::new(reading.collect(positions.map(|p| [p.x, p.y, p.z]))?, reading);
     // A skin has moved the positions into the scene, and may have mirrored them on the way.
     let is_mirrored =
         !mesh.skinned_is_local && affine(&node.geometry_to_world).matrix3.determinant() < 0.0;

@@ -12,15 +12,18 @@ use percent_encoding::percent_decode_str;
 use super::json::Json;
 use super::meshopt;
 use crate::base::error::{Error, Result};
+use crate::mesh::read::Request;
 use crate::mesh::read::allowance::Allowance;
 use crate::mesh::read::draco::Decoded;
 use crate::mesh::read::fault::quote_name;
 use crate::mesh::read::file::MAX_FILE_BYTES;
+use crate::mesh::read::reading::Reading;
 use crate::mesh::read::side::{self, Folder};
 
 pub struct Document<'a> {
     pub root: Json<'a>,
     pub folder: Folder<'a>,
+    pub reading: &'a Reading,
     binary_chunk: Option<&'a [u8]>,
     /// Loaded on first use: those of animations and unused images need not even exist.
     buffers: Vec<OnceCell<Cow<'a, [u8]>>>,
@@ -32,12 +35,17 @@ pub struct Document<'a> {
 }
 
 impl<'a> Document<'a> {
-    pub fn new(root: Json<'a>, binary_chunk: Option<&'a [u8]>, folder: Folder<'a>) -> Result<Self> {
+    pub fn new(
+        root: Json<'a>,
+        binary_chunk: Option<&'a [u8]>,
+        Request { folder, reading, .. }: Request<'a>,
+    ) -> Result<Self> {
         let buffers = vec![OnceCell::new(); root.get("buffers").items()?.len()];
         let views = root.get("bufferViews").items().map_or(0, |views| views.len());
         Ok(Self {
             root,
             folder,
+            reading,
             binary_chunk,
             buffers,
             loaded_bytes: Cell::new(0),
@@ -63,7 +71,8 @@ impl<'a> Document<'a> {
         self.stored(&view).or_else(|error| {
             let packed = super::MESHOPT.iter().find_map(|name| view.extension(name).present());
             let packed = packed.ok_or(error)?;
-            let bytes = meshopt::decode(&packed, self.stored(&packed)?, &self.allowance)?;
+            let bytes =
+                meshopt::decode(&packed, self.stored(&packed)?, &self.allowance, self.reading)?;
             Ok(&unpacked.get_or_init(|| bytes)[..])
         })
     }
@@ -75,7 +84,7 @@ impl<'a> Document<'a> {
         if let Some(decoded) = known.get() {
             return Ok(decoded);
         }
-        let decoded = Decoded::new(bytes, &reference.path, &self.allowance)?;
+        let decoded = Decoded::new(bytes, &reference.path, &self.allowance, self.reading)?;
         Ok(known.get_or_init(|| decoded))
     }
 
@@ -109,7 +118,7 @@ impl<'a> Document<'a> {
     }
 
     fn load_buffer(&self, uri: &Json, length: u64) -> Result<Vec<u8>> {
-        if let Some(bytes) = embedded(uri)? {
+        if let Some(bytes) = embedded(uri, self.reading)? {
             return Ok(bytes);
         }
         self.loaded_bytes.set(self.loaded_bytes.get() + length);
@@ -121,7 +130,7 @@ impl<'a> Document<'a> {
         }
         let name = uri.string()?;
         let loaded = locate(name, |name| self.folder.find(name))
-            .and_then(|path| side::load_start(&path, length));
+            .and_then(|path| side::load_start(&path, length, self.reading));
         // The mesh file is what is at fault, so this is not an error of input and output.
         loaded.map_err(|cause| uri.error(format!("cannot read {}: {cause}", quote_name(name))))
     }
@@ -137,7 +146,7 @@ pub fn locate(uri: &str, find: impl Fn(&str) -> io::Result<PathBuf>) -> io::Resu
 }
 
 /// The content of a `data:` URI, or `None` for any other.
-pub fn embedded(uri: &Json) -> Result<Option<Vec<u8>>> {
+pub fn embedded(uri: &Json, reading: &Reading) -> Result<Option<Vec<u8>>> {
     const BASE64: GeneralPurpose = GeneralPurpose::new(
         &base64::alphabet::STANDARD,
         GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
@@ -149,9 +158,13 @@ pub fn embedded(uri: &Json) -> Result<Option<Vec<u8>>> {
     let (kind, data) =
         text.split_once(',').ok_or_else(|| uri.error("the data URI has no comma"))?;
     if !kind.to_ascii_lowercase().ends_with(";base64") {
+        reading.take(data.len())?;
         return Ok(Some(percent_decode_str(data).collect()));
     }
-    let decoded = BASE64.decode(data).or_else(|_| {
+    reading.take(data.len() / 4 * 3)?;
+    let mut decoded = BASE64.decode(data);
+    if decoded.is_err() {
+        let _plain = reading.hold(data.len())?;
         // Wrapped lines, escapes and the alphabet for URLs.
         let plain = percent_decode_str(data).filter(|byte| !byte.is_ascii_whitespace());
         let standard = plain.map(|byte| match byte {
@@ -159,7 +172,9 @@ pub fn embedded(uri: &Json) -> Result<Option<Vec<u8>>> {
             b'_' => b'/',
             _ => byte,
         });
-        BASE64.decode(standard.collect::<Vec<_>>())
-    });
+        let mut text = Vec::with_capacity(data.len());
+        text.extend(standard);
+        decoded = BASE64.decode(text);
+    }
     decoded.map(Some).map_err(|cause| uri.error(format!("the base64 data is damaged: {cause}")))
 }

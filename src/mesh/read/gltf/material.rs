@@ -13,8 +13,11 @@ use super::json::Json;
 use super::primitive::{Faces, Primitive};
 use crate::base::error::Result;
 use crate::mesh::appearance::{Cutout, Image, Mapping, Mask, Paint, Texture, Wrap, srgb};
+use crate::mesh::read::colors::is_grey;
 use crate::mesh::read::fault::quote_name;
 use crate::mesh::read::image::ImageDecoder;
+use crate::mesh::read::reading::{Reading, Step};
+use crate::mesh::read::scene::Prototype;
 use crate::mesh::read::side;
 
 #[derive(Default)]
@@ -30,27 +33,30 @@ pub struct Materials {
 }
 
 /// Colours are never worth refusing a mesh for.
-fn or_warn<T>(result: Result<Option<T>>, without: &str) -> Option<T> {
+fn or_warn<T>(result: Result<Option<T>>, without: &str, reading: &Reading) -> Option<T> {
     result.unwrap_or_else(|error| {
-        log::warn!("{error}; going on without {without}");
+        reading.warn(format!("{error}; going on without {without}"));
         None
     })
 }
 
 impl Materials {
-    /// One paint for each triangle, or none if the primitive has no colour.
+    /// Paints the triangles that `shape` is about to get, if the primitive has a colour.
     pub fn paint<'a>(
         &mut self,
         document: &Document<'a>,
         primitive: &Primitive<'_, 'a>,
         faces: &Faces,
-    ) -> Vec<Paint> {
-        let material = or_warn(base_color(document, &primitive.json), "this material");
+        shape: &mut Prototype,
+    ) -> Step {
+        let reading = document.reading;
+        let material = or_warn(base_color(document, &primitive.json), "this material", reading);
         let has_colors = primitive.json.get("attributes").get("COLOR_0").exists();
         let colors = has_colors.then(|| primitive.attribute(document, "COLOR_0", 3..=4));
-        let colors = or_warn(colors.transpose(), "these vertex colours").map(Accessor::normalized);
+        let colors =
+            or_warn(colors.transpose(), "these vertex colours", reading).map(Accessor::normalized);
         if material.is_none() && colors.is_none() {
-            return Vec::new();
+            return Ok(());
         }
         let Base { factor, texture, alpha_mode } = material.unwrap_or(Base {
             factor: [1.0; 4],
@@ -63,9 +69,10 @@ impl Materials {
         };
         let tints: Vec<_> = faces.vertices.iter().map(tint).collect();
         let mapped = texture.and_then(|info| {
-            let texture = or_warn(self.texture(document, &info.get("index")), "this texture")?;
+            let texture =
+                or_warn(self.texture(document, &info.get("index")), "this texture", reading)?;
             let uvs = coordinates(document, primitive, &info, &faces.vertices);
-            Some((texture, or_warn(uvs.map(Some), "this texture")?))
+            Some((texture, or_warn(uvs.map(Some), "this texture", reading)?))
         });
         let alphas = colors.as_ref().filter(|colors| colors.width() == 4);
         let paint = |triangle: &[u32; 3]| {
@@ -82,7 +89,13 @@ impl Materials {
             let cutout = self.cutout(alpha_mode, factor[3] * alpha, mapping);
             Paint { corners: triangle.map(|corner| tints[corner as usize]), mapping, cutout }
         };
-        faces.triangles.iter().map(paint).collect()
+        let more = shape.triangles.len() + faces.triangles.len() - shape.paints.len();
+        reading.make_room(&mut shape.paints, more)?;
+        shape.paints.resize(shape.triangles.len(), Paint::NONE);
+        faces
+            .triangles
+            .iter()
+            .try_for_each(|triangle| reading.push(&mut shape.paints, paint(triangle)))
     }
 
     /// For a triangle whose texture's alpha is multiplied by `factor`.
@@ -149,22 +162,30 @@ impl Materials {
         let bytes =
             if let Some(view) = json.get("bufferView").present() {
                 Cow::Borrowed(document.view(&view)?)
-            } else if let Some(bytes) = document::embedded(&uri)? {
+            } else if let Some(bytes) = document::embedded(&uri, document.reading)? {
                 Cow::Owned(bytes)
             } else {
                 let name = uri.string()?;
                 let path = document::locate(name, |name| document.folder.search(name));
-                let loaded = path.and_then(|path| side::load_whole(&path));
+                let loaded = path.and_then(|path| side::load_whole(&path, document.reading));
                 Cow::Owned(loaded.map_err(|cause| {
                     uri.error(format!("cannot read {}: {cause}", quote_name(name)))
                 })?)
             };
-        let image = self.decoder.decode(&bytes);
+        let image = self.decoder.decode(bytes, document.reading);
         let image =
             image.map_err(|cause| json.error(format!("cannot decode the image: {cause}")))?;
         self.images.insert(index, Some(image.clone()));
         Ok(Some(image))
     }
+}
+
+/// Whether a primitive has vertex colours, a texture, or a colour but grey.
+pub fn has_colors<'a>(document: &Document<'a>, primitive: &Json<'a>) -> bool {
+    let is_colored =
+        |Base { factor: [r, g, b, _], texture, .. }| texture.is_some() || !is_grey([r, g, b]);
+    primitive.get("attributes").get("COLOR_0").exists()
+        || base_color(document, primitive).ok().flatten().is_some_and(is_colored)
 }
 
 #[derive(Clone, Copy)]

@@ -6,12 +6,18 @@ use super::json::Json;
 use crate::base::error::Result;
 use crate::mesh::read::allowance::Allowance;
 use crate::mesh::read::fault::quote;
+use crate::mesh::read::reading::Reading;
 
 /// At best, two bits stand for one byte of each of 256 vertices.
 const BEST_RATIO: u64 = 1024;
 
 /// `json` is the extension's object, and `packed` the bytes that it names.
-pub fn decode(json: &Json, packed: &[u8], allowance: &Allowance) -> Result<Vec<u8>> {
+pub fn decode(
+    json: &Json,
+    packed: &[u8],
+    allowance: &Allowance,
+    reading: &Reading,
+) -> Result<Vec<u8>> {
     let (count, stride) = (json.get("count").index()?, json.get("byteStride").index()?);
     let size_bytes = (count as u64).saturating_mul(stride as u64);
     if size_bytes > packed.len() as u64 * BEST_RATIO {
@@ -19,6 +25,7 @@ pub fn decode(json: &Json, packed: &[u8], allowance: &Allowance) -> Result<Vec<u
         return Err(json.error(cause));
     }
     allowance.spend(size_bytes, &json.path)?;
+    reading.take(usize::try_from(size_bytes).unwrap_or(usize::MAX))?;
 
     let unknown = |json: &Json, name: &str| {
         json.error(format!("{} is not known to meshopt", quote(name.as_bytes())))

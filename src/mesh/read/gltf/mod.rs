@@ -69,7 +69,8 @@ pub(super) fn read(
     request: Request,
     parts: Option<&mut Parts>,
 ) -> Result<Mesh> {
-    let text = text::decode_verbatim(json);
+    let text = text::decode_verbatim(json, request.reading)?;
+    request.reading.take(tree_bytes(text.as_bytes()))?;
     // Some writers pad the JSON chunk with zeros.
     let value: Value =
         serde_json::from_str(text.trim_end_matches(['\0', '\x1a'])).map_err(|cause| {
@@ -78,7 +79,14 @@ pub(super) fn read(
         })?;
     let root = Json::root(&value);
     check_supported(&root)?;
-    read_scene(&Document::new(root, binary_chunk, request.folder)?, request.colors, parts)
+    read_scene(&Document::new(root, binary_chunk, request)?, request.colors, parts)
+}
+
+/// About what JSON takes once it is parsed: its strings, a value for each item, and a key and a place in
+/// a table for each member of an object.
+fn tree_bytes(json: &[u8]) -> usize {
+    let count = |mark| memchr::memchr_iter(mark, json).count();
+    json.len() + 2 * size_of::<Value>() * (count(b',') + count(b':'))
 }
 
 fn check_supported(root: &Json) -> Result<()> {
@@ -129,8 +137,11 @@ impl<'d, 'a> Source<'d, 'a> {
         pose: &Pose,
         mut painter: Option<&mut Materials>,
     ) -> Result<Prototype> {
-        let mut shape = Prototype::default();
+        let (mut shape, reading) = (Prototype::default(), document.reading);
+        reading.make_room(&mut shape.vertices, self.size.vertices as usize)?;
+        reading.make_room(&mut shape.triangles, self.size.triangles as usize)?;
         for primitive in &self.primitives {
+            let _held = reading.hold(primitive.work_bytes())?;
             let mut faces = primitive.faces()?;
             let base = shape.vertices.len();
             shape
@@ -149,13 +160,13 @@ impl<'d, 'a> Source<'d, 'a> {
                     format!("a face uses vertex {vertex} at {position:?}, which is not finite");
                 return Err(primitive.json.error(cause));
             }
-            let paints = painter.as_mut().map(|painter| painter.paint(document, primitive, &faces));
-            for (index, triangle) in faces.triangles.iter().enumerate() {
-                if let Some(&paint) = paints.as_ref().and_then(|paints| paints.get(index)) {
-                    shape.paint_next(paint);
-                }
-                shape.triangles.push(triangle.map(|corner| base as u32 + corner));
+            match &mut painter {
+                Some(painter) => painter.paint(document, primitive, &faces, &mut shape)?,
+                None if reading.has_seen_colors() => {}
+                None => reading.see_colors(material::has_colors(document, &primitive.json)),
             }
+            let moved = |triangle: &[u32; 3]| triangle.map(|corner| base as u32 + corner);
+            shape.triangles.extend(faces.triangles.iter().map(moved));
         }
         Ok(shape)
     }
@@ -184,14 +195,14 @@ fn read_scene(document: &Document, colors: bool, mut parts: Option<&mut Parts>) 
         }
     }
 
-    let mut scene = Scene::with_room(size)?;
+    let mut scene = Scene::with_room(size, document.reading)?;
     let mut painter = colors.then(Materials::default);
     // The shapes of meshes that no node poses in its own way, by mesh.
     let mut shapes = HashMap::new();
     for (index, mesh, instances, places) in uses {
         let (node, source) = (&nodes.list[index], &sources[&mesh]);
         let pose = Pose::new(document, &nodes, node, &source.json)?;
-        let own_shape;
+        let mut own_shape = Prototype::default();
         let shape = if pose.is_skinned() || node.get("weights").exists() {
             own_shape = source.decode(document, &pose, painter.as_mut())?;
             &own_shape
@@ -216,8 +227,9 @@ fn read_scene(document: &Document, colors: bool, mut parts: Option<&mut Parts>) 
                     names.find(|name| !name.is_empty()).unwrap_or_default(),
                 )?;
             }
-            scene.place(shape, outer * instances.transform(instance, node)?);
+            scene.place(shape, outer * instances.transform(instance, node)?)?;
         }
+        own_shape.free(document.reading);
     }
     if scene.is_empty() {
         return Err(Error::input(

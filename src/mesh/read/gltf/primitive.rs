@@ -41,7 +41,7 @@ impl<'d, 'a> Primitive<'d, 'a> {
             other => return Err(json.get("mode").error(format!("{other} is not a mode of glTF"))),
         };
         let Some(positions) = json.get("attributes").object()?.get("POSITION").present() else {
-            log::warn!("{}: skipped, because it has no positions", json.path);
+            document.reading.warn(format!("{}: skipped, because it has no positions", json.path));
             return Ok(None);
         };
         // Draco data may have plain data to fall back on, which needs no decoding.
@@ -109,6 +109,12 @@ impl<'d, 'a> Primitive<'d, 'a> {
             Topology::Strip | Topology::Fan => corners.saturating_sub(2),
         };
         Size { instances: 1, vertices: corners.min(self.positions.count as u64), triangles }
+    }
+
+    /// The most that [`faces`](Self::faces) holds, with a colour and coordinates for each vertex.
+    pub fn work_bytes(&self) -> usize {
+        let Size { vertices, triangles, .. } = self.size();
+        4 * self.corner_count() + 12 * triangles as usize + 16 * vertices as usize
     }
 
     /// The size must have been checked.

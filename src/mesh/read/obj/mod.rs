@@ -11,6 +11,7 @@ use self::objects::Heading;
 use self::statement::{Statement, join_continued_lines};
 use super::fault::{FORMATS_READ, Fault, Parsed, Places, quote};
 use super::parts::Parts;
+use super::reading::Reading;
 use super::section::{self, Section};
 use super::text::{self, Cursor, is_space};
 use super::{Request, stated_space};
@@ -18,13 +19,15 @@ use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 
 pub(super) fn read(bytes: &[u8], request: Request, parts: Option<&mut Parts>) -> Result<Mesh> {
-    let decoded = text::decode(bytes);
+    let reading = request.reading;
+    let decoded = text::decode_within(bytes, reading)?;
     let places = Places::Lines(&decoded);
-    let text = join_continued_lines(&decoded);
+    let text = join_continued_lines(&decoded, reading)?;
     let chunks = text::split_lines(&text, 0);
 
     // Negative indices count back from their line, so a chunk needs the vertex count before it.
-    let counts = text::map_in_order(&chunks, |_, chunk| count_vertices(Cursor::new(&text, chunk)));
+    let counts =
+        text::map_in_order(&chunks, reading, |_, chunk| count_vertices(Cursor::new(&text, chunk)))?;
     let mut bases = vec![0];
     counts.iter().for_each(|count| bases.push(bases[bases.len() - 1] + count));
     let total = bases[counts.len()];
@@ -36,14 +39,20 @@ pub(super) fn read(bytes: &[u8], request: Request, parts: Option<&mut Parts>) ->
         )));
     }
 
-    let results = text::map_in_order(&chunks, |index, chunk| {
-        read_chunk(Cursor::new(&text, chunk), bases[index]..bases[index + 1], total)
-    });
+    let results = text::map_in_order(&chunks, reading, |index, chunk| {
+        read_chunk(Cursor::new(&text, chunk), bases[index]..bases[index + 1], total, reading)
+    })?;
     let results: Vec<_> =
         results.into_iter().collect::<Parsed<_>>().map_err(|fault| places.error(fault))?;
     if let Some(offset) = results.iter().find_map(|chunk| chunk.first_unknown) {
         let word = quote(Cursor::new(&text, offset..text.len()).word());
-        log::warn!("{}: skipped the unknown OBJ statement {word}", places.name(offset));
+        reading.warn(format!("{}: skipped the unknown OBJ statement {word}", places.name(offset)));
+    }
+    if !request.colors
+        && let Some(offset) = results.iter().find_map(|chunk| chunk.first_library)
+    {
+        let names = mtl::rest_as_name(&mut Cursor::new(&text, offset..text.len()));
+        reading.see_colors(mtl::has_colors(&names, request));
     }
     if let Some(parts) = parts {
         let (mut headings, mut triangles) = (Vec::new(), 0);
@@ -56,10 +65,11 @@ pub(super) fn read(bytes: &[u8], request: Request, parts: Option<&mut Parts>) ->
         }
         objects::divide(&headings, triangles, parts)?;
     }
-    let mesh = section::assemble(results.into_iter().map(|chunk| chunk.part).collect(), places)?;
+    let mesh =
+        section::assemble(results.into_iter().map(|chunk| chunk.part).collect(), places, reading)?;
     let mesh = Mesh { space: stated_space::of_obj(&text), ..mesh };
     if request.colors {
-        return paint::paint(&text, mesh, request.folder).map_err(|fault| places.error(fault));
+        return paint::paint(&text, mesh, request).map_err(|fault| places.error(fault));
     }
     Ok(mesh)
 }
@@ -81,12 +91,19 @@ struct Chunk<'a> {
     headings: Vec<Heading<'a>>,
     /// The offset of the first statement that is not part of the format.
     first_unknown: Option<usize>,
+    /// The offset after the first `mtllib`.
+    first_library: Option<usize>,
 }
 
 /// `own` numbers this chunk's vertices among the `total` of the file.
-fn read_chunk(mut cursor: Cursor, own: Range<usize>, total: usize) -> Parsed<Chunk> {
+fn read_chunk<'a>(
+    mut cursor: Cursor<'a>,
+    own: Range<usize>,
+    total: usize,
+    reading: &Reading,
+) -> Parsed<Chunk<'a>> {
     let mut part = Section::new(Vec::with_capacity(own.len()), Vec::new());
-    let mut first_unknown = None;
+    let (mut first_unknown, mut first_library, mut most_extras) = (None, None, 0);
     let mut headings = Vec::new();
     let mut corners = Vec::new();
     while cursor.next_content() {
@@ -100,8 +117,11 @@ fn read_chunk(mut cursor: Cursor, own: Range<usize>, total: usize) -> Parsed<Chu
             Statement::Vertex => {
                 part.push_vertex([cursor.real()?, cursor.real()?, cursor.real()?], offset);
                 // A weight or a colour. Anything else could be a statement that lost its line end.
+                let mut extras = 0;
                 while cursor.more_on_line() {
                     cursor.real()?;
+                    extras += 1;
+                    most_extras = most_extras.max(extras);
                 }
             }
             Statement::Face => {
@@ -121,7 +141,12 @@ fn read_chunk(mut cursor: Cursor, own: Range<usize>, total: usize) -> Parsed<Chu
                     first_triangle: part.triangles.len(),
                 })
             }
-            Statement::NoSurface => cursor.skip_line(),
+            Statement::NoSurface => {
+                if keyword.eq_ignore_ascii_case(b"mtllib") {
+                    first_library.get_or_insert(cursor.offset());
+                }
+                cursor.skip_line();
+            }
             Statement::Unknown => {
                 first_unknown.get_or_insert(offset);
                 cursor.skip_line();
@@ -132,7 +157,9 @@ fn read_chunk(mut cursor: Cursor, own: Range<usize>, total: usize) -> Parsed<Chu
             }
         }
     }
-    Ok(Chunk { part, headings, first_unknown })
+    reading.see_colors(most_extras >= 3);
+    reading.take(part.size_bytes() + size_of_val(&*headings))?;
+    Ok(Chunk { part, headings, first_unknown, first_library })
 }
 
 /// Reads `v`, `v/t`, `v//n` or `v/t/n`, on a line that follows `seen` vertices.

@@ -1,16 +1,18 @@
-//! Material libraries: `Kd` and `map_Kd`.
+//! Material libraries: `Kd`, `map_Kd` and `map_d`.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
-use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::mesh::appearance::{Image, Rgb, Texture, Wrap};
-use crate::mesh::read::colors;
+use crate::mesh::appearance::{Image, Rgb, Wrap};
+use crate::mesh::read::faces::from_top;
 use crate::mesh::read::fault::quote_name;
-use crate::mesh::read::image::ImageDecoder;
+use crate::mesh::read::reading::Reading;
 use crate::mesh::read::side::{self, Folder};
 use crate::mesh::read::text::{self, Cursor};
+use crate::mesh::read::textures::{Opaque, Stencil, Textures};
+use crate::mesh::read::{Request, colors};
 
 /// A material that is ready to paint with.
 #[derive(Clone, Copy, Default)]
@@ -18,6 +20,7 @@ pub struct Material {
     pub color: Option<Rgb>,
     /// An index into [`Library::textures`], and where the texture lies.
     pub texture: Option<(u32, TextureTransform)>,
+    pub stencil: Option<(Stencil, TextureTransform)>,
 }
 
 /// The options `-s` and `-o`.
@@ -28,10 +31,8 @@ pub struct TextureTransform {
 }
 
 impl TextureTransform {
-    /// OBJ counts v from the bottom of the image.
     pub fn apply(self, uv: [f64; 2]) -> [f32; 2] {
-        let [u, v] = [0, 1].map(|axis| uv[axis] * self.scale[axis] + self.offset[axis]);
-        [u as f32, (1.0 - v) as f32].map(|value| if value.is_finite() { value } else { 0.0 })
+        from_top([0, 1].map(|axis| uv[axis] * self.scale[axis] + self.offset[axis]))
     }
 }
 
@@ -39,6 +40,7 @@ impl TextureTransform {
 struct Definition {
     color: Option<Rgb>,
     map: Option<Map>,
+    mask: Option<Map>,
 }
 
 struct Map {
@@ -51,7 +53,8 @@ struct Map {
 /// The materials of all libraries. Textures are loaded when a face first needs them.
 pub struct Library<'a> {
     folder: Folder<'a>,
-    pub textures: Vec<Texture>,
+    reading: &'a Reading,
+    pub textures: Textures<'a>,
     /// The `mtllib` lines and the files that have been dealt with.
     seen_lines: HashSet<String>,
     seen_files: HashSet<PathBuf>,
@@ -59,22 +62,19 @@ pub struct Library<'a> {
     is_incomplete: bool,
     definitions: HashMap<String, Definition>,
     materials: HashMap<String, Material>,
-    images: HashMap<PathBuf, Arc<Image>>,
-    decoder: ImageDecoder,
 }
 
 impl<'a> Library<'a> {
-    pub fn new(folder: Folder<'a>) -> Self {
+    pub fn new(Request { folder, reading, .. }: Request<'a>) -> Self {
         Self {
             folder,
-            textures: Vec::new(),
+            reading,
+            textures: Textures::new(reading),
             seen_lines: HashSet::new(),
             seen_files: HashSet::new(),
             is_incomplete: false,
             definitions: HashMap::new(),
             materials: HashMap::new(),
-            images: HashMap::new(),
-            decoder: ImageDecoder::default(),
         }
     }
 
@@ -95,15 +95,17 @@ impl<'a> Library<'a> {
     fn load_file(&mut self, name: &str) {
         let loaded = self.folder.search(name).and_then(|path| {
             if self.seen_files.insert(path.clone()) {
-                self.parse(&text::decode(&side::load_whole(&path)?), &path);
+                let bytes = side::load_whole(&path, self.reading)?;
+                self.parse(&text::decode_within(&bytes, self.reading)?, &path);
+                self.reading.free(bytes);
             }
             Ok(())
         });
         if let Err(cause) = loaded {
-            log::warn!(
+            self.reading.warn(format!(
                 "cannot read the materials in {}: {cause}; going on without them",
                 quote_name(name)
-            );
+            ));
             self.is_incomplete = true;
         }
     }
@@ -120,11 +122,14 @@ impl<'a> Library<'a> {
                 (b"kd", Some((name, definition))) => {
                     definition.color = parse_color(&mut cursor);
                     if definition.color.is_none() {
-                        log::warn!(
+                        self.reading.warn(format!(
                             "material {}: skipped a \"Kd\" that is not RGB",
                             quote_name(name)
-                        );
+                        ));
                     }
+                }
+                (b"map_d", Some((_, definition))) => {
+                    definition.mask = Some(parse_map(&mut cursor, path))
                 }
                 (b"map_kd", Some((_, definition))) => {
                     definition.map = Some(parse_map(&mut cursor, path))
@@ -140,44 +145,61 @@ impl<'a> Library<'a> {
         if let Some(&known) = self.materials.get(name) {
             return known;
         }
-        let Definition { color, map } = self.definitions.remove(name).unwrap_or_else(|| {
+        let Definition { color, map, mask } = self.definitions.remove(name).unwrap_or_else(|| {
             // Blender writes these for faces without a material.
             if !self.is_incomplete && !matches!(name, "" | "(null)" | "None") {
-                log::warn!(
+                self.reading.warn(format!(
                     "no library defines the material {}; going on without it",
                     quote_name(name)
-                );
+                ));
             }
             Definition::default()
         });
         // Beside a texture, black only says that the colour is not in use.
         let color = color.filter(|&color| map.is_none() || color != [0; 3]);
-        let texture = map.and_then(|map| match self.image(&map) {
-            Ok(image) => {
-                self.textures.push(Texture { image, wrap: [map.wrap; 2], smooth: true });
-                Some((self.textures.len() as u32 - 1, map.placement))
-            }
-            Err(cause) => {
-                log::warn!(
-                    "cannot use the texture {}: {cause}; going on without it",
-                    quote_name(&map.name)
-                );
-                None
-            }
+        let texture = map.and_then(|map| {
+            let image = self.image(&map)?;
+            Some((self.textures.add(image, [map.wrap; 2]), map.placement))
         });
-        *self.materials.entry(name.to_owned()).or_insert(Material { color, texture })
+        let stencil = mask.and_then(|map| {
+            let (image, texture) = (self.image(&map)?, texture.map(|(index, _)| index));
+            Some((
+                self.textures.add_mask((image, [map.wrap; 2]), Opaque::White, texture)?,
+                map.placement,
+            ))
+        });
+        *self.materials.entry(name.to_owned()).or_insert(Material { color, texture, stencil })
     }
 
-    fn image(&mut self, map: &Map) -> Result<Arc<Image>, Box<dyn Error>> {
+    fn image(&mut self, map: &Map) -> Option<Arc<Image>> {
         let beside_library = self.folder.beside(&map.library).search(&map.name);
-        let path = beside_library.or_else(|_| self.folder.search(&map.name))?;
-        if let Some(image) = self.images.get(&path) {
-            return Ok(image.clone());
-        }
-        let image = self.decoder.decode(&side::load_whole(&path)?)?;
-        self.images.insert(path, image.clone());
-        Ok(image)
+        let path = beside_library.or_else(|_| self.folder.search(&map.name));
+        let key = path.as_ref().map_or(map.name.clone(), |path| path.display().to_string());
+        self.textures
+            .image([&key, &map.name], || side::load_whole(&path?, self.reading).map(Cow::Owned))
     }
+}
+
+/// Whether the start of the first library that `names` holds has a texture, or a colour but grey.
+pub fn has_colors(names: &str, Request { folder, reading, .. }: Request) -> bool {
+    /// Some hundred materials.
+    const MOST_BYTES: u64 = 64 << 10;
+    let mut spellings = [names].into_iter().chain(names.split_whitespace().next());
+    let path = spellings.find_map(|name| folder.peek(unquote(name)).ok());
+    let bytes =
+        path.and_then(|path| side::load_start(&path, MOST_BYTES, reading).ok()).unwrap_or_default();
+    let text = text::decode(&bytes);
+    let mut cursor = Cursor::new(&text, 0..text.len());
+    while cursor.next_content() {
+        match cursor.word().to_ascii_lowercase().as_slice() {
+            b"map_kd" => return true,
+            b"kd" if parse_color(&mut cursor).is_some_and(|color| !colors::is_grey(color)) => {
+                return true;
+            }
+            _ => cursor.skip_line(),
+        }
+    }
+    false
 }
 
 /// The rest of the line. Names hold spaces and `#`, so only a `#` between blanks starts a comment.

@@ -7,12 +7,14 @@ use super::mtl::{Library, Material, rest_as_name};
 use super::read_corner;
 use super::statement::Statement;
 use crate::mesh::Mesh;
-use crate::mesh::appearance::{Appearance, Mapping, NEUTRAL, Paint, Rgb, WHITE};
+use crate::mesh::appearance::{Mapping, NEUTRAL, Paint, Rgb, WHITE};
 use crate::mesh::polygon::Triangulator;
-use crate::mesh::read::colors::{self, RawColor};
+use crate::mesh::read::Request;
+use crate::mesh::read::colors::{self, Painting, RawColor};
 use crate::mesh::read::fault::Parsed;
-use crate::mesh::read::side::Folder;
+use crate::mesh::read::reading::Reading;
 use crate::mesh::read::text::{Cursor, number};
+use crate::mesh::read::textures::LACKS_UVS;
 
 /// For a corner that has no texture coordinates.
 const NO_UV: u32 = u32::MAX;
@@ -28,54 +30,61 @@ struct Survey {
     runs: Vec<(usize, String)>,
 }
 
-pub fn paint(text: &[u8], mesh: Mesh, folder: Folder) -> Parsed<Mesh> {
-    let mut library = Library::new(folder);
-    let survey = survey(text, &mesh, &mut library)?;
+pub fn paint(text: &[u8], mesh: Mesh, request: Request) -> Parsed<Mesh> {
+    let (mut library, reading) = (Library::new(request), request.reading);
+    let survey = survey(text, &mesh, &mut library, reading)?;
+    reading.take(size_of::<Option<Rgb>>() * survey.vertex_colors.len())?;
     let vertex_colors = colors::to_bytes(&survey.vertex_colors);
     // Exporters fill vertex colours that they do not use with one colour.
     let material_first = vertex_colors.windows(2).all(|pair| pair[0] == pair[1]);
     let mut runs = survey.runs.iter().peekable();
     let mut material = Material::default();
-    let mut appearance = Appearance::default();
+    let mut painting = Painting::new(mesh.triangles().len(), reading)?;
     let (mut has_colors, mut lacks_uvs) = (false, false);
     for (index, (triangle, uvs)) in mesh.triangles().iter().zip(&survey.triangle_uvs).enumerate() {
         if let Some((_, name)) = std::iter::from_fn(|| runs.next_if(|run| run.0 == index)).last() {
             material = library.material(name);
         }
         let uvs = uvs.map(|at| survey.uvs.get(at as usize).copied().flatten());
-        if let (Some((texture, placement)), [Some(a), Some(b), Some(c)]) = (material.texture, uvs) {
+        let uvs = uvs[0].zip(uvs[1]).zip(uvs[2]).map(|((a, b), c)| [a, b, c]);
+        let cutout = material
+            .stencil
+            .zip(uvs)
+            .map(|((stencil, placement), uvs)| stencil.at(uvs.map(|uv| placement.apply(uv))));
+        if let (Some((texture, placement)), Some(uvs)) = (material.texture, uvs) {
             // Exporters write a default `Kd` beside a texture, so it does not tint it.
-            let uvs = [a, b, c].map(|uv| placement.apply(uv));
-            appearance.push(Paint {
-                corners: [WHITE; 3],
-                mapping: Some(Mapping { texture, uvs }),
-                cutout: None,
-            });
+            let mapping = Some(Mapping { texture, uvs: uvs.map(|uv| placement.apply(uv)) });
+            painting.push(Paint { corners: [WHITE; 3], mapping, cutout })?;
             has_colors = true;
             continue;
         }
-        lacks_uvs |= material.texture.is_some();
+        lacks_uvs |= uvs.is_none() && (material.texture.is_some() || material.stencil.is_some());
         let corners: [Option<Rgb>; 3] = triangle.map(|corner| {
             let own = vertex_colors.get(corner as usize).copied().flatten();
             if material_first { material.color.or(own) } else { own.or(material.color) }
         });
-        has_colors |= corners.iter().any(Option::is_some);
-        appearance.push(Paint::plain(corners.map(|color| color.unwrap_or(NEUTRAL))));
+        has_colors |= cutout.is_some() || corners.iter().any(Option::is_some);
+        painting.push(Paint {
+            cutout,
+            ..Paint::plain(corners.map(|color| color.unwrap_or(NEUTRAL)))
+        })?;
     }
     if lacks_uvs {
-        log::warn!("some faces have a texture but no valid texture coordinates, and go without it");
+        reading.warn(LACKS_UVS);
     }
-    appearance.textures = library.textures;
-    Ok(if has_colors { mesh.with_appearance(appearance) } else { mesh })
+    library.textures.complete(&mut painting.appearance);
+    Ok(if has_colors { mesh.with_appearance(painting.appearance) } else { mesh })
 }
 
-fn survey(text: &[u8], mesh: &Mesh, library: &mut Library) -> Parsed<Survey> {
+fn survey(text: &[u8], mesh: &Mesh, library: &mut Library, reading: &Reading) -> Parsed<Survey> {
     let mut survey = Survey::default();
+    reading.make_room(&mut survey.triangle_uvs, mesh.triangles().len())?;
     let mut cursor = Cursor::new(text, 0..text.len());
     let mut triangulator = Triangulator::default();
     let (mut corners, mut uvs, mut fan, mut values) = (vec![], vec![], vec![], vec![]);
     let mut seen_vertices = 0;
     while cursor.next_content() {
+        reading.proceed()?;
         let keyword = cursor.word();
         match Statement::of(keyword) {
             Statement::Vertex => {
@@ -84,6 +93,8 @@ fn survey(text: &[u8], mesh: &Mesh, library: &mut Library) -> Parsed<Survey> {
                     values.push(cursor.real()? as f32);
                 }
                 if let [_, _, _, r, g, b] | [_, _, _, r, g, b, _] = *values {
+                    let left = mesh.vertices().len() - survey.vertex_colors.len();
+                    reading.make_room(&mut survey.vertex_colors, left)?;
                     colors::append_at(&mut survey.vertex_colors, seen_vertices, &[[r, g, b]]);
                 }
                 seen_vertices += 1;
@@ -106,9 +117,14 @@ fn survey(text: &[u8], mesh: &Mesh, library: &mut Library) -> Parsed<Survey> {
                     triangulator.rearrange(&mut survey.triangle_uvs[first..]);
                 }
             }
-            _ if keyword.eq_ignore_ascii_case(b"vt") => survey.uvs.push(read_uv(&mut cursor)),
+            _ if keyword.eq_ignore_ascii_case(b"vt") => {
+                reading.push(&mut survey.uvs, read_uv(&mut cursor))?
+            }
             _ if keyword.eq_ignore_ascii_case(b"usemtl") => {
-                survey.runs.push((survey.triangle_uvs.len(), rest_as_name(&mut cursor)));
+                reading.push(
+                    &mut survey.runs,
+                    (survey.triangle_uvs.len(), rest_as_name(&mut cursor)),
+                )?;
             }
             _ if keyword.eq_ignore_ascii_case(b"mtllib") => {
                 library.load(&rest_as_name(&mut cursor))

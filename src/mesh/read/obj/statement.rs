@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::mesh::read::reading::{Reading, Step};
 use crate::mesh::read::text::{Cursor, is_line_end};
 
 pub enum Statement {
@@ -54,7 +55,7 @@ impl Statement {
 ///
 /// A Windows folder in a comment or a name ends in a backslash too, so a line that starts with a
 /// keyword is never joined to the one before it.
-pub fn join_continued_lines(text: &[u8]) -> Cow<'_, [u8]> {
+pub fn join_continued_lines<'a>(text: &'a [u8], reading: &Reading) -> Step<Cow<'a, [u8]>> {
     let mut joined = Cow::Borrowed(text);
     for backslash in memchr::memchr_iter(b'\\', text) {
         let mut cursor = Cursor::new(text, backslash + 1..text.len());
@@ -68,7 +69,10 @@ pub fn join_continued_lines(text: &[u8]) -> Cow<'_, [u8]> {
             Statement::Vertex | Statement::Face | Statement::NoSurface
         );
         let end = if stands_alone { backslash + 1 } else { next_line };
+        if let Cow::Borrowed(_) = joined {
+            reading.take(text.len())?;
+        }
         joined.to_mut()[backslash..end].fill(b' ');
     }
-    joined
+    Ok(joined)
 }

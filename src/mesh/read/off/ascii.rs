@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::header::Header;
 use super::{check_corner, check_count};
+use crate::mesh::read::Request;
 use crate::mesh::read::colors::RawColor;
 use crate::mesh::read::fault::{Fault, Parsed};
 use crate::mesh::read::section::Section;
@@ -14,25 +15,29 @@ use crate::mesh::read::text::{self, Cursor};
 
 const EXCESS: &str = "there is more data than the OFF header declares; check its counts";
 
-pub fn read(text: &[u8], header: &Header, colors: bool) -> Parsed<Vec<Section>> {
-    read_by_lines(text, header, colors)
-        .or_else(|fault| read_as_stream(text, header, colors).map(|part| vec![part]).ok_or(fault))
+pub fn read(text: &[u8], header: &Header, request: Request) -> Parsed<Vec<Section>> {
+    request
+        .reading
+        .attempt(|| read_by_lines(text, header, request))
+        .or_else(|fault| read_as_stream(text, header, request).map(|part| vec![part]).ok_or(fault))
 }
 
-fn read_by_lines(text: &[u8], header: &Header, colors: bool) -> Parsed<Vec<Section>> {
+fn read_by_lines(text: &[u8], header: &Header, request: Request) -> Parsed<Vec<Section>> {
     let mut first = Cursor::new(text, header.body_offset..text.len());
     first.next_content();
     let vertex_values =
         std::iter::repeat_with(|| first.word()).take_while(|w| !w.is_empty()).count();
 
     let chunks = text::split_lines(text, header.body_offset);
-    let counts = text::map_in_order(&chunks, |_, chunk| text::count_content_lines(&text[chunk]));
+    let counts = text::map_in_order(&chunks, request.reading, |_, chunk| {
+        text::count_content_lines(&text[chunk])
+    })?;
     let mut bases = vec![0];
     counts.iter().for_each(|&count| bases.push(bases[bases.len() - 1] + count as u64));
-    let parts = text::map_in_order(&chunks, |index, chunk| {
-        let reader = Reader::new(Cursor::new(text, chunk), header, colors);
+    let parts = text::map_in_order(&chunks, request.reading, |index, chunk| {
+        let reader = Reader::new(Cursor::new(text, chunk), header, request);
         reader.read_lines(bases[index]..bases[index + 1], vertex_values)
-    });
+    })?;
     let parts = parts.into_iter().collect::<Parsed<_>>()?;
     let lines = bases[counts.len()];
     if lines < header.vertex_count + header.face_count {
@@ -43,13 +48,15 @@ fn read_by_lines(text: &[u8], header: &Header, colors: bool) -> Parsed<Vec<Secti
 }
 
 /// Reads records that are wrapped over lines, or share a line. Faces can have no colour there.
-fn read_as_stream(text: &[u8], header: &Header, colors: bool) -> Option<Section> {
-    let mut reader = Reader::new(Cursor::new(text, header.body_offset..text.len()), header, colors);
+fn read_as_stream(text: &[u8], header: &Header, request: Request) -> Option<Section> {
+    let mut reader =
+        Reader::new(Cursor::new(text, header.body_offset..text.len()), header, request);
     reader.crosses_lines = true;
     let mut starts_line = !reader.cursor.more_on_line();
     for record in 0..header.vertex_count + header.face_count {
         reader.cursor.next_content();
         reader.wrapped = false;
+        reader.part.keep_room(request.reading).ok()?;
         if record < header.vertex_count {
             reader.position().ok()?;
             reader.extras.clear();
@@ -75,7 +82,7 @@ fn read_as_stream(text: &[u8], header: &Header, colors: bool) -> Option<Section>
 struct Reader<'a> {
     cursor: Cursor<'a>,
     header: &'a Header,
-    colors: bool,
+    request: Request<'a>,
     crosses_lines: bool,
     /// Whether this record has crossed a line end.
     wrapped: bool,
@@ -86,9 +93,18 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(cursor: Cursor<'a>, header: &'a Header, colors: bool) -> Self {
+    fn new(cursor: Cursor<'a>, header: &'a Header, request: Request<'a>) -> Self {
         let (part, corners, extras) = Default::default();
-        Self { cursor, header, colors, crosses_lines: false, wrapped: false, part, corners, extras }
+        Self {
+            cursor,
+            header,
+            request,
+            crosses_lines: false,
+            wrapped: false,
+            part,
+            corners,
+            extras,
+        }
     }
 
     /// Reads a chunk that holds these records. The file's first vertex has `vertex_values` values.
@@ -105,6 +121,7 @@ impl<'a> Reader<'a> {
             if is_vertex { self.vertex_line(vertex_values) } else { self.face_line() }
                 .map_err(|fault| fault.within(&header.describe(record)))?;
         }
+        self.request.reading.take(self.part.size_bytes())?;
         Ok(self.part)
     }
 
@@ -133,10 +150,10 @@ impl<'a> Reader<'a> {
         match *self.extras {
             // One value is an index into a colour map that the file does not hold.
             [] | [_] => {}
-            [r, g, b] | [r, g, b, _] if self.colors => {
+            [r, g, b] | [r, g, b, _] if self.request.colors => {
                 self.part.color_face(first_triangle, [r, g, b])
             }
-            [_, _, _] | [_, _, _, _] => {}
+            [_, _, _] | [_, _, _, _] => self.request.reading.see_colors(true),
             _ => {
                 let count = self.extras.len();
                 let cause = format!("{count} values follow the corners, which is not a colour");
@@ -201,7 +218,7 @@ impl<'a> Reader<'a> {
     }
 
     fn color_vertex(&mut self) {
-        if self.colors
+        if self.request.colors
             && let Some(color) = self.vertex_color()
         {
             self.part.color_vertex(color);

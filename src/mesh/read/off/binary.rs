@@ -2,6 +2,7 @@
 
 use super::header::{Flavor, Header, check_dimensions};
 use super::{check_corner, check_count};
+use crate::mesh::read::Request;
 use crate::mesh::read::fault::{Fault, Parsed};
 use crate::mesh::read::section::Section;
 use crate::mesh::read::text::{Cursor, is_space};
@@ -25,17 +26,18 @@ pub fn read_header(bytes: &[u8]) -> Parsed<Header> {
     Ok(Header { flavor, vertex_count, face_count, edge_count, body_offset: body.at })
 }
 
-pub fn read(bytes: &[u8], header: &Header, colors: bool) -> Parsed<Section> {
+pub fn read(bytes: &[u8], header: &Header, request: Request) -> Parsed<Section> {
     let mut body = Body { bytes, at: header.body_offset };
     let mut part = Section::default();
     let mut corners = Vec::new();
     for record in 0..header.vertex_count + header.face_count {
         let read = if record < header.vertex_count {
-            read_vertex(&mut body, header.flavor, colors, &mut part)
+            read_vertex(&mut body, header.flavor, request.colors, &mut part)
         } else {
-            read_face(&mut body, header, colors, &mut corners, &mut part)
+            read_face(&mut body, header, request, &mut corners, &mut part)
         };
         read.map_err(|fault| fault.within(&header.describe(record)))?;
+        part.keep_room(request.reading)?;
     }
     if !bytes[body.at..].iter().all(|&byte| is_space(byte)) {
         let cause = "there is more data than the OFF header declares; check its counts";
@@ -67,7 +69,7 @@ fn read_vertex(body: &mut Body, flavor: Flavor, colors: bool, part: &mut Section
 fn read_face(
     body: &mut Body,
     header: &Header,
-    colors: bool,
+    request: Request,
     corners: &mut Vec<u32>,
     part: &mut Section,
 ) -> Parsed<()> {
@@ -85,7 +87,8 @@ fn read_face(
     for value in values {
         [*value] = body.reals()?;
     }
-    if colors && channels >= 3 {
+    request.reading.see_colors(channels >= 3);
+    if request.colors && channels >= 3 {
         part.color_face(first_triangle, [color[0], color[1], color[2]]);
     }
     Ok(())

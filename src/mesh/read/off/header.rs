@@ -90,7 +90,7 @@ impl Header {
             skip_bare_dimensions(&mut cursor);
             Flavor::default()
         });
-        let mut count = |what| {
+        let mut count = |what| -> Parsed<_> {
             cursor.next_content();
             let count = cursor.integer().map_err(|fault| fault.within("the OFF header"))?;
             Ok((check_count(count, what, cursor.offset())?, cursor.offset()))

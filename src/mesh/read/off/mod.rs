@@ -7,25 +7,27 @@ mod header;
 use self::header::Header;
 pub(super) use self::header::{Start, classify};
 use super::fault::{Fault, Parsed, Places};
-use super::{section, text};
+use super::{Request, section, text};
 use crate::base::error::Result;
 use crate::mesh::Mesh;
 
-pub(super) fn read_ascii(bytes: &[u8], colors: bool) -> Result<Mesh> {
-    let text = text::decode(bytes);
+pub(super) fn read_ascii(bytes: &[u8], request: Request) -> Result<Mesh> {
+    let text = text::decode_within(bytes, request.reading)?;
     let places = Places::Lines(&text);
     let header = Header::parse_ascii(&text).map_err(|fault| places.error(fault))?;
     header.check_counts(text.len(), 1, places)?;
-    let parts = ascii::read(&text, &header, colors).map_err(|fault| places.error(fault))?;
-    section::assemble(parts, places)
+    request.reading.see_colors(header.flavor.color);
+    let parts = ascii::read(&text, &header, request).map_err(|fault| places.error(fault))?;
+    section::assemble(parts, places, request.reading)
 }
 
-pub(super) fn read_binary(bytes: &[u8], colors: bool) -> Result<Mesh> {
+pub(super) fn read_binary(bytes: &[u8], request: Request) -> Result<Mesh> {
     let places = Places::Bytes;
     let header = binary::read_header(bytes).map_err(|fault| places.error(fault))?;
     header.check_counts(bytes.len(), binary::VALUE_BYTES, places)?;
-    let part = binary::read(bytes, &header, colors).map_err(|fault| places.error(fault))?;
-    section::assemble(vec![part], places)
+    request.reading.see_colors(header.flavor.color);
+    let part = binary::read(bytes, &header, request).map_err(|fault| places.error(fault))?;
+    section::assemble(vec![part], places, request.reading)
 }
 
 #[inline]

@@ -9,34 +9,52 @@ use super::header::{Header, Kind, Property};
 use super::record::{Records, Values};
 use crate::base::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, Places};
+use crate::mesh::read::reading::Reading;
 use crate::mesh::read::scalar::Scalar;
-use crate::mesh::read::section::Section;
+
 use crate::mesh::read::text::{self, Cursor, Lookahead, digits};
 
 const EXCESS: &str = "there is more data than the header declares; check its element counts";
 
-pub fn read(text: &[u8], header: &Header) -> Result<Vec<Section>> {
+pub fn read<'a>(text: &[u8], header: &Header, reading: &'a Reading) -> Result<Vec<Records<'a>>> {
     header.check_counts(text, |_| 1)?;
-    read_by_lines(text, header, false)
-        .or_else(|fault| read_as_stream(text, header).map(|part| vec![part]).ok_or(fault))
+    reading
+        .attempt(|| read_by_lines(text, header, false, reading))
+        .or_else(|fault| {
+            reading.attempt(|| {
+                read_as_stream(text, header, reading).map(|part| vec![part]).ok_or(fault)
+            })
+        })
         .or_else(|fault| {
             // Last, since what follows a face on its line may also be the next face.
-            let parts = read_by_lines(text, header, true).map_err(|_| fault)?;
-            log::warn!("faces have more values than the PLY header declares; those are ignored");
+            let parts = read_by_lines(text, header, true, reading).map_err(|_| fault)?;
+            reading.warn("faces have more values than the PLY header declares; those are ignored");
             Ok(parts)
         })
         .map_err(|fault| Places::Lines(text).error(fault))
 }
 
 /// With `long_faces`, a face's line may go on after its declared values.
-fn read_by_lines(text: &[u8], header: &Header, long_faces: bool) -> Parsed<Vec<Section>> {
+fn read_by_lines<'a>(
+    text: &[u8],
+    header: &Header,
+    long_faces: bool,
+    reading: &'a Reading,
+) -> Parsed<Vec<Records<'a>>> {
     let chunks = text::split_lines(text, header.body_offset);
-    let counts = text::map_in_order(&chunks, |_, chunk| text::count_content_lines(&text[chunk]));
+    let counts =
+        text::map_in_order(&chunks, reading, |_, chunk| text::count_content_lines(&text[chunk]))?;
     let mut bases = vec![0];
     counts.iter().for_each(|&count| bases.push(bases[bases.len() - 1] + count as u64));
-    let parts = text::map_in_order(&chunks, |index, chunk| {
-        read_lines(Cursor::new(text, chunk), header, bases[index]..bases[index + 1], long_faces)
-    });
+    let parts = text::map_in_order(&chunks, reading, |index, chunk| {
+        read_lines(
+            Cursor::new(text, chunk),
+            header,
+            bases[index]..bases[index + 1],
+            long_faces,
+            reading,
+        )
+    })?;
     let parts = parts.into_iter().collect::<Parsed<_>>()?;
 
     let mut lines = bases[counts.len()];
@@ -52,19 +70,21 @@ fn read_by_lines(text: &[u8], header: &Header, long_faces: bool) -> Parsed<Vec<S
 }
 
 /// Reads a chunk that holds the records `lines`, counted over all elements.
-fn read_lines(
+fn read_lines<'a>(
     cursor: Cursor,
     header: &Header,
     lines: Range<u64>,
     long_faces: bool,
-) -> Parsed<Section> {
+    reading: &'a Reading,
+) -> Parsed<Records<'a>> {
     let mut line = Line(cursor);
-    let mut records = Records::new(header.vertex_count);
+    let mut records = Records::new(header, reading);
     let mut first = 0;
     for element in &header.elements {
         let own = lines.start.max(first)..lines.end.min(first + element.count);
-        records.reserve(element, own.end.saturating_sub(own.start) as usize);
+        records.reserve(element, own.end.saturating_sub(own.start) as usize)?;
         let only_corners = element.kind == Kind::Faces
+            && header.textures.is_empty()
             && matches!(element.properties[..], [Property::Corners { .. }]);
         let is_axis = |(place, property): (usize, &Property)| matches!(*property, Property::Coordinate { axis, .. } if axis == place);
         let only_position =
@@ -93,7 +113,7 @@ fn read_lines(
     if line.0.next_content() {
         return Err(Fault::new(line.0.offset(), EXCESS));
     }
-    Ok(records.part)
+    Ok(records)
 }
 
 /// Most faces are written just as "3 a b c". Anything else is left to the general reader.
@@ -125,10 +145,10 @@ fn plain_position(window: &Lookahead) -> Option<([f64; 3], usize)> {
 }
 
 /// Reads records that are wrapped over lines, or share a line.
-fn read_as_stream(text: &[u8], header: &Header) -> Option<Section> {
+fn read_as_stream<'a>(text: &[u8], header: &Header, reading: &'a Reading) -> Option<Records<'a>> {
     let cursor = Cursor::new(text, header.body_offset..text.len());
     let mut stream = Stream { cursor, wrapped: false };
-    let mut records = Records::new(header.vertex_count);
+    let mut records = Records::new(header, reading);
     let mut starts_line = true;
     for element in &header.elements {
         for _ in 0..element.count {
@@ -143,7 +163,7 @@ fn read_as_stream(text: &[u8], header: &Header) -> Option<Section> {
             starts_line = ends_line;
         }
     }
-    (!stream.cursor.next_content()).then_some(records.part)
+    (!stream.cursor.next_content()).then_some(records)
 }
 
 /// The values up to the end of a line.

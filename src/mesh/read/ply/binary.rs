@@ -9,31 +9,46 @@ use super::header::{Element, Header, Kind, Property};
 use super::record::{Records, Values};
 use crate::base::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, Places};
+use crate::mesh::read::reading::Reading;
 use crate::mesh::read::scalar::{ByteOrder, Scalar};
 use crate::mesh::read::section::Section;
 use crate::mesh::read::text::is_space;
 
-pub fn read(bytes: &[u8], header: &Header, order: ByteOrder) -> Result<Vec<Section>> {
+pub fn read<'a>(
+    bytes: &[u8],
+    header: &Header,
+    order: ByteOrder,
+    reading: &'a Reading,
+) -> Result<Vec<Records<'a>>> {
     header.check_counts(bytes, Scalar::size_bytes)?;
     let body = Body { bytes, at: header.body_offset, order };
-    read_elements(body, header).map_err(|fault| Places::Bytes.error(fault))
+    read_elements(body, header, reading).map_err(|fault| Places::Bytes.error(fault))
 }
 
-fn read_elements(mut body: Body, header: &Header) -> Parsed<Vec<Section>> {
+fn read_elements<'a>(
+    mut body: Body,
+    header: &Header,
+    reading: &'a Reading,
+) -> Parsed<Vec<Records<'a>>> {
     let mut parts = Vec::new();
     for element in &header.elements {
-        if let Some(part) = read_uniform(&mut body, element, header.vertex_count) {
-            parts.push(part);
+        let mut records = Records::new(header, reading);
+        if (header.textures.is_empty() || element.kind != Kind::Faces)
+            && let Ok(part) = reading.attempt(|| {
+                read_uniform(&mut body, element, header.vertex_count, reading).ok_or(())
+            })
+        {
+            records.part = part;
+            parts.push(records);
             continue;
         }
-        let mut records = Records::new(header.vertex_count);
-        records.reserve(element, element.count as usize);
+        records.reserve(element, element.count as usize)?;
         for index in 0..element.count {
             records
                 .read(element, &mut body)
                 .map_err(|fault| fault.within(&element.describe(index)))?;
         }
-        parts.push(records.part);
+        parts.push(records);
     }
     let rest = &body.bytes[body.at..];
     if !rest.iter().all(|&byte| byte == 0 || is_space(byte)) {
@@ -48,7 +63,12 @@ fn read_elements(mut body: Body, header: &Header) -> Parsed<Vec<Section>> {
 }
 
 /// Reads a whole element if its records are sound and all of one size; otherwise reads nothing.
-fn read_uniform(body: &mut Body, element: &Element, vertex_count: u64) -> Option<Section> {
+fn read_uniform(
+    body: &mut Body,
+    element: &Element,
+    vertex_count: u64,
+    reading: &Reading,
+) -> Option<Section> {
     let mut stride = 0;
     let mut axes = [(0, Scalar::F32); 3];
     let mut list = None;
@@ -60,17 +80,20 @@ fn read_uniform(body: &mut Body, element: &Element, vertex_count: u64) -> Option
                 stride += 3 * item.size_bytes();
             }
             Property::Skipped(_) => {}
-            Property::Color { .. } | Property::SkippedList { .. } => return None,
+            _ => return None,
         }
         stride += property.first().size_bytes();
     }
     let size_bytes = stride.checked_mul(element.count as usize)?;
     let (records, order) = (body.bytes[body.at..].get(..size_bytes)?, body.order);
     let part = match element.kind {
-        Kind::Vertices => Section::new(positions(records, stride, axes, order)?, Vec::new()),
-        Kind::Faces => {
-            Section::new(Vec::new(), triangles(records, stride, list?, order, vertex_count)?)
+        Kind::Vertices => {
+            Section::new(positions(records, stride, axes, order, reading)?, Vec::new())
         }
+        Kind::Faces => Section::new(
+            Vec::new(),
+            triangles(records, stride, list?, order, vertex_count, reading)?,
+        ),
         Kind::Strips => return None,
         Kind::Other => Section::default(),
     };
@@ -84,8 +107,9 @@ fn positions(
     stride: usize,
     axes: [(usize, Scalar); 3],
     order: ByteOrder,
+    reading: &Reading,
 ) -> Option<Vec<[f64; 3]>> {
-    decode_all(records, stride, |record| {
+    decode_all(records, stride, reading, |record| {
         let mut position = [0.0; 3];
         for (value, (at, scalar)) in position.iter_mut().zip(axes) {
             *value = scalar.real(&record[at..], order);
@@ -100,8 +124,9 @@ fn triangles(
     (at, length, item): (usize, Scalar, Scalar),
     order: ByteOrder,
     vertex_count: u64,
+    reading: &Reading,
 ) -> Option<Vec<[u32; 3]>> {
-    decode_all(records, stride, |record| {
+    decode_all(records, stride, reading, |record| {
         let items = &record[at + length.size_bytes()..];
         let corner = |number: usize| {
             let index = item.integer(&items[number * item.size_bytes()..], order)?;
@@ -117,16 +142,19 @@ fn triangles(
 fn decode_all<T: bytemuck::Pod + Send>(
     records: &[u8],
     stride: usize,
+    reading: &Reading,
     decode: impl Fn(&[u8]) -> Option<T> + Sync,
 ) -> Option<Vec<T>> {
     /// Fewer records than this are not worth another thread.
     const BLOCK_RECORDS: usize = 1 << 14;
     let decode_block = |(values, records): (&mut [T], &[u8])| {
+        reading.proceed().ok()?;
         for (value, record) in values.iter_mut().zip(records.chunks_exact(stride)) {
             *value = decode(record)?;
         }
         Some(())
     };
+    reading.take(records.len() / stride * size_of::<T>()).ok()?;
     let mut values = crate::base::pages::zeroed(records.len() / stride);
     if values.len() <= BLOCK_RECORDS {
         decode_block((&mut values, records))?;

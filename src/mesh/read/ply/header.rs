@@ -4,7 +4,7 @@ use crate::base::error::Result;
 use crate::mesh::read::fault::{Fault, Parsed, Places, quote};
 use crate::mesh::read::scalar::{ByteOrder, Scalar};
 use crate::mesh::read::section;
-use crate::mesh::read::text::{Cursor, is_line_end};
+use crate::mesh::read::text::{self, Cursor, is_line_end};
 
 pub struct Header {
     /// `None` for an ASCII body.
@@ -13,6 +13,9 @@ pub struct Header {
     pub elements: Vec<Element>,
     pub vertex_count: u64,
     pub body_offset: usize,
+    /// The names of the images, if colours are read.
+    pub textures: Vec<String>,
+    pub has_colors: bool,
 }
 
 pub struct Element {
@@ -34,11 +37,34 @@ pub enum Kind {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Property {
-    Coordinate { axis: usize, value: Scalar },
-    Corners { length: Scalar, item: Scalar },
-    Color { channel: usize, value: Scalar },
+    Coordinate {
+        axis: usize,
+        value: Scalar,
+    },
+    Corners {
+        length: Scalar,
+        item: Scalar,
+    },
+    Color {
+        channel: usize,
+        value: Scalar,
+    },
+    /// One of a vertex's two texture coordinates.
+    Uv {
+        axis: usize,
+        value: Scalar,
+    },
+    /// Both of them for each corner of a face.
+    CornerUvs {
+        length: Scalar,
+        item: Scalar,
+    },
+    TextureNumber(Scalar),
     Skipped(Scalar),
-    SkippedList { length: Scalar, item: Scalar },
+    SkippedList {
+        length: Scalar,
+        item: Scalar,
+    },
 }
 
 impl Header {
@@ -53,7 +79,7 @@ impl Header {
         cursor.skip_line();
         let lone_cr = cursor.peek() == b'\r' && !text[cursor.offset()..].starts_with(b"\r\n");
 
-        let mut format = None;
+        let (mut format, mut textures) = (None, Vec::new());
         let mut elements: Vec<Element> = Vec::new();
         loop {
             cursor.next_content();
@@ -62,8 +88,13 @@ impl Header {
                 (b"end_header", _) => break,
                 (b"format", _) => format = Some(parse_format(&mut cursor)?),
                 (b"element", _) => elements.push(Element::parse(&mut cursor)?),
-                (b"property", Some(element)) => element.parse_property(&mut cursor, colors)?,
+                (b"property", Some(element)) => element.parse_property(&mut cursor)?,
                 (b"property", None) => return Err(cursor.unexpected(keyword, "\"element\"")),
+                (b"comment", _) if cursor.word().eq_ignore_ascii_case(b"texturefile") => {
+                    textures.push(
+                        text::name(cursor.rest_of_line()).trim().trim_matches('"').to_owned(),
+                    );
+                }
                 (word, _) if word.starts_with(b"comment") || word == b"obj_info" => {}
                 // Some exporters sign the file without "comment". Later on, a stray line could be
                 // a damaged property, and skipping it would shift the data.
@@ -93,13 +124,30 @@ impl Header {
         elements.retain(|element| element.count > 0);
         elements.iter().try_for_each(Element::check_complete)?;
         elements.retain(|element| !element.properties.is_empty());
+        let mut has_colors = !textures.is_empty();
+        textures.retain(|_| colors);
+        for property in elements.iter_mut().flat_map(|element| &mut element.properties) {
+            has_colors |= matches!(property, Property::Color { .. });
+            *property = match *property {
+                Property::Color { value, .. } if !colors => Property::Skipped(value),
+                Property::Uv { value, .. } | Property::TextureNumber(value)
+                    if textures.is_empty() =>
+                {
+                    Property::Skipped(value)
+                }
+                Property::CornerUvs { length, item } if textures.is_empty() => {
+                    Property::SkippedList { length, item }
+                }
+                needed => needed,
+            };
+        }
         let mut vertices = elements.iter().filter(|element| element.kind == Kind::Vertices);
         let vertex_count = vertices.next().map_or(0, |element| element.count);
         if let Some(second) = vertices.next() {
             let cause = "a second vertex element makes the indices of faces ambiguous";
             return Err(Fault::new(second.offset, cause));
         }
-        Ok(Self { byte_order, elements, vertex_count, body_offset })
+        Ok(Self { byte_order, elements, vertex_count, body_offset, textures, has_colors })
     }
 
     /// Refuses counts that the body has no room for, or that are past the limits, so that readers
@@ -168,7 +216,7 @@ impl Element {
         Ok(Self { name, offset, kind, count, properties: Vec::new() })
     }
 
-    fn parse_property(&mut self, cursor: &mut Cursor, colors: bool) -> Parsed<()> {
+    fn parse_property(&mut self, cursor: &mut Cursor) -> Parsed<()> {
         let first = cursor.word();
         let property = if first.eq_ignore_ascii_case(b"list") {
             let length = parse_scalar(cursor.word(), cursor)?;
@@ -179,6 +227,7 @@ impl Element {
                     b"vertex_indices" | b"vertex_index" | b"vertex_indexes" | b"vertex_ids"
                     | b"vertices" | b"indices",
                 ) => Property::Corners { length, item },
+                (Kind::Faces, b"texcoord" | b"texcoords") => Property::CornerUvs { length, item },
                 _ => Property::SkippedList { length, item },
             }
         } else {
@@ -187,11 +236,15 @@ impl Element {
                 (Kind::Vertices, &[name @ b'x'..=b'z']) => {
                     Property::Coordinate { axis: usize::from(name - b'x'), value }
                 }
-                (Kind::Vertices | Kind::Faces | Kind::Strips, name) if colors => {
-                    color_channel(name).map_or(Property::Skipped(value), |channel| {
-                        Property::Color { channel, value }
-                    })
+                (Kind::Vertices, b"s" | b"u" | b"texture_u" | b"texture_s") => {
+                    Property::Uv { axis: 0, value }
                 }
+                (Kind::Vertices, b"t" | b"v" | b"texture_v" | b"texture_t") => {
+                    Property::Uv { axis: 1, value }
+                }
+                (Kind::Faces | Kind::Strips, b"texnumber") => Property::TextureNumber(value),
+                (Kind::Vertices | Kind::Faces | Kind::Strips, name) => color_channel(name)
+                    .map_or(Property::Skipped(value), |channel| Property::Color { channel, value }),
                 _ => Property::Skipped(value),
             }
         };
@@ -226,10 +279,14 @@ impl Property {
     /// The type of the first value: all that there is of an empty list.
     pub fn first(self) -> Scalar {
         match self {
-            Self::Coordinate { value, .. } | Self::Color { value, .. } | Self::Skipped(value) => {
-                value
-            }
-            Self::Corners { length, .. } | Self::SkippedList { length, .. } => length,
+            Self::Coordinate { value, .. }
+            | Self::Color { value, .. }
+            | Self::Uv { value, .. }
+            | Self::TextureNumber(value)
+            | Self::Skipped(value) => value,
+            Self::Corners { length, .. }
+            | Self::CornerUvs { length, .. }
+            | Self::SkippedList { length, .. } => length,
         }
     }
 
@@ -237,7 +294,7 @@ impl Property {
         match self {
             Self::Coordinate { axis, .. } => Some(["x", "y", "z"][axis]),
             Self::Corners { .. } => Some("vertex_indices"),
-            Self::Color { .. } | Self::Skipped(_) | Self::SkippedList { .. } => None,
+            _ => None,
         }
     }
 }

@@ -1,8 +1,10 @@
 //! Reading one record of any layout, from an ASCII or a binary body.
 
-use super::header::{Element, Kind, Property};
+use super::header::{Element, Header, Kind, Property};
+use super::texture::{Coordinates, Face};
 use crate::mesh::read::colors::NO_COLOR;
 use crate::mesh::read::fault::{Fault, Parsed};
+use crate::mesh::read::reading::{FEW, Reading, Step};
 use crate::mesh::read::scalar::Scalar;
 use crate::mesh::read::section::Section;
 
@@ -15,24 +17,35 @@ pub trait Values {
 }
 
 /// Collects records into a part.
-pub struct Records {
+pub struct Records<'a> {
     pub part: Section,
+    pub coordinates: Coordinates,
+    reading: &'a Reading,
     vertex_count: u64,
+    is_textured: bool,
     corners: Vec<u32>,
+    /// Of the face that is being read.
+    uvs: Vec<f32>,
 }
 
-impl Records {
-    /// `vertex_count` must be within the limit for meshes.
-    pub fn new(vertex_count: u64) -> Self {
-        Self { part: Section::default(), vertex_count, corners: Vec::new() }
+impl<'a> Records<'a> {
+    /// The header's counts must have been checked.
+    pub fn new(header: &Header, reading: &'a Reading) -> Self {
+        let (part, coordinates, corners, uvs) = Default::default();
+        let (vertex_count, is_textured) = (header.vertex_count, !header.textures.is_empty());
+        Self { part, coordinates, reading, vertex_count, is_textured, corners, uvs }
     }
 
     /// Makes room for `count` records, which the file must be large enough to hold.
-    pub fn reserve(&mut self, element: &Element, count: usize) {
+    pub fn reserve(&mut self, element: &Element, count: usize) -> Step {
         match element.kind {
-            Kind::Vertices => self.part.vertices.reserve(count),
-            Kind::Faces => self.part.triangles.reserve(count),
-            Kind::Strips | Kind::Other => {}
+            Kind::Vertices if count > 0 => {
+                self.reading.make_room(&mut self.part.vertices, count + FEW)
+            }
+            Kind::Faces if count > 0 => {
+                self.reading.make_room(&mut self.part.triangles, count + FEW)
+            }
+            _ => Ok(()),
         }
     }
 
@@ -40,7 +53,8 @@ impl Records {
     pub fn read(&mut self, element: &Element, values: &mut impl Values) -> Parsed<()> {
         let offset = values.offset();
         let mut position = [0.0; 3];
-        let mut color = None;
+        let (mut color, mut uv, mut texture) = (None, None, 0);
+        self.uvs.clear();
         let first_triangle = self.part.triangles.len();
         for &property in &element.properties {
             match property {
@@ -55,6 +69,17 @@ impl Records {
                 }
                 Property::Color { channel, value } => {
                     color.get_or_insert(NO_COLOR)[channel] = read_channel(values, value)?;
+                }
+                Property::Uv { axis, value } => {
+                    uv.get_or_insert([0.0; 2])[axis] = values.real(value)? as f32
+                }
+                Property::CornerUvs { length, item } => {
+                    for _ in 0..list_length(values, length)? {
+                        self.reading.push(&mut self.uvs, values.real(item)? as f32)?;
+                    }
+                }
+                Property::TextureNumber(value) => {
+                    texture = u32::try_from(values.integer(value)?).unwrap_or(u32::MAX)
                 }
                 Property::Skipped(value) => values.skip(value, 1)?,
                 Property::SkippedList { length, item } => {
@@ -71,7 +96,29 @@ impl Records {
             Some(color) => self.part.color_face(first_triangle, color),
             None => {}
         }
-        Ok(())
+        if let Some(uv) = uv {
+            self.reading.push(&mut self.coordinates.vertices, uv)?;
+        } else if self.is_textured && self.part.triangles.len() > first_triangle {
+            self.map_face(first_triangle, texture)?;
+        }
+        Ok(self.part.keep_room(self.reading)?)
+    }
+
+    /// For the face that was read last.
+    fn map_face(&mut self, first_triangle: usize, texture: u32) -> Step {
+        let (triangles, all) = (&self.part.triangles[first_triangle..], &mut self.coordinates);
+        let vertices = if let [only] = triangles { only } else { &self.corners[..] };
+        let start = all.corners.len();
+        if self.uvs.len() == 2 * vertices.len() {
+            self.reading.make_room(&mut all.corners, vertices.len())?;
+            all.corners
+                .extend(vertices.iter().copied().zip(self.uvs.as_chunks().0.iter().copied()));
+            if triangles.len() > 1 {
+                all.corners[start..].sort_by_key(|corner| corner.0);
+            }
+        }
+        let (triangles, corners) = (triangles.len() as u32, (all.corners.len() - start) as u32);
+        self.reading.push(&mut all.faces, Face { triangles, corners, texture })
     }
 
     #[inline]
@@ -87,7 +134,7 @@ impl Records {
         self.corners.clear();
         for _ in 0..length {
             let corner = self.read_corner(values, item)?;
-            self.corners.push(corner);
+            self.reading.push(&mut self.corners, corner)?;
         }
         self.part.push_face(&self.corners, offset)
     }
@@ -99,12 +146,15 @@ impl Records {
             let offset = values.offset();
             let index = values.integer(item)?;
             if index == -1 || (index == item.minus_one() && index as u64 >= self.vertex_count) {
+                self.reading.make_room(&mut self.part.triangles, self.corners.len())?;
                 self.part.push_strip(&self.corners);
                 self.corners.clear();
             } else {
-                self.corners.push(self.check_corner(index, offset)?);
+                let corner = self.check_corner(index, offset)?;
+                self.reading.push(&mut self.corners, corner)?;
             }
         }
+        self.reading.make_room(&mut self.part.triangles, self.corners.len())?;
         self.part.push_strip(&self.corners);
         Ok(())
     }

@@ -6,6 +6,7 @@ use crate::base::error::Result;
 use crate::mesh::Mesh;
 use crate::mesh::read::fault::{Fault, Parsed, Places};
 use crate::mesh::read::parts::Parts;
+use crate::mesh::read::reading::Reading;
 use crate::mesh::read::section::{self, Section};
 use crate::mesh::read::stated_space;
 use crate::mesh::read::text::{self, Cursor, is_line_end};
@@ -14,11 +15,12 @@ use crate::mesh::read::text::{self, Cursor, is_line_end};
 const STOCK_NAMES: [&[u8]; 3] =
     [b"3D Slicer output", b"Visualization Toolkit generated", b"Exported from Blender"];
 
-pub fn read(bytes: &[u8], parts: Option<&mut Parts>) -> Result<Mesh> {
-    let text = text::decode(bytes);
+pub fn read(bytes: &[u8], reading: &Reading, parts: Option<&mut Parts>) -> Result<Mesh> {
+    let text = text::decode_within(bytes, reading)?;
     let places = Places::Lines(&text);
     let chunks = text::split(&text, 0, after_facet);
-    let results = text::map_in_order(&chunks, |_, chunk| read_chunk(&text, chunk));
+    let results =
+        text::map_in_order(&chunks, reading, |_, chunk| read_chunk(&text, chunk, reading))?;
 
     let (mut sections, mut solids) = (Vec::new(), Vec::new());
     let (mut base, mut triangles) = (0, 0);
@@ -33,7 +35,7 @@ pub fn read(bytes: &[u8], parts: Option<&mut Parts>) -> Result<Mesh> {
         ended = last.map_or(ended, |keyword| keyword == Keyword::EndSolid);
         sections.push(part);
     }
-    let mesh = section::assemble(sections, places)?;
+    let mesh = section::assemble(sections, places, reading)?;
     if !ended && !super::is_closed(&mesh) {
         let cause = "the file is truncated: it has no \"endsolid\" and its surface is open; \
                      if it is complete, add that line";
@@ -136,7 +138,7 @@ struct Chunk<'a> {
     starts: Vec<(usize, &'a [u8])>,
 }
 
-fn read_chunk(text: &[u8], range: Range<usize>) -> Parsed<Chunk<'_>> {
+fn read_chunk<'a>(text: &'a [u8], range: Range<usize>, reading: &Reading) -> Parsed<Chunk<'a>> {
     let mut cursor = Cursor::new(text, range);
     let mut starts = Vec::new();
     let mut part = Section::default();
@@ -155,6 +157,7 @@ fn read_chunk(text: &[u8], range: Range<usize>) -> Parsed<Chunk<'_>> {
             _ => return Err(cursor.unexpected(word, "\"facet\", \"solid\" or \"endsolid\"")),
         }
         last = Some(keyword);
+        part.keep_room(reading)?;
     }
     Ok(Chunk { part, last, starts })
 }

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use crate::base::error::{Error, Result};
 use crate::mesh::read::fault::{FORMATS_READ, Fault, Places};
+use crate::mesh::read::reading::Reading;
 use crate::mesh::read::section;
 use crate::mesh::read::stated_space;
 use crate::mesh::read::text::is_space;
@@ -37,7 +38,7 @@ pub fn space(bytes: &[u8]) -> Option<MeshSpace> {
     stated_space::within(bytes.get(..HEADER_BYTES)?)
 }
 
-pub fn read(bytes: &[u8]) -> Result<Mesh> {
+pub fn read(bytes: &[u8], reading: &Reading) -> Result<Mesh> {
     let Some(stated) = stated_count(bytes) else {
         return Err(Error::input(format!(
             "the file is truncated or not a mesh: it is binary, and its {} bytes are too few \
@@ -48,7 +49,7 @@ pub fn read(bytes: &[u8]) -> Result<Mesh> {
     let body = &bytes[BODY_OFFSET..];
     let records = body.as_chunks().0;
     if size_matches_count(bytes) {
-        return build(records, f32::from_le_bytes);
+        return build(records, f32::from_le_bytes, reading);
     }
     let counted = &records[..records.len().min(stated as usize)];
     if stated.swap_bytes() as usize == records.len()
@@ -56,7 +57,7 @@ pub fn read(bytes: &[u8]) -> Result<Mesh> {
         && first_implausible(records, f32::from_le_bytes).is_some()
         && first_implausible(records, f32::from_be_bytes).is_none()
     {
-        return build(records, f32::from_be_bytes);
+        return build(records, f32::from_be_bytes, reading);
     }
 
     let unset = stated == 0 || stated == u32::MAX;
@@ -71,14 +72,16 @@ pub fn read(bytes: &[u8]) -> Result<Mesh> {
         return Err(Places::Bytes.error(Fault::new(BODY_OFFSET + index * RECORD_BYTES, cause)));
     }
     if has_footer {
-        return build(records, f32::from_le_bytes);
+        return build(records, f32::from_le_bytes, reading);
     }
 
     let (found, rest) = (records.len(), &body[records.len() * RECORD_BYTES..]);
     if found > 0 && rest.iter().all(|&byte| is_space(byte)) {
-        let mesh = build(records, f32::from_le_bytes)?;
+        let mesh = build(records, f32::from_le_bytes, reading)?;
         if unset || complete || super::is_closed(&mesh) {
-            log::warn!("the STL header counts {stated} triangles; read the {found} in the file");
+            reading.warn(format!(
+                "the STL header counts {stated} triangles; read the {found} in the file"
+            ));
             return Ok(mesh);
         }
     }
@@ -110,10 +113,15 @@ fn first_implausible(records: &[Record], decode: Decode) -> Option<usize> {
     records.iter().position(|record| !corners(record, decode).as_flattened().iter().all(plausible))
 }
 
-fn build(records: &[Record], decode: impl Fn([u8; 4]) -> f32 + Sync) -> Result<Mesh> {
+fn build(
+    records: &[Record],
+    decode: impl Fn([u8; 4]) -> f32 + Sync,
+    reading: &Reading,
+) -> Result<Mesh> {
     /// Fewer records than this are not worth another thread.
     const MIN_TASK_RECORDS: usize = 4096;
     section::check_limit(records.len() as u64 * 3, "vertices")?;
+    reading.take(records.len() * size_of::<[[f64; 3]; 3]>())?;
     let widen = |record| corners(record, &decode).map(|corner| corner.map(f64::from));
     let facets: Vec<_> = records.par_iter().with_min_len(MIN_TASK_RECORDS).map(widen).collect();
     let vertices = facets.into_flattened();
@@ -123,5 +131,5 @@ fn build(records: &[Record], decode: impl Fn([u8; 4]) -> f32 + Sync) -> Result<M
         let offset = BODY_OFFSET + index / 3 * RECORD_BYTES + (index % 3 + 1) * CORNER_BYTES;
         return Err(Places::Bytes.error(section::not_finite(vertices[index], offset)));
     }
-    Mesh::new(vertices, triangles.collect())
+    section::mesh(vertices, reading.collect(triangles)?, reading)
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::cursor::{Cursor, is_line_end};
+use crate::mesh::read::reading::{Reading, Step};
 
 /// Fits a core's cache, and gives a file of a few megabytes enough chunks to share out evenly.
 const CHUNK_BYTES: usize = 256 << 10;
@@ -33,12 +34,14 @@ pub fn split_lines(text: &[u8], start: usize) -> Vec<Range<usize>> {
 /// Maps chunks in parallel. A small file is one chunk, and does not start the thread pool.
 pub fn map_in_order<T: Send>(
     chunks: &[Range<usize>],
+    reading: &Reading,
     work: impl Fn(usize, Range<usize>) -> T + Sync,
-) -> Vec<T> {
+) -> Step<Vec<T>> {
+    let work =
+        |(at, chunk): (usize, &Range<usize>)| reading.proceed().map(|()| work(at, chunk.clone()));
     match chunks {
-        [] => Vec::new(),
-        [only] => vec![work(0, only.clone())],
-        _ => chunks.par_iter().enumerate().map(|(at, chunk)| work(at, chunk.clone())).collect(),
+        [] | [_] => chunks.iter().enumerate().map(work).collect(),
+        _ => chunks.par_iter().enumerate().map(work).collect(),
     }
 }
 

@@ -7,16 +7,36 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
+use crate::mesh::read::reading::{Reading, Step};
+
 pub const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 
 /// Decodes UTF-16 and UTF-32, and turns byte-order marks and typographic spaces and minus signs
 /// into plain characters. Lines keep their numbers. ASCII is not copied.
 pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
+    decode_after(bytes, copied_bytes(bytes) > 0)
+}
+
+/// The same for a whole file.
+pub fn decode_within<'a>(bytes: &'a [u8], reading: &Reading) -> Step<Cow<'a, [u8]>> {
+    let size_bytes = copied_bytes(bytes);
+    reading.take(size_bytes).map(|()| decode_after(bytes, size_bytes > 0))
+}
+
+fn copied_bytes(bytes: &[u8]) -> usize {
+    match wide_units(bytes) {
+        Some((unit_bytes, _)) => bytes.len() / unit_bytes,
+        None if is_ascii(bytes.strip_prefix(UTF8_BOM).unwrap_or(bytes)) => 0,
+        None => bytes.len(),
+    }
+}
+
+fn decode_after(bytes: &[u8], is_copied: bool) -> Cow<'_, [u8]> {
     let mut text = if let Some(text) = decode_wide(bytes) {
         Cow::Owned(text)
     } else {
         let bytes = bytes.strip_prefix(UTF8_BOM).unwrap_or(bytes);
-        if is_ascii(bytes) { Cow::Borrowed(bytes) } else { Cow::Owned(decode_narrow(bytes)) }
+        if is_copied { Cow::Owned(decode_narrow(bytes)) } else { Cow::Borrowed(bytes) }
     };
     // The end mark of DOS or of a C string. A longer run of zeros is lost data, and stays.
     if let [.., 0x1a | 0] = *text {
@@ -37,19 +57,32 @@ fn is_ascii(bytes: &[u8]) -> bool {
 }
 
 /// For JSON and XML, whose strings name files and must stay as they are.
-pub fn decode_verbatim(bytes: &[u8]) -> Cow<'_, str> {
+pub fn decode_verbatim<'a>(bytes: &'a [u8], reading: &Reading) -> Step<Cow<'a, str>> {
+    fn collect<'a>(
+        characters: impl Iterator<Item = char>,
+        reading: &Reading,
+    ) -> Step<Cow<'a, str>> {
+        let mut text = Vec::new();
+        for character in characters {
+            character
+                .encode_utf8(&mut [0; 4])
+                .bytes()
+                .try_for_each(|byte| reading.push(&mut text, byte))?;
+        }
+        Ok(Cow::Owned(String::from_utf8(text).expect("characters make UTF-8")))
+    }
     let Some((unit_bytes, units)) = wide_units(bytes) else {
-        return name(bytes.strip_prefix(UTF8_BOM).unwrap_or(bytes));
+        let bytes = bytes.strip_prefix(UTF8_BOM).unwrap_or(bytes);
+        let as_latin1 = |_| collect(bytes.iter().copied().map(char::from), reading);
+        return str::from_utf8(bytes).map(Cow::Borrowed).or_else(as_latin1);
     };
     let units = units.skip_while(|&unit| unit == 0xfeff);
     let or_replacement = |character: Option<char>| character.unwrap_or(char::REPLACEMENT_CHARACTER);
     if unit_bytes == 2 {
-        char::decode_utf16(units.map(|unit| unit as u16))
-            .map(Result::ok)
-            .map(or_replacement)
-            .collect()
+        let characters = char::decode_utf16(units.map(|unit| unit as u16));
+        collect(characters.map(Result::ok).map(or_replacement), reading)
     } else {
-        units.map(char::from_u32).map(or_replacement).collect()
+        collect(units.map(char::from_u32).map(or_replacement), reading)
     }
 }
 

@@ -13,34 +13,35 @@ use glam::{DAffine3, DVec3};
 
 use self::model::{Model, Reference};
 use self::package::Package;
+use super::Request;
 use super::fault::quote_name;
 use super::parts::Parts;
 use super::scene::{MAX_DEPTH, Prototype, Scene, Size, too_deep};
 use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 
-pub(super) fn read(bytes: &[u8], colors: bool, mut parts: Option<&mut Parts>) -> Result<Mesh> {
-    let mut package = Package::open(bytes)?;
+pub(super) fn read(bytes: &[u8], request: Request, mut parts: Option<&mut Parts>) -> Result<Mesh> {
+    let mut package = Package::open(bytes, request.reading)?;
     let root_name = package.root_model()?;
-    let mut root = load(&mut package, &root_name, colors)?;
+    let mut root = load(&mut package, &root_name, request)?;
     slicer::apply_settings(&mut package, &mut root)?;
     let build = std::mem::take(&mut root.build);
     let mut graph = Graph {
         package,
-        colors,
+        request,
         parts: HashMap::from([(root_name.clone(), root)]),
         indices: HashMap::new(),
         nodes: vec![Node::default()],
     };
     graph.link(0, &root_name, build, 0, "the 3MF build")?;
 
-    let mut scene = Scene::with_room(graph.nodes[0].size)?;
+    let mut scene = Scene::with_room(graph.nodes[0].size, request.reading)?;
     let (divided, whole_name) = graph.divided_node();
     // The last of each is the name of the part that the node starts, if it starts one.
     let mut pending = vec![(0, DAffine3::IDENTITY, None)];
     while let Some((index, transform, part)) = pending.pop() {
         let (node, first_triangle) = (&graph.nodes[index], scene.triangle_count());
-        scene.place(&node.shape, transform);
+        scene.place(&node.shape, transform)?;
         if let Some(parts) = &mut parts {
             if index == divided {
                 node.start_volumes(whole_name, first_triangle..scene.triangle_count(), parts)?;
@@ -64,11 +65,13 @@ pub(super) fn read(bytes: &[u8], colors: bool, mut parts: Option<&mut Parts>) ->
     scene.into_mesh(|_| ())
 }
 
-fn load(package: &mut Package, part: &str, colors: bool) -> Result<Model> {
+fn load(package: &mut Package, part: &str, request: Request) -> Result<Model> {
     let bytes = package.unpack(part)?.ok_or_else(|| {
         Error::input(format!("the 3MF package lacks its part {}", quote_name(part)))
     })?;
-    model::parse(part, &bytes, colors)
+    let model = model::parse(part, &bytes, request);
+    request.reading.free(bytes);
+    model
 }
 
 /// The build, or an object that it uses.
@@ -110,7 +113,7 @@ impl Node {
 /// large is refused before any of it is expanded.
 struct Graph<'a> {
     package: Package<'a>,
-    colors: bool,
+    request: Request<'a>,
     parts: HashMap<String, Model>,
     /// From a part and an object's id to its place in `nodes`.
     indices: HashMap<(String, u32), usize>,
@@ -194,13 +197,15 @@ impl Graph<'_> {
     #[inline(never)]
     fn add_node(&mut self, part: &str, id: u32, place: &str) -> Result<Vec<Reference>> {
         if !self.parts.contains_key(part) {
-            self.parts.insert(part.to_owned(), load(&mut self.package, part, self.colors)?);
+            self.parts.insert(part.to_owned(), load(&mut self.package, part, self.request)?);
         }
         let object = self.parts.get_mut(part).and_then(|model| model.objects.remove(&id));
         let mut object =
             object.ok_or_else(|| Error::input(format!("{place}: it is used, but not defined")))?;
         if object.is_helper {
-            log::warn!("{place}: left out, because its type says that it is not part of the model");
+            self.request.reading.warn(format!(
+                "{place}: left out, because its type says that it is not part of the model"
+            ));
             object = Default::default();
         }
         if let Some(what) = object.unread {

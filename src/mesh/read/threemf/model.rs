@@ -8,7 +8,9 @@ use super::package::part_name;
 use super::palette::Palette;
 use super::xml::{Element, Xml};
 use crate::base::error::Result;
+use crate::mesh::read::Request;
 use crate::mesh::read::fault::{Fault, Parsed, quote, quote_name};
+use crate::mesh::read::reading::Reading;
 use crate::mesh::read::scene::Prototype;
 
 /// Parts of the namespaces of extensions that are read, or that leave the geometry alone.
@@ -61,7 +63,8 @@ enum Scope {
     Ignored,
 }
 
-struct Parser {
+struct Parser<'a> {
+    reading: &'a Reading,
     model: Model,
     scopes: Vec<Scope>,
     /// That of the core namespace, which is nearly always none.
@@ -73,8 +76,9 @@ struct Parser {
     palette: Option<Palette>,
 }
 
-pub fn parse(part: &str, bytes: &[u8], colors: bool) -> Result<Model> {
+pub fn parse(part: &str, bytes: &[u8], Request { colors, reading, .. }: Request) -> Result<Model> {
     let mut parser = Parser {
+        reading,
         model: Model::default(),
         scopes: Vec::new(),
         core_prefix: String::new(),
@@ -82,7 +86,7 @@ pub fn parse(part: &str, bytes: &[u8], colors: bool) -> Result<Model> {
         object: None,
         palette: colors.then(Palette::default),
     };
-    let xml = Xml::new(part, bytes);
+    let xml = Xml::new(part, bytes, reading)?;
     xml.visit(|element| {
         parser.scopes.truncate(element.depth);
         let scope = parser.enter(element)?;
@@ -93,16 +97,16 @@ pub fn parse(part: &str, bytes: &[u8], colors: bool) -> Result<Model> {
         return Err(xml.error(Fault::new(0, "the part is empty, or not XML")));
     }
     if parser.palette.is_some_and(|palette| palette.has_gaps) {
-        log::warn!(
+        reading.warn(format!(
             "{}: some faces stay without a colour; only base materials and colour groups are read",
             quote_name(part)
-        );
+        ));
     }
     parser.model.objects.extend(parser.object);
     Ok(parser.model)
 }
 
-impl Parser {
+impl Parser<'_> {
     fn enter(&mut self, element: &Element) -> Parsed<Scope> {
         let Some(&outer) = self.scopes.last() else {
             return self.enter_root(element).map(|()| Scope::Model);
@@ -112,12 +116,13 @@ impl Parser {
             (Scope::Model, "resources") if is_core => return Ok(Scope::Resources),
             (Scope::Model, "build") if is_core => return Ok(Scope::Build),
             (Scope::Build, "item") if is_core => {
-                self.model.build.push(reference(element, &self.path_key)?);
+                self.reading.push(&mut self.model.build, reference(element, &self.path_key)?)?;
             }
             (Scope::Resources, "object") if is_core => {
                 return self.enter_object(element).map(|()| Scope::Object);
             }
             (Scope::Resources, "basematerials" | "colorgroup") => {
+                self.reading.see_colors(true);
                 if let Some(palette) = &mut self.palette {
                     palette.start_group(element)?;
                     return Ok(Scope::Colors);
@@ -136,23 +141,23 @@ impl Parser {
         match (outer, element.name()) {
             (Scope::Vertices, "vertex") if is_core => {
                 let [x, y, z] = element.raw(["x", "y", "z"])?;
-                object.shape.vertices.push([
-                    element.real("x", x.as_deref())?,
-                    element.real("y", y.as_deref())?,
-                    element.real("z", z.as_deref())?,
-                ]);
+                self.reading.push(
+                    &mut object.shape.vertices,
+                    [
+                        element.real("x", x.as_deref())?,
+                        element.real("y", y.as_deref())?,
+                        element.real("z", z.as_deref())?,
+                    ],
+                )?;
             }
             (Scope::Triangles, "triangle") if is_core => {
                 let triangle = triangle(element, &object.shape.vertices)?;
-                if let Some(palette) = &mut self.palette
-                    && let Some(paint) = palette.paint(element)?
-                {
-                    object.shape.paint_next(paint);
-                }
-                object.shape.triangles.push(triangle);
+                let paint =
+                    self.palette.as_mut().map(|palette| palette.paint(element)).transpose()?;
+                object.shape.push(triangle, paint.flatten(), self.reading)?;
             }
             (Scope::Components, "component") if is_core => {
-                object.components.push(reference(element, &self.path_key)?);
+                self.reading.push(&mut object.components, reference(element, &self.path_key)?)?;
             }
             (Scope::Object, "mesh") if is_core => {
                 if !object.shape.vertices.is_empty() {

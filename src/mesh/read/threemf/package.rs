@@ -1,7 +1,7 @@
 //! The ZIP archive that holds the parts of a 3MF file.
 
 use std::collections::HashMap;
-use std::io::{self, Read};
+use std::io::Read;
 
 use flate2::bufread::DeflateDecoder;
 use percent_encoding::percent_decode;
@@ -10,7 +10,9 @@ use rawzip::{CompressionMethod, ZipArchive, ZipArchiveEntryWayfinder, ZipSliceAr
 use super::xml::Xml;
 use crate::base::error::{Error, Result};
 use crate::mesh::read::fault::{FORMATS_READ, quote_name};
+use crate::mesh::read::file;
 use crate::mesh::read::gzip::MAX_UNPACKED_BYTES;
+use crate::mesh::read::reading::Reading;
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -23,6 +25,7 @@ struct Entry {
 }
 
 pub struct Package<'a> {
+    pub reading: &'a Reading,
     archive: ZipSliceArchive<&'a [u8]>,
     entries: HashMap<String, Entry>,
     unpacked_bytes: u64,
@@ -35,7 +38,7 @@ pub fn part_name(name: &[u8]) -> String {
 }
 
 impl<'a> Package<'a> {
-    pub fn open(bytes: &'a [u8]) -> Result<Self> {
+    pub fn open(bytes: &'a [u8], reading: &'a Reading) -> Result<Self> {
         let damaged = |cause| {
             Error::input(format!(
                 "the ZIP archive is truncated or damaged: {cause}; fetch it again"
@@ -55,7 +58,7 @@ impl<'a> Package<'a> {
             let known = entries.entry(part_name(record.file_path().as_bytes())).or_insert(entry);
             known.ambiguous |= known.crc != entry.crc;
         }
-        Ok(Self { archive, entries, unpacked_bytes: 0 })
+        Ok(Self { reading, archive, entries, unpacked_bytes: 0 })
     }
 
     /// The name of the part that holds the build.
@@ -64,7 +67,7 @@ impl<'a> Package<'a> {
         const USUAL: &str = "3d/3dmodel.model";
         let mut root = None;
         if let Some(bytes) = self.unpack(RELATIONSHIPS)? {
-            Xml::new(RELATIONSHIPS, &bytes).visit(|element| {
+            Xml::new(RELATIONSHIPS, &bytes, self.reading)?.visit(|element| {
                 if element.name() == "Relationship"
                     && element.get("Type")?.is_some_and(|kind| kind.ends_with("/3dmodel"))
                 {
@@ -108,12 +111,8 @@ impl<'a> Package<'a> {
         };
         // The buffer grows with what really arrives, not with what the directory claims.
         let mut bytes = Vec::new();
-        reader.take(size_bytes + 1).read_to_end(&mut bytes).map_err(|cause| {
-            match cause.kind() {
-                io::ErrorKind::OutOfMemory => Error::io("unpack the 3MF file", &cause),
-                _ => damaged(&cause),
-            }
-        })?;
+        file::append(reader.take(size_bytes + 1), &mut bytes, self.reading)
+            .map_err(|cause| damaged(&cause))?;
         if bytes.len() as u64 != size_bytes || crc32fast::hash(&bytes) != entry.crc {
             return Err(damaged(&"its size or checksum does not match"));
         }

@@ -34,18 +34,20 @@ struct Settings {
 
 /// Names what the slicer names, and removes what it does not print.
 pub fn apply_settings(package: &mut Package, root: &mut Model) -> Result<()> {
-    let mut settings = Settings::default();
+    let (mut settings, reading) = (Settings::default(), package.reading);
     for part in [PRUSA_SETTINGS, BAMBU_SETTINGS] {
         let Some(bytes) = package.unpack(part)? else { continue };
         // Slicers have written names into these files without escaping them.
-        if let Err(error) = settings.read(&Xml::new(part, &bytes)) {
-            log::warn!("{error}; the slicer's modifiers may be taken for parts of the model");
+        if let Err(error) = settings.read(&Xml::new(part, &bytes, reading)?) {
+            reading.warn(format!(
+                "{error}; the slicer's modifiers may be taken for parts of the model"
+            ));
         }
     }
     if settings.has_negative {
-        log::warn!(
+        reading.warn(
             "the slicer's negative parts are left out, not subtracted; \
-             export the plate as a mesh to have them cut away"
+             export the plate as a mesh to have them cut away",
         );
     }
     for (id, object) in &mut root.objects {

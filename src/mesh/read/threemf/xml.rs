@@ -8,16 +8,18 @@ use quick_xml::events::{BytesStart, Event};
 
 use crate::base::error::{Error, Result};
 use crate::mesh::read::fault::{Fault, Parsed, Places, quote, quote_name};
+use crate::mesh::read::reading::{Reading, Step};
 use crate::mesh::read::text::{self, number};
 
 pub struct Xml<'a> {
     part: &'a str,
     text: Cow<'a, str>,
+    reading: &'a Reading,
 }
 
 impl<'a> Xml<'a> {
-    pub fn new(part: &'a str, bytes: &'a [u8]) -> Self {
-        Self { part, text: text::decode_verbatim(bytes) }
+    pub fn new(part: &'a str, bytes: &'a [u8], reading: &'a Reading) -> Step<Self> {
+        Ok(Self { part, text: text::decode_verbatim(bytes, reading)?, reading })
     }
 
     /// Calls `visit` for each element in turn, and checks that the document is whole.
@@ -25,6 +27,7 @@ impl<'a> Xml<'a> {
         let mut reader = Reader::from_str(&self.text);
         let mut depth = 0;
         loop {
+            self.reading.proceed()?;
             let offset = reader.buffer_position() as usize;
             let event = reader.read_event().map_err(|cause| {
                 let cause = format!("the XML is malformed: {}", quote_name(&cause.to_string()));

@@ -9,6 +9,7 @@ use flate2::{Decompress, FlushDecompress, Status};
 use crate::base::error::Result;
 use crate::mesh::read::allowance::Allowance;
 use crate::mesh::read::fault::quote;
+use crate::mesh::read::reading::{Reading, Step};
 use crate::mesh::read::scalar::{ByteOrder, Scalar};
 use crate::mesh::read::text::number;
 use crate::mesh::read::xml_tree::Node;
@@ -71,16 +72,27 @@ impl<'a> Arrays<'a> {
 
     /// A string comes as its bytes.
     pub fn read(&self, array: Node) -> Result<Vec<f64>> {
-        let inline: Vec<u8>;
+        let (mut inline, reading) = (Vec::new(), array.reading());
         let mut stream = match &*array.require("format")? {
             "ascii" => return array.words("a number", number::real),
             "binary" => {
-                inline = array.text().bytes().filter(|byte| !byte.is_ascii_whitespace()).collect();
-                Stream { rest: &inline, is_raw: false, decoded: Vec::new() }
+                let mut rest = array.text().as_bytes();
+                if rest.iter().any(u8::is_ascii_whitespace) {
+                    reading.make_room(&mut inline, rest.len())?;
+                    inline.extend(rest.iter().filter(|byte| !byte.is_ascii_whitespace()));
+                    rest = &inline;
+                }
+                Stream { rest, is_raw: false, decoded: Vec::new(), reading, taken_bytes: 0 }
             }
             "appended" => {
                 let rest = self.appended.get(array.count_or("offset", 0)?..).unwrap_or_default();
-                Stream { rest, is_raw: self.is_appended_raw, decoded: Vec::new() }
+                Stream {
+                    rest,
+                    is_raw: self.is_appended_raw,
+                    decoded: Vec::new(),
+                    reading,
+                    taken_bytes: 0,
+                }
             }
             other => {
                 return Err(array.error(format!("{} is not a format", quote(other.as_bytes()))));
@@ -113,8 +125,10 @@ impl<'a> Arrays<'a> {
             let blocks = self.blocks(&mut stream).ok_or_else(damaged)?;
             let size_bytes = blocks.iter().map(|block| block.1).sum();
             admit(size_bytes)?;
+            stream.take_memory(size_bytes)?;
             let (mut bytes, mut start) = (vec![0; size_bytes], 0);
             for (packed, size) in blocks {
+                reading.proceed()?;
                 if !compressor.unpack(&packed, &mut bytes[start..start + size]) {
                     return Err(damaged());
                 }
@@ -128,7 +142,9 @@ impl<'a> Arrays<'a> {
             bytes
         };
         let values = bytes.chunks_exact(scalar.size_bytes());
-        Ok(values.map(|value| scalar.real(value, self.order)).collect())
+        let values = reading.collect(values.map(|value| scalar.real(value, self.order)))?;
+        reading.release(stream.taken_bytes + inline.capacity());
+        Ok(values)
     }
 
     fn sizes(&self, stream: &mut Stream, count: usize) -> Option<Vec<usize>> {
@@ -156,9 +172,16 @@ struct Stream<'a> {
     is_raw: bool,
     /// What is left over from the last group of four characters.
     decoded: Vec<u8>,
+    reading: &'a Reading,
+    /// For what has been decoded or unpacked from it.
+    taken_bytes: usize,
 }
 
 impl<'a> Stream<'a> {
+    fn take_memory(&mut self, size_bytes: usize) -> Step {
+        self.reading.take(size_bytes).map(|()| self.taken_bytes += size_bytes)
+    }
+
     fn take(&mut self, size_bytes: usize) -> Option<Cow<'a, [u8]>> {
         if self.is_raw {
             return self.rest.split_off(..size_bytes).map(Cow::Borrowed);
@@ -168,6 +191,8 @@ impl<'a> Stream<'a> {
             let text = self.rest.get(..groups.checked_mul(4)?)?;
             // Sizes and data may be encoded apart, which leaves padding between them.
             let length = memchr::memchr(b'=', text).map_or(text.len(), |at| at / 4 * 4 + 4);
+            self.take_memory(length / 4 * 3).ok()?;
+            self.decoded.reserve_exact(length / 4 * 3);
             STANDARD.decode_vec(self.rest.split_off(..length)?, &mut self.decoded).ok()?;
         }
         let spare = self.decoded.split_off(size_bytes);

@@ -1,12 +1,15 @@
 //! Legacy .vtk files up to version 5.1: lines of keywords, with text or big-endian numbers between.
 
+use crate::mesh::read::reading::Reading;
+use memchr::memmem;
+
 use super::surface::{self, Cells, Shape, Surface};
 use crate::base::error::Result;
 use crate::mesh::read::colors::RawColor;
 use crate::mesh::read::fault::{Fault, Parsed, Places, quote};
 use crate::mesh::read::scalar::{ByteOrder, Scalar};
 use crate::mesh::read::text::{UTF8_BOM, number};
-use crate::mesh::read::{section, stated_space};
+use crate::mesh::read::{Request, section, stated_space};
 use crate::mesh::{Mesh, MeshSpace};
 
 pub fn is_legacy(bytes: &[u8]) -> bool {
@@ -15,20 +18,36 @@ pub fn is_legacy(bytes: &[u8]) -> bool {
     start.get(..MAGIC.len()).is_some_and(|start| start.eq_ignore_ascii_case(MAGIC))
 }
 
-pub fn read(bytes: &[u8], colors: bool) -> Result<Mesh> {
-    let mut file = File { bytes, at: 0, is_binary: false, width: 0, space: None };
+pub fn read(bytes: &[u8], Request { colors, reading, .. }: Request) -> Result<Mesh> {
+    let mut file = File { reading, bytes, at: 0, is_binary: false, width: 0, space: None };
     let surface = file.dataset();
     let places = if file.is_binary { Places::Bytes } else { Places::Lines(bytes) };
     let mut surface = surface.map_err(|fault| places.error(fault))?;
+    reading.see_colors(!colors && has_colors(&bytes[file.at..]));
     if colors && let Err(fault) = file.colors(&mut surface) {
-        log::warn!("{}; going on without further colours", places.error(fault));
+        reading.warn(format!("{}; going on without further colours", places.error(fault)));
     }
     section::check_limit(surface.coordinates.len() as u64 / 3, "points")?;
-    let section = surface.into_section(0).map_err(|fault| places.error(fault))?;
-    Ok(Mesh { space: file.space, ..section::assemble(vec![section], places)? })
+    let section = surface.into_section(0, reading).map_err(|fault| places.error(fault))?;
+    Ok(Mesh { space: file.space, ..section::assemble(vec![section], places, reading)? })
+}
+
+/// By a search of the data on points and cells, which is far quicker than parsing it.
+fn has_colors(data: &[u8]) -> bool {
+    let is_color = |at: usize| {
+        let mut before = data[..at].rsplit(u8::is_ascii_whitespace);
+        let mut after = data[at..].split(u8::is_ascii_whitespace);
+        // A field's array has its width and count in front of its type, and scalars have the width after.
+        [before.nth(2), after.nth(1)].iter().any(|width| matches!(width, Some(b"3" | b"4")))
+    };
+    memmem::find(data, b"COLOR_SCALARS").is_some()
+        || memmem::find_iter(data, b"unsigned_char ")
+            .chain(memmem::find_iter(data, b"unsigned_char\n"))
+            .any(is_color)
 }
 
 struct File<'a> {
+    reading: &'a Reading,
     bytes: &'a [u8],
     at: usize,
     is_binary: bool,
@@ -143,13 +162,19 @@ impl<'a> File<'a> {
             self.line();
             let size = scalar.size_bytes();
             let values = self.take(count.saturating_mul(size))?.chunks_exact(size);
-            return Ok(values.map(|value| scalar.real(value, ByteOrder::Big)).collect());
+            return Ok(self
+                .reading
+                .collect(values.map(|value| scalar.real(value, ByteOrder::Big)))?);
         }
-        let next = |_| {
+        let mut values = Vec::new();
+        for _ in 0..count {
             let word = self.word();
-            number::real(word).ok_or_else(|| self.unexpected(word, "a number"))
-        };
-        (0..count).map(next).collect()
+            self.reading.push(
+                &mut values,
+                number::real(word).ok_or_else(|| self.unexpected(word, "a number"))?,
+            )?;
+        }
+        Ok(values)
     }
 
     /// Numbers after the name of their type.
@@ -202,7 +227,9 @@ impl<'a> File<'a> {
         }
         surface.cells.push(mixed);
         let shapes = [Shape::Skipped, Shape::Skipped, Shape::Polygon, Shape::Strip];
-        lists.into_iter().zip(shapes).for_each(|(cells, shape)| surface.add_cells(cells, shape));
+        for (cells, shape) in lists.into_iter().zip(shapes) {
+            surface.add_cells(cells, shape, self.reading)?;
+        }
         Ok(surface)
     }
 
@@ -210,7 +237,8 @@ impl<'a> File<'a> {
         let (offset, count, size) = (self.at, self.count()?, self.count()?);
         if self.accept("OFFSETS") {
             // The first is the start of the first cell.
-            let ends = self.typed_numbers(count, 1)?.into_iter().skip(1).collect();
+            let mut ends = self.typed_numbers(count, 1)?;
+            ends.drain(..count.min(1));
             self.skip_metadata();
             self.expect("CONNECTIVITY")?;
             return Ok(Cells { ends, corners: self.typed_numbers(size, 1)?, offset });
@@ -218,12 +246,13 @@ impl<'a> File<'a> {
         // Before version 5, each cell starts with its length.
         let values = self.numbers(Scalar::I32, size, 1)?;
         let (mut cells, mut rest) = (Cells { offset, ..Cells::default() }, &values[..]);
+        self.reading.make_room(&mut cells.corners, size.saturating_sub(count))?;
         while let Some((&length, after)) = rest.split_first()
             && let Some((own, after)) =
                 surface::whole(length).and_then(|n| after.split_at_checked(n))
         {
             cells.corners.extend_from_slice(own);
-            cells.ends.push(cells.corners.len() as f64);
+            self.reading.push(&mut cells.ends, cells.corners.len() as f64)?;
             rest = after;
         }
         if !rest.is_empty() || cells.ends.len() != count {
@@ -232,6 +261,7 @@ impl<'a> File<'a> {
                 format!("the {size} numbers do not make {count} cells"),
             ));
         }
+        self.reading.free(values);
         Ok(cells)
     }
 
@@ -262,7 +292,9 @@ impl<'a> File<'a> {
     ) -> Parsed<()> {
         let values = self.numbers(scalar, tuples, width)?;
         if colors.is_empty() && scalar == Scalar::U8 && matches!(width, 3 | 4) {
-            *colors = surface::colors(&values, width);
+            *colors = surface::colors(values, width, 255.0, self.reading)?;
+        } else {
+            self.reading.free(values);
         }
         Ok(())
     }
@@ -340,16 +372,15 @@ impl<'a> File<'a> {
                 let width = self.count()?;
                 let values = self.numbers(Scalar::U8, tuples, width)?;
                 // As text they run from 0 to 1.
-                let scale = if self.is_binary { 1.0 } else { 255.0 };
+                let full = if self.is_binary { 255.0 } else { 1.0 };
                 if matches!(width, 3 | 4) {
-                    let bytes: Vec<_> = values.iter().map(|value| value * scale).collect();
-                    *colors = surface::colors(&bytes, width);
+                    *colors = surface::colors(values, width, full, self.reading)?;
                 }
                 return Ok(());
             }
             b"LOOKUP_TABLE" => {
                 let size = self.count()?;
-                return self.numbers(Scalar::U8, size, 4).map(drop);
+                return self.numbers(Scalar::U8, size, 4).map(|values| self.reading.free(values));
             }
             b"TEXTURE_COORDINATES" => self.count()?,
             b"GLOBAL_IDS" | b"PEDIGREE_IDS" | b"EDGE_FLAGS" => 1,
@@ -358,6 +389,6 @@ impl<'a> File<'a> {
             b"TENSORS" => 9,
             _ => return Err(self.unexpected(keyword, "a keyword of VTK")),
         };
-        self.typed_numbers(tuples, width).map(drop)
+        self.typed_numbers(tuples, width).map(|values| self.reading.free(values))
     }
 }

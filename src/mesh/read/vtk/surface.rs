@@ -2,6 +2,7 @@
 
 use crate::mesh::read::colors::RawColor;
 use crate::mesh::read::fault::{Fault, Parsed};
+use crate::mesh::read::reading::{FEW, Reading, Step};
 use crate::mesh::read::section::Section;
 
 #[derive(Clone, Copy)]
@@ -39,16 +40,20 @@ pub struct Surface {
 }
 
 impl Surface {
-    pub fn add_cells(&mut self, cells: Cells, shape: Shape) {
+    pub fn add_cells(&mut self, cells: Cells, shape: Shape, reading: &Reading) -> Step {
+        reading.make_room(&mut self.shapes, cells.ends.len())?;
         self.shapes.extend(std::iter::repeat_n(shape, cells.ends.len()));
         self.cells.push(cells);
+        Ok(())
     }
 
     /// `base` is the number of points in earlier pieces. With these, they are within the limit.
-    pub fn into_section(self, base: usize) -> Parsed<Section> {
+    pub fn into_section(self, base: usize, reading: &Reading) -> Parsed<Section> {
         let mut section = Section::default();
         let points = self.coordinates.as_chunks::<3>().0;
+        reading.make_room(&mut section.vertices, points.len() + FEW)?;
         for (index, &point) in points.iter().enumerate() {
+            section.keep_room(reading)?;
             section.push_vertex(point, self.points_offset);
             if let Some(&color) = self.point_colors.get(index) {
                 section.color_vertex(color);
@@ -65,6 +70,9 @@ impl Surface {
                     own.ok_or_else(|| fault(format!("the cell offset {end:?} is out of range")))?;
                 start += own.len();
                 corners.clear();
+                reading.make_room(&mut corners, own.len())?;
+                reading.make_room(&mut section.triangles, own.len())?;
+                section.keep_room(reading)?;
                 for &index in own {
                     let point =
                         whole(index).filter(|&point| point < points.len()).ok_or_else(|| {
@@ -93,6 +101,11 @@ impl Surface {
                 return Err(fault(format!("the cells use {start} of their {count} point indices")));
             }
         }
+        for cells in self.cells {
+            reading.free(cells.ends);
+            reading.free(cells.corners);
+        }
+        reading.free(self.coordinates);
         Ok(section)
     }
 }
@@ -102,6 +115,10 @@ pub fn whole(value: f64) -> Option<usize> {
 }
 
 /// VTK shows an array as colours if it has three or four bytes to a tuple.
-pub fn colors(bytes: &[f64], width: usize) -> Vec<RawColor> {
-    bytes.chunks_exact(width).map(|tuple| [0, 1, 2].map(|at| tuple[at] as f32 / 255.0)).collect()
+/// They come as numbers that `full` is the most of, whose memory is released.
+pub fn colors(values: Vec<f64>, width: usize, full: f32, reading: &Reading) -> Step<Vec<RawColor>> {
+    let color = |tuple: &[f64]| [0, 1, 2].map(|at| tuple[at] as f32 / full);
+    let colors = reading.collect(values.chunks_exact(width).map(color));
+    reading.free(values);
+    colors
 }

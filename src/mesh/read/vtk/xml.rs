@@ -8,16 +8,16 @@ use crate::base::error::{Error, Result};
 use crate::mesh::read::colors::RawColor;
 use crate::mesh::read::fault::{Places, quote};
 use crate::mesh::read::xml_tree::{Node, Tree};
-use crate::mesh::read::{section, stated_space, text};
+use crate::mesh::read::{Request, section, stated_space, text};
 use crate::mesh::{Mesh, MeshSpace};
 
-pub fn read(bytes: &[u8], colors: bool) -> Result<Mesh> {
+pub fn read(bytes: &[u8], Request { colors, reading, .. }: Request) -> Result<Mesh> {
     let (markup, appended) = split(bytes)?;
-    let mut markup = text::decode_verbatim(markup);
+    let mut markup = text::decode_verbatim(markup, reading)?;
     if appended.is_some() {
         markup.to_mut().push_str("</AppendedData></VTKFile>");
     }
-    let tree = Tree::parse(&markup)?;
+    let tree = Tree::parse(&markup, reading)?;
     let root = tree.root();
     let Some(data) = root.child("PolyData") else {
         let kind = quote(root.get("type").unwrap_or_default().as_bytes());
@@ -31,14 +31,16 @@ pub fn read(bytes: &[u8], colors: bool) -> Result<Mesh> {
         let points = piece.count_or("NumberOfPoints", 0)?;
         section::check_limit((base as u64).saturating_add(points as u64), "points")?;
         let mut surface = geometry(&arrays, piece, points)?;
+        let found = ["PointData", "CellData"].map(|name| color_array(piece.child(name)?));
+        reading.see_colors(found.iter().any(Option::is_some));
         if colors {
-            surface.point_colors = colors_in(&arrays, piece.child("PointData"));
-            surface.cell_colors = colors_in(&arrays, piece.child("CellData"));
+            [surface.point_colors, surface.cell_colors] =
+                found.map(|found| colors_in(&arrays, found));
         }
-        sections.push(surface.into_section(base).map_err(|fault| places.error(fault))?);
+        sections.push(surface.into_section(base, reading).map_err(|fault| places.error(fault))?);
         base += points;
     }
-    Ok(Mesh { space: space(&arrays, data), ..section::assemble(sections, places)? })
+    Ok(Mesh { space: space(&arrays, data), ..section::assemble(sections, places, reading)? })
 }
 
 /// The markup, and the appended data, which need not be text.
@@ -76,26 +78,34 @@ fn geometry(arrays: &Arrays, piece: Node, points: usize) -> Result<Surface> {
                 piece.error(format!("its {name} lack \"offsets\" or \"connectivity\""))
             })?;
             let (offset, corners) = (corners.offset(), arrays.read(corners)?);
-            surface.add_cells(Cells { ends: counted(ends, count)?, corners, offset }, shape);
+            surface.add_cells(
+                Cells { ends: counted(ends, count)?, corners, offset },
+                shape,
+                piece.reading(),
+            )?;
         }
     }
     Ok(surface)
 }
 
-/// From the active scalars if they are colours, else from the first array that is.
-fn colors_in(arrays: &Arrays, data: Option<Node>) -> Vec<RawColor> {
-    let active = data.and_then(|data| data.get("Scalars"));
-    let candidates = data.into_iter().flat_map(|data| data.all("DataArray")).filter_map(|array| {
+/// The active scalars if they are colours, else the first array that is; with its width.
+fn color_array(data: Node<'_>) -> Option<(Node<'_>, usize)> {
+    let active = data.get("Scalars");
+    let candidates = data.all("DataArray").filter_map(|array| {
         let width = array.count_or("NumberOfComponents", 1).ok()?;
         (array.has("type", "UInt8") && matches!(width, 3 | 4)).then_some((array, width))
     });
-    let Some((array, width)) = candidates.min_by_key(|(array, _)| array.get("Name") != active)
-    else {
-        return Vec::new();
-    };
-    let values =
-        arrays.read(array).inspect_err(|error| log::warn!("{error}; going on without colours"));
-    surface::colors(&values.unwrap_or_default(), width)
+    candidates.min_by_key(|(array, _)| array.get("Name") != active)
+}
+
+fn colors_in(arrays: &Arrays, found: Option<(Node, usize)>) -> Vec<RawColor> {
+    let Some((array, width)) = found else { return Vec::new() };
+    let reading = array.reading();
+    let colors =
+        arrays.read(array).and_then(|values| Ok(surface::colors(values, width, 255.0, reading)?));
+    colors
+        .inspect_err(|error| reading.warn(format!("{error}; going on without colours")))
+        .unwrap_or_default()
 }
 
 /// 3D Slicer states it in the field data.
