@@ -4,7 +4,7 @@ use std::fs;
 
 use voxvk::{Mesh, UpAxis};
 
-use crate::mesh::containers::quarters_png;
+use crate::mesh::containers::{quarters_png, zip};
 use crate::mesh::samples::{
     GREY, Model, assert_parts_make_the_whole, assert_past_limit, assert_reads, assert_refused,
     corner_colors, edit, facets, volume,
@@ -139,6 +139,27 @@ fn vertices_and_textures_give_colours() {
     fs::write(folder.path().join("a b.png"), quarters_png()).unwrap();
     let mesh = Mesh::read_with_colors(&path).unwrap();
     assert_eq!((corner_colors(&mesh, 0)[0], mesh.side_files().len()), ([255, 0, 0], 1));
+
+    let file = edit(placed(libraries, ""), "file:///art", "../art");
+    let entries = [
+        ("models/Mesh.dae", &file[..]),
+        ("a b.png", b"not this"),
+        ("art/a b.png", &quarters_png()),
+    ];
+    let mesh = Mesh::from_bytes_with_colors(&zip(&entries, true)).unwrap();
+    assert_eq!(corner_colors(&mesh, 0)[0], [255, 0, 0]);
+}
+
+#[test]
+fn a_manifest_chooses_among_the_files_of_an_archive() {
+    let file = placed("", "");
+    let entries = [
+        ("a.dae", &b"<COLLADA/>"[..]),
+        ("b c.dae", file.as_bytes()),
+        ("manifest.xml", b"<dae_root>./b%20c.dae#s</dae_root>"),
+    ];
+    assert_reads("ZAE", zip(&entries, true), &Model::octahedron());
+    assert_refused(zip(&entries[..2], true), &["2 COLLADA files"]);
 }
 
 #[test]

@@ -54,6 +54,14 @@ fn the_limit_covers_what_a_small_file_inflates_to() {
     let image = png(512, 512, ColorType::Grayscale, BitDepth::Eight, &vec![7; 512 * 512]);
     textured.json["images"][0]["bufferView"] = textured.view(&image).into();
     let repeated = Model { faces: vec![vec![0, 1, 2]; 30_000], ..ball.clone() };
+    let vertices = (0..60 * 60).map(|at| [f64::from(at % 60), f64::from(at / 60), 0.0]).collect();
+    let squares = (0..60 * 59).filter(|at| at % 60 < 59);
+    let sheet = Model {
+        vertices,
+        faces: squares
+            .flat_map(|at| [vec![at, at + 1, at + 61], vec![at, at + 61, at + 60]])
+            .collect(),
+    };
     let mut files = vec![
         ("gzip", gzip(ball.obj() + &"\n".repeat(SIZE_BYTES))),
         (
@@ -66,7 +74,7 @@ fn the_limit_covers_what_a_small_file_inflates_to() {
         ("instances", copies.glb()),
         ("PNG", textured.glb()),
         ("meshopt", repeated.meshopt_gltf().glb()),
-        ("Draco", repeated.draco()),
+        ("Draco", sheet.draco()),
     ];
     if cfg!(feature = "fbx") {
         files.push(("FBX", repeated.fbx().binary()));

@@ -53,6 +53,53 @@ fn strips_and_flat_cells_of_a_grid_are_read_with_their_colours() {
 }
 
 #[test]
+fn arrays_of_bits_variants_and_strings_are_passed_over() {
+    let field =
+        |bits| format!("FIELD FieldData 2\nb 1 11 bit\n{bits}\nv 1 2 variant\n6 3\n13 a\nPOINTS");
+    let model = Model::octahedron();
+    for (is_binary, bits) in [(false, "0 1 0 1 0 1 0 1\n0 1 0"), (true, "U@")] {
+        assert_reads(
+            "VTK",
+            edit(model.legacy_vtk(is_binary, true), "POINTS", &field(bits)),
+            &model,
+        );
+    }
+    let cells = "POLYGONS 1 4\n3 0 1 2\nCELL_DATA 1\nPEDIGREE_IDS p string\nfirst\nCOLOR_SCALARS c 3\n1 0 0";
+    let mesh = Mesh::from_bytes_with_colors(square("POLYDATA", cells).as_bytes()).unwrap();
+    assert_eq!(corner_colors(&mesh, 0), [[255, 0, 0]; 3]);
+}
+
+#[test]
+fn text_may_have_any_encoding_and_line_end() {
+    let model = Model::octahedron();
+    let mut files = vec![String::from_utf8(model.legacy_vtk(false, true)).unwrap()];
+    files.extend(
+        cfg!(feature = "fbx").then(|| format!("; FBX 7.4.0 project file\n{}", model.fbx().text())),
+    );
+    for text in files {
+        let marked = format!("\u{feff}{text}");
+        assert_reads(
+            "UTF-16",
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+            &model,
+        );
+        assert_reads("UTF-8", marked, &model);
+        assert_reads("CR", text.replace('\n', "\r"), &model);
+    }
+}
+
+#[test]
+fn an_xml_grid_is_read_if_its_cells_are_flat() {
+    let grid = r#"<VTKFile type="UnstructuredGrid"><UnstructuredGrid><Piece NumberOfPoints="4" NumberOfCells="2">
+<Points><DataArray format="ascii">0 0 0 1 0 0 0 1 0 1 1 0</DataArray></Points>
+<Cells><DataArray Name="connectivity" format="ascii">0 1 0 1 2 3</DataArray>
+<DataArray Name="offsets" format="ascii">2 6</DataArray><DataArray Name="types" format="ascii">3 8</DataArray>
+</Cells></Piece></UnstructuredGrid></VTKFile>"#;
+    assert_eq!(Mesh::from_bytes(grid.as_bytes()).unwrap().triangles(), [[0, 1, 3], [0, 3, 2]]);
+    assert_refused(edit(grid, "3 8", "3 10"), &["line 4", "type 10", "extract_surface"]);
+}
+
+#[test]
 fn the_pieces_of_a_file_are_joined() {
     let (a, b) = (Model::octahedron(), Model::random(3, 5, 4));
     let other = String::from_utf8(b.vtp("ascii", false)).unwrap();

@@ -14,7 +14,7 @@ pub(super) enum MeshFormat {
     BinaryOff,
     Gltf,
     Glb,
-    ThreeMf,
+    Zip,
     Draco,
     Collada,
     Fbx,
@@ -34,7 +34,7 @@ pub(super) fn format(bytes: &[u8]) -> Result<MeshFormat> {
     foreign::refuse_by_signature(bytes)?;
     match bytes {
         _ if bytes.starts_with(gzip::MAGIC) => return Ok(MeshFormat::Gzip),
-        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => return Ok(MeshFormat::ThreeMf),
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => return Ok(MeshFormat::Zip),
         [b'g', b'l', b'T', b'F', ..] => return Ok(MeshFormat::Glb),
         _ if bytes.starts_with(draco::MAGIC) => return Ok(MeshFormat::Draco),
         _ if bytes.starts_with(b"Kaydara FBX") => return Ok(MeshFormat::Fbx),
@@ -42,6 +42,9 @@ pub(super) fn format(bytes: &[u8]) -> Result<MeshFormat> {
         _ => {}
     }
     let sample = text::decode(&bytes[..bytes.len().min(SAMPLE_BYTES)]);
+    if vtk::is_legacy(&sample) {
+        return Ok(MeshFormat::LegacyVtk);
+    }
     let mut cursor = Cursor::new(&sample, 0..sample.len());
     let has_content = cursor.next_content();
     let start = &sample[cursor.offset()..];

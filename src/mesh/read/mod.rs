@@ -37,6 +37,7 @@ mod tga;
 mod threemf;
 mod vtk;
 mod xml_tree;
+mod zipped;
 
 use std::borrow::Cow;
 use std::io::Read;
@@ -267,7 +268,7 @@ fn parse(mut bytes: Cow<[u8]>, request: Request, parts: Option<&mut Parts>) -> R
             MeshFormat::BinaryOff => off::read_binary(&bytes, request),
             MeshFormat::Gltf => gltf::read(&bytes, None, request, parts),
             MeshFormat::Glb => gltf::read_binary(&bytes, request, parts),
-            MeshFormat::ThreeMf => threemf::read(&bytes, request, parts).map(z_up),
+            MeshFormat::Zip => zipped::read(&bytes, request, parts),
             MeshFormat::Draco => draco::read(&bytes, request),
             MeshFormat::Collada => collada::read(&bytes, request, parts),
             #[cfg(feature = "fbx")]

@@ -4,16 +4,15 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use percent_encoding::percent_decode_str;
-
+use super::Loader;
 use super::document::{Document, reals};
 use crate::base::error::Result;
 use crate::mesh::appearance::{Image, Wrap};
-use crate::mesh::read::Request;
 use crate::mesh::read::colors::is_grey;
 use crate::mesh::read::faces::{Look, rgb};
 use crate::mesh::read::fault::quote_name;
-use crate::mesh::read::side::{self, Folder};
+use crate::mesh::read::reading::Reading;
+
 use crate::mesh::read::textures::{Opaque, Textures};
 use crate::mesh::read::xml_tree::Node;
 
@@ -66,15 +65,15 @@ impl Bindings {
 type Material<'a> = (Look, Option<Cow<'a, str>>);
 
 pub struct Materials<'a> {
-    folder: Folder<'a>,
+    load: Loader<'a>,
     pub textures: Textures<'a>,
     /// By element.
     known: HashMap<usize, Material<'a>>,
 }
 
 impl<'a> Materials<'a> {
-    pub fn new(Request { folder, reading, .. }: Request<'a>) -> Self {
-        Self { folder, textures: Textures::new(reading), known: HashMap::new() }
+    pub fn new(load: Loader<'a>, reading: &'a Reading) -> Self {
+        Self { load, textures: Textures::new(reading), known: HashMap::new() }
     }
 
     /// The look of a primitive's faces, and the set of texture coordinates that is bound to it.
@@ -163,12 +162,7 @@ impl<'a> Materials<'a> {
                 _ => Wrap::Repeat,
             }
         });
-        let folder = self.folder;
-        let image = self.textures.image([path, path], || {
-            let found = folder.search(&percent_decode_str(path).decode_utf8_lossy());
-            side::load_whole(&found.or_else(|_| folder.search(path))?, effect.reading())
-                .map(Cow::Owned)
-        });
+        let image = self.textures.image([path, path], || (self.load)(path).map(Cow::Owned));
         Ok(image.map(|image| (image, wrap)))
     }
 }

@@ -7,21 +7,40 @@ mod material;
 mod transform;
 
 use std::collections::HashMap;
+use std::io;
 
 use glam::{DAffine3, DMat3, DVec3};
+use percent_encoding::percent_decode_str;
 
 use self::controller::Posed;
 use self::document::Document;
 use self::material::{Bindings, Materials};
-use super::Request;
 use super::parts::Parts;
 use super::scene::{MAX_DEPTH, Prototype, Scene, Size, too_deep};
 use super::text::{self, number};
 use super::xml_tree::{Node, Tree};
+use super::{Request, side};
 use crate::base::error::{Error, Result};
 use crate::mesh::{Mesh, UpAxis};
 
-pub(super) fn read(bytes: &[u8], request: Request, mut parts: Option<&mut Parts>) -> Result<Mesh> {
+/// Gives the content of the image at a URL.
+type Loader<'a> = &'a dyn Fn(&str) -> io::Result<Vec<u8>>;
+
+pub(super) fn read(bytes: &[u8], request: Request, parts: Option<&mut Parts>) -> Result<Mesh> {
+    let Request { folder, reading, .. } = request;
+    let load = |url: &str| {
+        let found = folder.search(&percent_decode_str(url).decode_utf8_lossy());
+        side::load_whole(&found.or_else(|_| folder.search(url))?, reading)
+    };
+    read_with_images(bytes, request, &load, parts)
+}
+
+pub(super) fn read_with_images(
+    bytes: &[u8],
+    request: Request,
+    load: Loader,
+    mut parts: Option<&mut Parts>,
+) -> Result<Mesh> {
     let text = text::decode_verbatim(bytes, request.reading)?;
     let tree = Tree::parse(&text, request.reading)?;
     let root = tree.root();
@@ -34,7 +53,7 @@ pub(super) fn read(bytes: &[u8], request: Request, mut parts: Option<&mut Parts>
     request.reading.see_colors(!request.colors && material::has_colors(root));
     let mut graph = Graph {
         document: &document,
-        materials: request.colors.then(|| Materials::new(request)),
+        materials: request.colors.then(|| Materials::new(load, request.reading)),
         branches: Vec::new(),
         shapes: Vec::new(),
         known_branches: HashMap::new(),

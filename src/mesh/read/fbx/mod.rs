@@ -8,7 +8,6 @@ use glam::{DAffine3, DMat3, DVec3};
 use ufbx::{CoordinateAxis, ElementType, ErrorType};
 
 use self::material::Materials;
-use super::Request;
 use super::allowance;
 use super::faces::{Corner, Faces, Look};
 use super::fault::quote_name;
@@ -16,6 +15,7 @@ use super::gzip::MAX_UNPACKED_BYTES;
 use super::parts::Parts;
 use super::reading::Reading;
 use super::scene::{MAX_DEPTH, Prototype, Scene, Size, too_deep};
+use super::{Request, text};
 use crate::base::error::{Error, Result};
 use crate::mesh::{Mesh, UpAxis};
 
@@ -23,7 +23,12 @@ const PLACE: &str = "the FBX scene";
 
 pub(super) fn read(bytes: &[u8], request: Request, mut parts: Option<&mut Parts>) -> Result<Mesh> {
     let reading = request.reading;
-    let file = load(bytes, request)?;
+    let file = if bytes.starts_with(b"Kaydara") {
+        load(bytes, request)?
+    } else {
+        let text = text::decode_verbatim(bytes, reading)?;
+        load(&text::with_line_feeds(text.as_bytes(), reading)?, request)?
+    };
     reading.take_allocated(file.metadata.result_memory_used)?;
     let shown = shown(&file, reading);
     reading.see_colors(

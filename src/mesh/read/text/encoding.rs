@@ -86,6 +86,16 @@ pub fn decode_verbatim<'a>(bytes: &'a [u8], reading: &Reading) -> Step<Cow<'a, s
     }
 }
 
+/// For a parser that takes only a line feed for the end of a line.
+pub fn with_line_feeds<'a>(text: &'a [u8], reading: &Reading) -> Step<Cow<'a, [u8]>> {
+    if memchr::memchr(b'\n', text).is_some() {
+        return Ok(Cow::Borrowed(text));
+    }
+    reading
+        .collect(text.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte }))
+        .map(Cow::Owned)
+}
+
 /// As UTF-8 if it is valid, else as Latin-1.
 pub fn name(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes)

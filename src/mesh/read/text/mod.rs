@@ -9,7 +9,7 @@ pub(super) mod number;
 pub(super) use chunks::{count_content_lines, map_in_order, split, split_lines};
 pub(super) use cursor::{Cursor, Lookahead, is_line_end};
 pub(crate) use encoding::decode;
-pub(super) use encoding::{UTF8_BOM, decode_verbatim, decode_within, name};
+pub(super) use encoding::{UTF8_BOM, decode_verbatim, decode_within, name, with_line_feeds};
 
 /// Space, tab, vertical tab, form feed or a line end.
 #[inline]

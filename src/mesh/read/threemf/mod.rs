@@ -12,7 +12,7 @@ use std::ops::Range;
 use glam::{DAffine3, DVec3};
 
 use self::model::{Model, Reference};
-use self::package::Package;
+pub(super) use self::package::{Package, part_name};
 use super::Request;
 use super::fault::quote_name;
 use super::parts::Parts;
@@ -20,9 +20,12 @@ use super::scene::{MAX_DEPTH, Prototype, Scene, Size, too_deep};
 use crate::base::error::{Error, Result};
 use crate::mesh::Mesh;
 
-pub(super) fn read(bytes: &[u8], request: Request, mut parts: Option<&mut Parts>) -> Result<Mesh> {
-    let mut package = Package::open(bytes, request.reading)?;
-    let root_name = package.root_model()?;
+pub(super) fn read<'a>(
+    mut package: Package<'a>,
+    root_name: String,
+    request: Request<'a>,
+    mut parts: Option<&mut Parts>,
+) -> Result<Mesh> {
     let mut root = load(&mut package, &root_name, request)?;
     slicer::apply_settings(&mut package, &mut root)?;
     let build = std::mem::take(&mut root.build);

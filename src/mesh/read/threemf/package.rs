@@ -61,6 +61,11 @@ impl<'a> Package<'a> {
         Ok(Self { reading, archive, entries, unpacked_bytes: 0 })
     }
 
+    /// In no order.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.keys().map(String::as_str)
+    }
+
     /// The name of the part that holds the build.
     pub fn root_model(&mut self) -> Result<String> {
         const RELATIONSHIPS: &str = "_rels/.rels";
@@ -78,7 +83,7 @@ impl<'a> Package<'a> {
         }
         root.or_else(|| self.entries.contains_key(USUAL).then(|| USUAL.to_owned())).ok_or_else(|| {
             Error::input(format!(
-                "this is a ZIP archive that holds no 3MF model; unpack it first ({FORMATS_READ})"
+                "this is a ZIP archive that holds no 3MF model or COLLADA file; unpack it first ({FORMATS_READ})"
             ))
         })
     }
@@ -87,7 +92,7 @@ impl<'a> Package<'a> {
     pub fn unpack(&mut self, name: &str) -> Result<Option<Vec<u8>>> {
         let Some(&entry) = self.entries.get(name) else { return Ok(None) };
         let name = quote_name(name);
-        let refused = |cause: &str| Error::input(format!("the 3MF part {name} {cause}"));
+        let refused = |cause: &str| Error::input(format!("the archive's part {name} {cause}"));
         let damaged = |cause: &dyn std::fmt::Display| refused(&format!("is damaged: {cause}"));
         if entry.encrypted {
             return Err(refused("is encrypted; save the file without a password"));
@@ -99,7 +104,7 @@ impl<'a> Package<'a> {
         self.unpacked_bytes = self.unpacked_bytes.saturating_add(size_bytes);
         if self.unpacked_bytes > MAX_UNPACKED_BYTES {
             return Err(Error::limit(format!(
-                "with the {size_bytes} bytes of {name}, the 3MF parts pass the limit of {} GiB",
+                "with the {size_bytes} bytes of {name}, the archive's parts pass the limit of {} GiB",
                 MAX_UNPACKED_BYTES >> 30
             )));
         }

@@ -1,4 +1,4 @@
-//! VTK surfaces: legacy .vtk files and XML .vtp files.
+//! VTK surfaces: legacy .vtk files and XML .vtp and .vtu files.
 
 mod arrays;
 mod legacy;

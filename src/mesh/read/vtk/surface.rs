@@ -110,6 +110,20 @@ impl Surface {
     }
 }
 
+/// From the cell types of a grid, whose memory is released. The failure is the cause to report.
+pub fn shapes(codes: Vec<f64>, reading: &Reading) -> Result<Vec<Shape>, String> {
+    let shape = |&code: &f64| match whole(code) {
+        Some(0..=4) => Ok(Shape::Skipped),
+        Some(5 | 7 | 9) => Ok(Shape::Polygon),
+        Some(6) => Ok(Shape::Strip),
+        Some(8) => Ok(Shape::Pixel),
+        _ => Err(format!("cells of type {code:?} are not flat faces; {}", super::SURFACE_ADVICE)),
+    };
+    let shapes = codes.iter().map(shape).collect();
+    reading.free(codes);
+    shapes
+}
+
 pub fn whole(value: f64) -> Option<usize> {
     (value as usize as f64 == value).then_some(value as usize)
 }

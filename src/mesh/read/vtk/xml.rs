@@ -1,4 +1,4 @@
-//! XML .vtp files: the pieces of a `PolyData` element.
+//! XML .vtp and .vtu files: the pieces of a `PolyData` or an `UnstructuredGrid` element.
 
 use memchr::memmem;
 
@@ -19,7 +19,7 @@ pub fn read(bytes: &[u8], Request { colors, reading, .. }: Request) -> Result<Me
     }
     let tree = Tree::parse(&markup, reading)?;
     let root = tree.root();
-    let Some(data) = root.child("PolyData") else {
+    let Some(data) = root.child("PolyData").or(root.child("UnstructuredGrid")) else {
         let kind = quote(root.get("type").unwrap_or_default().as_bytes());
         let advice = super::SURFACE_ADVICE;
         return Err(root.error(format!("the VTK dataset {kind} is not a surface; {advice}")));
@@ -66,10 +66,11 @@ fn geometry(arrays: &Arrays, piece: Node, points: usize) -> Result<Surface> {
             (counted(array, points * 3)?, array.offset());
     }
     for (name, shape) in [
-        ("Verts", Shape::Skipped),
-        ("Lines", Shape::Skipped),
-        ("Polys", Shape::Polygon),
-        ("Strips", Shape::Strip),
+        ("Verts", Some(Shape::Skipped)),
+        ("Lines", Some(Shape::Skipped)),
+        ("Polys", Some(Shape::Polygon)),
+        ("Strips", Some(Shape::Strip)),
+        ("Cells", None),
     ] {
         let named = |key| piece.child(name)?.all("DataArray").find(|array| array.has("Name", key));
         let count = piece.count_or(&format!("NumberOf{name}"), 0)?;
@@ -78,11 +79,15 @@ fn geometry(arrays: &Arrays, piece: Node, points: usize) -> Result<Surface> {
                 piece.error(format!("its {name} lack \"offsets\" or \"connectivity\""))
             })?;
             let (offset, corners) = (corners.offset(), arrays.read(corners)?);
-            surface.add_cells(
-                Cells { ends: counted(ends, count)?, corners, offset },
-                shape,
-                piece.reading(),
-            )?;
+            let cells = Cells { ends: counted(ends, count)?, corners, offset };
+            if let Some(shape) = shape {
+                surface.add_cells(cells, shape, piece.reading())?;
+                continue;
+            }
+            let types = named("types").ok_or_else(|| piece.error("its Cells lack \"types\""))?;
+            let shapes = surface::shapes(counted(types, count)?, piece.reading());
+            surface.shapes.extend(shapes.map_err(|cause| types.error(cause))?);
+            surface.cells.push(cells);
         }
     }
     Ok(surface)

@@ -1,14 +1,13 @@
 //! Legacy .vtk files up to version 5.1: lines of keywords, with text or big-endian numbers between.
 
 use crate::mesh::read::reading::Reading;
-use memchr::memmem;
+mod data;
 
 use super::surface::{self, Cells, Shape, Surface};
 use crate::base::error::Result;
-use crate::mesh::read::colors::RawColor;
 use crate::mesh::read::fault::{Fault, Parsed, Places, quote};
 use crate::mesh::read::scalar::{ByteOrder, Scalar};
-use crate::mesh::read::text::{UTF8_BOM, number};
+use crate::mesh::read::text::{self, UTF8_BOM, number};
 use crate::mesh::read::{Request, section, stated_space};
 use crate::mesh::{Mesh, MeshSpace};
 
@@ -19,31 +18,28 @@ pub fn is_legacy(bytes: &[u8]) -> bool {
 }
 
 pub fn read(bytes: &[u8], Request { colors, reading, .. }: Request) -> Result<Mesh> {
+    let third_line =
+        bytes.split(|&byte| byte == b'\n').skip(2).find(|line| !line.trim_ascii().is_empty());
+    let (decoded, plain);
+    let mut bytes = bytes;
+    if !third_line.is_some_and(|line| {
+        line.trim_ascii_start().get(..6).is_some_and(|word| word.eq_ignore_ascii_case(b"binary"))
+    }) {
+        decoded = text::decode_within(bytes, reading)?;
+        plain = text::with_line_feeds(&decoded, reading)?;
+        bytes = &plain;
+    }
     let mut file = File { reading, bytes, at: 0, is_binary: false, width: 0, space: None };
     let surface = file.dataset();
     let places = if file.is_binary { Places::Bytes } else { Places::Lines(bytes) };
     let mut surface = surface.map_err(|fault| places.error(fault))?;
-    reading.see_colors(!colors && has_colors(&bytes[file.at..]));
+    reading.see_colors(!colors && data::has_colors(&bytes[file.at..]));
     if colors && let Err(fault) = file.colors(&mut surface) {
         reading.warn(format!("{}; going on without further colours", places.error(fault)));
     }
     section::check_limit(surface.coordinates.len() as u64 / 3, "points")?;
     let section = surface.into_section(0, reading).map_err(|fault| places.error(fault))?;
     Ok(Mesh { space: file.space, ..section::assemble(vec![section], places, reading)? })
-}
-
-/// By a search of the data on points and cells, which is far quicker than parsing it.
-fn has_colors(data: &[u8]) -> bool {
-    let is_color = |at: usize| {
-        let mut before = data[..at].rsplit(u8::is_ascii_whitespace);
-        let mut after = data[at..].split(u8::is_ascii_whitespace);
-        // A field's array has its width and count in front of its type, and scalars have the width after.
-        [before.nth(2), after.nth(1)].iter().any(|width| matches!(width, Some(b"3" | b"4")))
-    };
-    memmem::find(data, b"COLOR_SCALARS").is_some()
-        || memmem::find_iter(data, b"unsigned_char ")
-            .chain(memmem::find_iter(data, b"unsigned_char\n"))
-            .any(is_color)
 }
 
 struct File<'a> {
@@ -267,128 +263,7 @@ impl<'a> File<'a> {
 
     fn cell_types(&mut self) -> Parsed<Vec<Shape>> {
         let (offset, count) = (self.at, self.count()?);
-        let shape = |code: f64| match surface::whole(code) {
-            Some(0..=4) => Ok(Shape::Skipped),
-            Some(5 | 7 | 9) => Ok(Shape::Polygon),
-            Some(6) => Ok(Shape::Strip),
-            Some(8) => Ok(Shape::Pixel),
-            _ => {
-                let advice = super::SURFACE_ADVICE;
-                Err(Fault::new(
-                    offset,
-                    format!("cells of type {code:?} are not flat faces; {advice}"),
-                ))
-            }
-        };
-        self.numbers(Scalar::I32, count, 1)?.into_iter().map(shape).collect()
-    }
-
-    /// An array that becomes `colors` if it is the first that can.
-    fn array(
-        &mut self,
-        scalar: Scalar,
-        [tuples, width]: [usize; 2],
-        colors: &mut Vec<RawColor>,
-    ) -> Parsed<()> {
-        let values = self.numbers(scalar, tuples, width)?;
-        if colors.is_empty() && scalar == Scalar::U8 && matches!(width, 3 | 4) {
-            *colors = surface::colors(values, width, 255.0, self.reading)?;
-        } else {
-            self.reading.free(values);
-        }
-        Ok(())
-    }
-
-    fn field(&mut self, colors: &mut Vec<RawColor>) -> Parsed<()> {
-        self.word();
-        for _ in 0..self.count()? {
-            let name = self.keyword();
-            if name == b"NULL_ARRAY" {
-                continue;
-            }
-            let (width, tuples) = (self.count()?, self.count()?);
-            if !self.accept("string") && !self.accept("utf8_string") {
-                let scalar = self.scalar()?;
-                self.array(scalar, [tuples, width], colors)?;
-                continue;
-            }
-            self.line();
-            for _ in 0..tuples.saturating_mul(width) {
-                let value = self.string()?;
-                if name == b"SPACE" {
-                    self.space = self.space.or(stated_space::named(value));
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn string(&mut self) -> Parsed<&'a [u8]> {
-        let &first = self.bytes.get(self.at).ok_or_else(|| self.truncated())?;
-        if !self.is_binary {
-            return Ok(self.line());
-        }
-        // The two highest bits say how many bytes the length has.
-        let rest = &self.take(8 >> (first >> 6))?[1..];
-        let length =
-            rest.iter().fold(u64::from(first & 63), |sum, &byte| sum << 8 | u64::from(byte));
-        self.take(usize::try_from(length).unwrap_or(usize::MAX))
-    }
-
-    /// Reads the data on points and cells.
-    fn colors(&mut self, surface: &mut Surface) -> Parsed<()> {
-        let (mut tuples, mut of_points) = (0, true);
-        loop {
-            let keyword = self.keyword();
-            let colors =
-                if of_points { &mut surface.point_colors } else { &mut surface.cell_colors };
-            match &keyword[..] {
-                b"" => return Ok(()),
-                b"POINT_DATA" | b"CELL_DATA" => {
-                    (tuples, of_points) = (self.count()?, keyword[0] == b'P')
-                }
-                b"FIELD" => self.field(colors)?,
-                _ => self.attribute(&keyword, tuples, colors)?,
-            }
-        }
-    }
-
-    fn attribute(
-        &mut self,
-        keyword: &[u8],
-        tuples: usize,
-        colors: &mut Vec<RawColor>,
-    ) -> Parsed<()> {
-        self.word();
-        let width = match keyword {
-            b"SCALARS" => {
-                let scalar = self.scalar()?;
-                let width = number::integer(self.line()).and_then(|width| width.try_into().ok());
-                self.expect("LOOKUP_TABLE")?;
-                self.word();
-                return self.array(scalar, [tuples, width.unwrap_or(1)], colors);
-            }
-            b"COLOR_SCALARS" => {
-                let width = self.count()?;
-                let values = self.numbers(Scalar::U8, tuples, width)?;
-                // As text they run from 0 to 1.
-                let full = if self.is_binary { 255.0 } else { 1.0 };
-                if matches!(width, 3 | 4) {
-                    *colors = surface::colors(values, width, full, self.reading)?;
-                }
-                return Ok(());
-            }
-            b"LOOKUP_TABLE" => {
-                let size = self.count()?;
-                return self.numbers(Scalar::U8, size, 4).map(|values| self.reading.free(values));
-            }
-            b"TEXTURE_COORDINATES" => self.count()?,
-            b"GLOBAL_IDS" | b"PEDIGREE_IDS" | b"EDGE_FLAGS" => 1,
-            b"NORMALS" | b"VECTORS" => 3,
-            b"TENSORS6" => 6,
-            b"TENSORS" => 9,
-            _ => return Err(self.unexpected(keyword, "a keyword of VTK")),
-        };
-        self.typed_numbers(tuples, width).map(|values| self.reading.free(values))
+        surface::shapes(self.numbers(Scalar::I32, count, 1)?, self.reading)
+            .map_err(|cause| Fault::new(offset, cause))
     }
 }
