@@ -94,6 +94,44 @@ seeds.push(("gzip", [gzip(model.obj()), gzip(extras)].concat()[2..].to_vec()));
         voxels.write_to(&mut bytes, format)?;
         seeds.push(("header", bytes));
     }
+    let small = Options::new().dims([5, 3, 2]).stretch(true);
+    for options in [
+        small.clone().colors(true).normals(true),
+        small.clone().field(Field::Label),
+        small.field(Field::Distance).band(1.0),
+    ] {
+        let voxels = Voxelizer::new(Device::Cpu).voxelize(&mesh, &options)?.voxels;
+        // With the length of the signature that the target adds.
+        for (target, format, length) in [
+            ("npy", Format::Npy, 6),
+            ("npy", Format::Binvox, 10),
+            ("npz", Format::Npz, 4),
+            ("nrrd", Format::Nrrd, 9),
+            ("nrrd", Format::SegNrrd, 9),
+            ("nifti", Format::Nii, 4),
+            ("nifti", Format::NiiGz, 2),
+            ("vox", Format::Vox, 4),
+            ("vti", Format::Vti, 5),
+            ("tiff", Format::Tif, 2),
+        ] {
+            let mut bytes = Vec::new();
+            if format != Format::SegNrrd || voxels.band().is_none() {
+                voxels.write_to(&mut bytes, format)?;
+                seeds.push((target, bytes.split_off(length)));
+            }
+        }
+    }
+    let layers = "type: uchar\ndimension: 4\nsizes: 2 2 1 2\nkinds: list space space space\n\
+        encoding: raw\nSegment0_Name:=a\nSegment1_Name:=b\n\n\0\x01\x01\0\x01\x01\0\0";
+    let text = "type: float\ndimension: 2\nsizes: 2 2\nencoding: ascii\n\n0 0.5 1 nan\n";
+    seeds.extend([("nrrd", layers.into()), ("nrrd", text.into())]);
+    for (format, content) in [("ascii", "0 1"), ("binary", "AgAAAAAB")] {
+        let image = format!(
+            r#"?><VTKFile><ImageData WholeExtent="0 1 0 0 0 0"><Piece Extent="0 1 0 0 0 0">
+<PointData><DataArray type="UInt8" format="{format}">{content}</DataArray>"#
+        );
+        seeds.push(("vti", image.into()));
+    }
     let old_nrrd = "NRRD0001\ndimension: 3\nsizes: 2 3 4\nspacings: nan 1 2\naxis mins: 0 1 2\n\
         axis maxs: 4 5 6\ncenters: node cell ???\nkinds: list space space\ndata file: LIST\n";
     seeds.extend([("header", old_nrrd.into()), ("header", gzip(old_nrrd))]);

@@ -90,6 +90,11 @@ pub fn check_header(bytes: &[u8]) {
     }
 }
 
+/// With each signature in front, so that the fuzzer stays with one reader.
+pub fn check_voxels_after(signatures: &[&[u8]], bytes: &[u8]) {
+    signatures.iter().for_each(|signature| check_voxels(&[signature, bytes].concat()));
+}
+
 /// Voxels that are accepted can be walked, and written and read again.
 pub fn check_voxels(bytes: &[u8]) {
     /// A few bytes can hold 2⁴⁸ voxels.

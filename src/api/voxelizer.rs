@@ -18,7 +18,7 @@ use crate::octree::Spill;
 use crate::render::{self, Picture, Section, Subject, View};
 use crate::voxels::Voxels;
 use crate::voxels::combine::Combination;
-use crate::voxels::compare::check_same_place;
+use crate::voxels::same_place::shared_grid;
 use crate::vulkan::{DeviceKind, Gpu, VulkanSettings, vulkan_devices};
 
 /// The outcome of a job.
@@ -244,10 +244,10 @@ impl Voxelizer {
     /// # Errors
     /// As for [`render`](Self::render) and [`Voxels::compare`].
     pub fn render_difference(&mut self, a: &Voxels, b: &Voxels, view: &View) -> Result<Picture> {
-        check_same_place(&a.grid, &b.grid)?;
+        let grid = shared_grid(a, b)?;
         let union =
-            Combination::Union.of_octrees([&a.octree, &b.octree], a.grid.dims(), &self.progress)?;
-        self.draw(Subject::Difference([&a.octree, &b.octree, &union], &a.grid), view)
+            Combination::Union.of_octrees([&a.octree, &b.octree], grid.dims(), &self.progress)?;
+        self.draw(Subject::Difference([&a.octree, &b.octree, &union], &grid), view)
     }
 
     fn draw(&mut self, subject: Subject, view: &View) -> Result<Picture> {

@@ -2,12 +2,14 @@
 
 use std::io::{self, BufRead, Read, Write};
 
-use super::{dense, read_error};
+use super::read_error;
 use crate::base::error::{Error, Result};
 use crate::base::parallel::in_order;
-use crate::grid::Grid;
+use crate::base::progress::Progress;
+use crate::grid::{Grid, Known};
 use crate::octree::runs::Piece;
 use crate::voxels::Voxels;
+use crate::voxels::dense::{DenseOptions, Intake};
 
 pub(super) const MAGIC: &[u8] = b"#binvox";
 const ORDER: [usize; 3] = [0, 2, 1];
@@ -50,30 +52,24 @@ pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
 }
 
 /// Any label but 0 counts as set.
-pub(super) fn read(reader: &mut dyn BufRead) -> Result<Voxels> {
-    let grid = read_header(reader)?;
-    let (mut value, mut left) = (0, 0);
-    let voxels = dense::read(grid, ORDER, |count, voxels| {
-        let end = voxels.len() + count;
-        while voxels.len() < end {
-            if left == 0 {
-                let mut run = [0; 2];
-                reader.read_exact(&mut run).map_err(read_error)?;
-                (value, left) = (u8::from(run[0] != 0), usize::from(run[1]));
-            }
-            let taken = left.min(end - voxels.len());
-            voxels.resize(voxels.len() + taken, value);
-            left -= taken;
+pub(super) fn read(reader: &mut dyn BufRead, progress: &Progress) -> Result<Voxels> {
+    let grid = read_header(reader)?.known_by(Known::PaddedToCube);
+    let (mut intake, mut is_too_long) = (Intake::new(grid, ORDER, progress), false);
+    while intake.left() > 0 {
+        let mut run = [0; 2];
+        reader.read_exact(&mut run).map_err(read_error)?;
+        is_too_long = u64::from(run[1]) > intake.left();
+        if run[1] > 0 {
+            intake.push(u8::from(run[0] != 0).into(), intake.left().min(run[1].into()))?;
         }
-        Ok(())
-    })?;
+    }
     // binvox-rw-py may end on a run of length 0.
     let mut rest = Vec::new();
     reader.take(3).read_to_end(&mut rest).map_err(read_error)?;
-    if left > 0 || !matches!(rest[..], [] | [b'\n'] | [_, 0]) {
+    if is_too_long || !matches!(rest[..], [] | [b'\n'] | [_, 0]) {
         return Err(Error::input("the runs hold more voxels than `dim` says; the file is damaged"));
     }
-    Ok(voxels)
+    intake.finish(&DenseOptions::new())
 }
 
 pub(super) fn read_header(reader: &mut dyn BufRead) -> Result<Grid> {

@@ -4,7 +4,7 @@ mod atomic;
 mod binvox;
 mod bt;
 mod deflate;
-mod dense;
+mod elements;
 mod header;
 mod losses;
 mod names;
@@ -18,6 +18,7 @@ mod painted;
 mod palette;
 mod ply;
 mod png_stack;
+mod read;
 mod save;
 mod size;
 mod surface_mesh;
@@ -27,33 +28,26 @@ mod vdb;
 mod vox;
 mod vti;
 
-use std::fs::File;
-use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
-
-use memmap2::Mmap;
 
 pub(crate) use self::atomic::Pending;
 use self::numbered::Numbered;
+pub use self::read::LoadOptions;
 pub use self::save::SaveOptions;
 pub(crate) use self::svo::InPlace;
 use crate::base::error::{Error, Result};
 use crate::base::named::{list, named_enum};
-use crate::voxels::Voxels;
-
-/// A smaller file is read, which is quicker to work with.
-const LEAST_MAPPED_BYTES: u64 = 16 << 20;
 
 named_enum! {
     /// A voxel file format. Its name is its file extension.
     pub enum Format ("voxel format") {
-        /// voxvk's own sparse octree, which keeps everything. Also read.
+        /// voxvk's own sparse octree, which keeps everything.
         Svo = "svo",
-        /// A dense NumPy array, indexed `[x, y, z]`. Also read.
+        /// A dense NumPy array, indexed `[x, y, z]`.
         Npy = "npy",
         /// That array, compressed, with the origin, the voxel size and any attributes.
         Npz = "npz",
-        /// Run-length coded, padded to a cube. Also read.
+        /// Run-length coded, padded to a cube.
         Binvox = "binvox",
         /// MagicaVoxel and Goxel.
         Vox = "vox",
@@ -117,19 +111,6 @@ impl Format {
         })
     }
 
-    /// The format of a voxel file that starts with these bytes, if [`Voxels::load`] reads it.
-    /// The first 64 bytes are enough.
-    pub fn detect(start: &[u8]) -> Option<Self> {
-        let magics =
-            [(Self::Svo, &svo::MAGIC[..4]), (Self::Npy, npy::MAGIC), (Self::Binvox, binvox::MAGIC)];
-        magics.into_iter().find(|(_, magic)| start.starts_with(magic)).map(|(format, _)| format)
-    }
-
-    /// Whether [`Voxels::load`] reads the format.
-    pub fn is_readable(self) -> bool {
-        matches!(self, Self::Svo | Self::Npy | Self::Binvox)
-    }
-
     /// For messages.
     fn in_words(self) -> String {
         if self == Self::PngStack { "a PNG stack".to_owned() } else { format!(".{self}") }
@@ -151,73 +132,16 @@ impl Format {
     }
 }
 
-impl Voxels {
-    /// Reads an .svo, .npy or .binvox file. The content decides which; the name plays no part.
-    ///
-    /// # Errors
-    /// If the file cannot be read, or is truncated, damaged or of another format.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let file = File::open(path).map_err(|cause| Error::io("open the file", &cause));
-        file.and_then(Self::read_from).map_err(|error| error.in_file(path))
-    }
-
-    /// Like [`load`](Self::load), but the octree of a large .svo stays on the disk, and is mapped into
-    /// memory. So a file of any size can be looked at or converted.
-    ///
-    /// No program may change the file while the voxels or a clone of them live: their content would be
-    /// wrong, or the process be ended. Saving to its path with voxvk does no harm, but fails on Windows.
-    ///
-    /// # Errors
-    /// As for [`load`](Self::load).
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let is_large =
-            path.metadata().is_ok_and(|file| file.is_file() && file.len() >= LEAST_MAPPED_BYTES);
-        if !is_large || cfg!(target_endian = "big") {
-            return Self::load(path);
-        }
-        let open = || {
-            let (mut file, mut start) =
-                (File::open(path).map_err(|cause| Error::io("open the file", &cause))?, [0; 8]);
-            file.read_exact(&mut start).map_err(read_error)?;
-            // SAFETY: the caller is told not to change the file. Its words are checked after this, and
-            // every use of one as an index is checked again.
-            match (Format::detect(&start) == Some(Format::Svo)).then(|| unsafe { Mmap::map(&file) })
-            {
-                Some(Ok(map)) => svo::read(start.chain(file), Some(map.into())),
-                Some(Err(cause)) if cause.kind() == std::io::ErrorKind::OutOfMemory => {
-                    Err(Error::out_of_memory(
-                        "the file is larger than the addresses that this process may use; raise `ulimit -v`",
-                    ))
-                }
-                _ => Self::read_from(start.chain(file)),
-            }
-        };
-        open().map_err(|error| error.in_file(path))
-    }
-
-    /// Reads the bytes of such a file, up to the reader's end.
-    ///
-    /// # Errors
-    /// As for [`load`](Self::load).
-    pub fn read_from(mut reader: impl Read) -> Result<Self> {
-        let mut start = Vec::new();
-        reader.by_ref().take(8).read_to_end(&mut start).map_err(read_error)?;
-        let reader: &mut dyn Read = &mut start.as_slice().chain(reader);
-        let mut reader = BufReader::with_capacity(1 << 16, reader);
-        match Format::detect(&start) {
-            Some(Format::Npy) => npy::read(&mut reader),
-            Some(Format::Binvox) => binvox::read(&mut reader),
-            _ => svo::read(reader, None),
-        }
-    }
-}
-
 fn read_error(cause: std::io::Error) -> Error {
     match cause.kind() {
         std::io::ErrorKind::UnexpectedEof => {
             Error::input("the file is truncated; copy or write it again")
+        }
+        // A decompressor's complaint, and not the system's.
+        std::io::ErrorKind::InvalidInput | std::io::ErrorKind::InvalidData
+            if cause.raw_os_error().is_none() =>
+        {
+            Error::input(format!("the file is damaged: {cause}; copy or write it again"))
         }
         _ => Error::io("read the file", &cause),
     }

@@ -16,10 +16,10 @@ use crate::voxels::Voxels;
 const MOST_SHIFT: f64 = 0.01;
 /// The cosine up to which two axes count as square. Scanners round directions to five or six digits.
 const MOST_SHEAR: f64 = 1e-4;
-const INTENT_LABEL: u64 = 1002;
+pub(super) const INTENT_LABEL: u64 = 1002;
 const UNITS_MM: u64 = 2;
 const SCANNER_COORDINATES: u64 = 1;
-const COMMENT_EXTENSION: u32 = 6;
+pub(super) const COMMENT_EXTENSION: u32 = 6;
 
 pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
     writer.write_all(&head(voxels))?;
@@ -105,10 +105,15 @@ fn need_for_version_2(grid: &Grid, extension_bytes: usize) -> Option<&'static st
     }
 }
 
-/// Four bytes that say whether one follows, and any names as JSON in a comment.
+/// Four bytes that say whether one follows, and any names, or the field and its band, as JSON in a comment.
 fn extension(voxels: &Voxels) -> Vec<u8> {
-    let Some(list) = names::as_json(voxels) else { return vec![0; 4] };
-    let mut text = format!("{{\"{}\":{list}}}", names::KEY).into_bytes();
+    let Some(field) = voxels.field() else { return vec![0; 4] };
+    let band = voxels.band().map(|band| format!(",\"{}\":{band:?}", names::BAND_KEY));
+    let mut text = match names::as_json(voxels) {
+        Some(list) => format!("{{\"{}\":{list}}}", names::KEY),
+        None => format!("{{\"{}\":\"{field}\"{}}}", names::FIELD_KEY, band.unwrap_or_default()),
+    }
+    .into_bytes();
     let len = (8 + text.len()).next_multiple_of(16);
     text.resize(len - 8, b' ');
     [[1, len as u32, COMMENT_EXTENSION].map(u32::to_le_bytes).as_flattened(), &text].concat()

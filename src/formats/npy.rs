@@ -2,13 +2,17 @@
 
 use std::io::{self, BufRead, Read, Write};
 
-use super::{dense, read_error};
+use super::{elements, read_error};
 use crate::base::error::{Error, Result};
 use crate::base::parallel::in_order;
+use crate::base::progress::Progress;
 use crate::fields::values::Element as Stored;
 use crate::grid::Grid;
+use crate::mesh::quote;
 use crate::octree::runs::{Piece, expand};
 use crate::voxels::Voxels;
+use crate::voxels::dense::number::{Class, Type};
+use crate::voxels::dense::{DenseOptions, Intake};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 /// The axes in C order.
@@ -63,37 +67,23 @@ pub(super) fn write_header(descr: &str, shape: &[usize], writer: &mut dyn Write)
     )
 }
 
-/// The file has no placement, so the voxels are of size 1 from the origin on.
-pub(super) fn read(reader: &mut dyn BufRead) -> Result<Voxels> {
-    let header = read_header(reader)?;
-    let value = |key: &str| {
-        let after =
-            header.split_once(key).map(|(_, rest)| rest.trim_start_matches(['\'', '"', ':', ' ']));
-        after.ok_or_else(|| {
-            Error::input(format!("the .npy header has no '{key}'; the file is damaged"))
-        })
-    };
-    let element = Element::parse(value("descr")?.split(['\'', '"']).next().unwrap_or_default())?;
-    let shape = value("shape")?.split_inclusive(')').next().unwrap_or_default();
-    let lengths = shape.split(['(', ',', ')', ' ', 'L']).filter(|length| !length.is_empty());
-    let dims = lengths
-        .map(str::parse)
-        .collect::<Result<Vec<u32>, _>>()
-        .ok()
-        .and_then(|dims| dims.try_into().ok());
-    let dims = dims.ok_or_else(|| {
-        Error::input(format!(
-            "the array has shape {shape:.40}, but voxels need three axes, indexed [x, y, z]"
-        ))
-    })?;
-    let order = if value("fortran_order")?.starts_with("True") { [2, 1, 0] } else { ORDER };
-
-    let (mut raw, mut has_labels) = (Vec::new(), false);
-    let voxels = dense::read(Grid::new(dims, [0.0; 3], 1.0)?, order, |count, voxels| {
-        raw.resize(count * element.bytes, 0);
-        reader.read_exact(&mut raw).map_err(read_error)?;
-        has_labels = has_labels || element.has_labels(&raw);
-        element.decode(&raw, voxels)
+/// Any integer but 0 is set. Floats other than 0 and 1 could be distances or probabilities.
+pub(super) fn read(reader: &mut dyn BufRead, progress: &Progress) -> Result<Voxels> {
+    let header = Header::read(reader)?;
+    let (number, mut has_labels) = (header.number()?, false);
+    let mut intake = Intake::new(Grid::unplaced(header.dims()?)?, header.order(), progress);
+    elements::each_run(reader, number.bytes, intake.left(), |element, count| {
+        let value = number.value(element);
+        if ![0.0, 1.0].contains(&value) {
+            if number.class == Class::Float {
+                return Err(Error::input(
+                    "the array has floats other than 0 and 1; save a comparison, such as `array > 0.5`, or for distances `array < 0`",
+                ));
+            }
+            // A mask may also have 255, or all bits set.
+            has_labels |= value != 255.0 && element.iter().any(|&byte| byte != u8::MAX);
+        }
+        intake.push(u8::from(value != 0.0).into(), count)
     })?;
     if has_labels {
         log::warn!(
@@ -101,81 +91,92 @@ pub(super) fn read(reader: &mut dyn BufRead) -> Result<Voxels> {
         );
     }
     match reader.fill_buf().map_err(read_error)? {
-        [] => Ok(voxels),
+        [] => intake.finish(&DenseOptions::new()),
         _ => Err(Error::input("other data follows the array; the header or the file is damaged")),
     }
 }
 
-pub(super) fn read_header(reader: &mut dyn BufRead) -> Result<String> {
+pub(super) struct Header {
+    pub descr: String,
+    pub shape: Vec<u32>,
+    pub is_fortran: bool,
+}
+
+impl Header {
+    pub fn read(reader: &mut dyn Read) -> Result<Self> {
+        let text = read_text(reader)?;
+        let value = |key: &str| {
+            let after = text
+                .split_once(key)
+                .map(|(_, rest)| rest.trim_start_matches(['\'', '"', ':', ' ']));
+            after.ok_or_else(|| {
+                Error::input(format!("the .npy header has no '{key}'; the file is damaged"))
+            })
+        };
+        let descr = value("descr")?.split(['\'', '"']).next().unwrap_or_default().to_owned();
+        let shape = value("shape")?.split_inclusive(')').next().unwrap_or_default();
+        let lengths = shape.split(['(', ',', ')', ' ', 'L']).filter(|length| !length.is_empty());
+        let shape =
+            lengths.map(str::parse).collect::<Result<_, _>>().map_err(|_| wrong_shape(shape))?;
+        Ok(Self { descr, shape, is_fortran: value("fortran_order")?.starts_with("True") })
+    }
+
+    pub fn dims(&self) -> Result<[u32; 3]> {
+        let lengths = || self.shape.iter().map(u32::to_string).collect::<Vec<_>>().join(", ");
+        self.shape[..].try_into().map_err(|_| wrong_shape(&format!("({})", lengths())))
+    }
+
+    /// The axes, the slowest running first.
+    pub fn order(&self) -> [usize; 3] {
+        if self.is_fortran { [2, 1, 0] } else { ORDER }
+    }
+
+    /// The type without its byte order, as in `f4`, and whether that is big-endian.
+    pub fn code(&self) -> (&str, bool) {
+        (self.descr.trim_start_matches(['<', '>', '|', '=']), self.descr.starts_with('>'))
+    }
+
+    pub fn number(&self) -> Result<Type> {
+        let (code, is_big_endian) = self.code();
+        let class = match code {
+            "b1" | "u1" | "u2" | "u4" | "u8" => Class::Unsigned,
+            "i1" | "i2" | "i4" | "i8" => Class::Signed,
+            "f2" | "f4" | "f8" => Class::Float,
+            _ => {
+                return Err(Error::input(format!(
+                    "the array's type {} is not bool, an integer or a float; save it as bool",
+                    quote(self.descr.as_bytes())
+                )));
+            }
+        };
+        Ok(Type::new(class, (code.as_bytes()[1] - b'0').into(), is_big_endian))
+    }
+}
+
+fn wrong_shape(shape: &str) -> Error {
+    let shape: String = shape.chars().filter(|c| !c.is_control()).take(40).collect();
+    Error::input(format!(
+        "the array has shape {shape}, but voxels need three axes, indexed [x, y, z]"
+    ))
+}
+
+fn read_text(reader: &mut dyn Read) -> Result<String> {
+    /// NumPy itself refuses a header of over 10,000 bytes, unless it is told otherwise.
+    const MOST_BYTES: u32 = 1 << 20;
     let (mut start, mut length) = ([0; 8], [0; 4]);
     reader.read_exact(&mut start).map_err(read_error)?;
     let length_bytes = match start[6] {
+        _ if !start.starts_with(MAGIC) => return Err(Error::input("this is no NumPy array")),
         1 => 2,
         2 | 3 => 4,
         version => return Err(Error::input(format!(".npy version {version} is not known"))),
     };
     reader.read_exact(&mut length[..length_bytes]).map_err(read_error)?;
-    let (length, mut header) = (u32::from_le_bytes(length), Vec::new());
-    if reader.take(length.into()).read_to_end(&mut header).map_err(read_error)? < length as usize {
-        return Err(read_error(io::ErrorKind::UnexpectedEof.into()));
+    let length = u32::from_le_bytes(length);
+    if length > MOST_BYTES {
+        return Err(Error::input("the .npy header is too long; the file is damaged"));
     }
-    Ok(String::from_utf8_lossy(&header).into_owned())
-}
-
-struct Element {
-    bytes: usize,
-    /// For floats, the bytes of 1 and of -0 as the file stores them.
-    float: Option<[Vec<u8>; 2]>,
-}
-
-impl Element {
-    fn parse(descr: &str) -> Result<Self> {
-        let (bytes, one) = match descr.trim_start_matches(['<', '>', '|', '=']) {
-            "b1" | "u1" | "i1" => (1, None),
-            "u2" | "i2" => (2, None),
-            "u4" | "i4" => (4, None),
-            "u8" | "i8" => (8, None),
-            "f2" => (2, Some(0x3c00)),
-            "f4" => (4, Some(1f32.to_bits().into())),
-            "f8" => (8, Some(1f64.to_bits())),
-            _ => {
-                return Err(Error::input(format!(
-                    "the array's type {descr:.40?} is not bool, an integer or a float; save it as bool"
-                )));
-            }
-        };
-        let stored = |bits: u64| match descr.starts_with('>') {
-            true => bits.to_be_bytes()[8 - bytes..].to_vec(),
-            false => bits.to_le_bytes()[..bytes].to_vec(),
-        };
-        Ok(Self { bytes, float: one.map(|one| [stored(one), stored(1 << (8 * bytes - 1))]) })
-    }
-
-    /// Whether an integer is neither 0 nor 1, nor the 255 of a mask.
-    fn has_labels(&self, raw: &[u8]) -> bool {
-        let is_label = |byte: &u8| (2..u8::MAX).contains(byte);
-        self.float.is_none() && raw.iter().fold(false, |any, byte| any | is_label(byte))
-    }
-
-    /// Any integer but 0 is set. Floats other than 0 and 1 could be distances or probabilities.
-    fn decode(&self, raw: &[u8], voxels: &mut Vec<u8>) -> Result<()> {
-        let is_zero = |element: &[u8]| element.iter().all(|&byte| byte == 0);
-        let elements = raw.chunks_exact(self.bytes);
-        match &self.float {
-            None if self.bytes == 1 => voxels.extend(raw.iter().map(|&byte| u8::from(byte != 0))),
-            None => voxels.extend(elements.map(|element| u8::from(!is_zero(element)))),
-            Some([one, negative_zero]) => {
-                if !elements
-                    .clone()
-                    .all(|element| is_zero(element) || element == one || element == negative_zero)
-                {
-                    return Err(Error::input(
-                        "the array has floats other than 0 and 1; save a comparison, such as `array > 0.5`, or for distances `array < 0`",
-                    ));
-                }
-                voxels.extend(elements.map(|element| u8::from(element == one)));
-            }
-        }
-        Ok(())
-    }
+    let mut text = vec![0; length as usize];
+    reader.read_exact(&mut text).map_err(read_error)?;
+    Ok(String::from_utf8_lossy(&text).into_owned())
 }

@@ -1,12 +1,13 @@
 //! NumPy's .npz: `voxels`, `origin` and `voxel_size`; with attributes also `indices`, and `colors`
 //! or `normals` with a row for each of those; `affine` unless the voxels are plain cubes; and
-//! `label_names`.
+//! `label_names`, or `field` and `band`.
 
 use std::io::{self, BufWriter, Write};
 use std::iter;
 
 use flate2::Compression;
 use flate2::write::DeflateEncoder;
+use rawzip::time::UtcDateTime;
 use rawzip::{CompressionMethod, DataDescriptorOutput, ZipArchiveWriter};
 
 use super::{deflate, names, npy};
@@ -16,6 +17,8 @@ use crate::voxels::Voxels;
 
 /// Edges that differ by less than this share are those of a cube. Scans hold their axes as 32-bit floats.
 const CUBE_TOLERANCE: f64 = 1e-6;
+/// The earliest that ZIP has, which NumPy also gives its members: equal voxels make equal files.
+const DATE: UtcDateTime = UtcDateTime::from_components(1980, 1, 1, 0, 0, 0, 0).unwrap();
 
 pub(super) fn write(
     voxels: &Voxels,
@@ -26,7 +29,7 @@ pub(super) fn write(
     let mut head = Vec::new();
     npy::write_voxels_header(voxels, &mut head)?;
     let member = archive.new_file("voxels.npy").compression_method(CompressionMethod::DEFLATE);
-    let (mut entry, _) = member.start().map_err(io::Error::other)?;
+    let (mut entry, _) = member.last_modified(DATE).start().map_err(io::Error::other)?;
     let deflate::Summary { crc, len } =
         deflate::write_dense(&head, voxels, npy::ORDER, progress, &mut entry)?;
     entry.finish(DataDescriptorOutput::new(crc, len)).map_err(io::Error::other)?;
@@ -34,7 +37,7 @@ pub(super) fn write(
     let mut add = |key: &str, content: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
         let name = format!("{key}.npy");
         let member = archive.new_file(name.as_str()).compression_method(CompressionMethod::DEFLATE);
-        let (mut entry, checked) = member.start().map_err(io::Error::other)?;
+        let (mut entry, checked) = member.last_modified(DATE).start().map_err(io::Error::other)?;
         let mut data =
             BufWriter::new(checked.wrap(DeflateEncoder::new(&mut entry, Compression::new(3))));
         content(&mut data)?;
@@ -58,14 +61,13 @@ pub(super) fn write(
         add("affine", &|out| array("<f8", &[4, 4], matrix.iter().map(|c| c.to_le_bytes()), out))?;
     }
     if let Some(names) = names::of(voxels) {
-        // NumPy pads all strings to one length, in UTF-32.
-        let width = names.iter().map(|name| name.chars().count()).fold(1, usize::max);
-        add(names::KEY, &|out| {
-            let padded =
-                names.iter().flat_map(|name| name.chars().chain(iter::repeat('\0')).take(width));
-            let units = padded.map(|letter| u32::from(letter).to_le_bytes());
-            array(&format!("<U{width}"), &[names.len()], units, out)
-        })?;
+        add(names::KEY, &|out| strings(names, &[names.len()], out))?;
+    }
+    if let Some(field) = names::float_field(voxels) {
+        add(names::FIELD_KEY, &|out| strings(&[field.to_string()], &[], out))?;
+    }
+    if let Some(band) = voxels.band() {
+        add(names::BAND_KEY, &|out| array("<f4", &[], [band.to_le_bytes()], out))?;
     }
     if let Some(attributes) = &voxels.attributes {
         let shape = &[attributes.len, 3];
@@ -83,6 +85,13 @@ pub(super) fn write(
         }
     }
     archive.finish().map(drop).map_err(io::Error::other)
+}
+
+/// NumPy pads all to one length, in UTF-32.
+fn strings(texts: &[String], shape: &[usize], writer: &mut dyn Write) -> io::Result<()> {
+    let width = texts.iter().map(|text| text.chars().count()).fold(1, usize::max);
+    let padded = texts.iter().flat_map(|text| text.chars().chain(iter::repeat('\0')).take(width));
+    array(&format!("<U{width}"), shape, padded.map(|c| u32::from(c).to_le_bytes()), writer)
 }
 
 fn array<const BYTES: usize>(

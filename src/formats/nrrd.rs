@@ -86,14 +86,13 @@ fn write_with(
         Element::U16 => "uint16",
         Element::F32 => "float",
     };
-    let names = names::as_json(voxels).map(|list| format!("{}:={list}\n", names::KEY));
     write!(
         writer,
         "NRRD0004\ntype: {element}\ndimension: 3\nspace: left-posterior-superior\n\
          sizes: {nx} {ny} {nz}\nspace directions: {directions}\n\
          kinds: domain domain domain\nendian: little\nencoding: gzip\n\
          space origin: ({x:?},{y:?},{z:?})\n{keys}{}\n",
-        names.unwrap_or_default()
+        names::as_lines(voxels, ":=")
     )?;
     deflate::write_gzip(&[], voxels, progress, writer)
 }

@@ -124,8 +124,7 @@ fn description(voxels: &Voxels) -> String {
         let [x, y, z] = [0, 1, 2].map(|axis| 0.0 - grid.origin()[axis] / grid.spacing()[axis]);
         text += &format!("xorigin={x:?}\nyorigin={y:?}\nzorigin={z:?}\n");
     }
-    text.extend(names::as_json(voxels).map(|list| format!("{}={list}\n", names::KEY)));
-    text
+    text + &names::as_lines(voxels, "=")
 }
 
 /// The last convergent of a number's continued fraction that fits, with its numerator in the low half.

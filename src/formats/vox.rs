@@ -14,6 +14,10 @@ const MODEL_SIDE: u32 = 256;
 /// What MagicaVoxel's world is reported to hold.
 const WORLD: [i32; 3] = [2000, 2000, 1000];
 const CHUNK_HEADER_BYTES: u64 = 12;
+/// Attributes of the root node, for what the models do not tell: the grid's two corners in the file's
+/// coordinates, and that the voxels were not turned. Editors pass over them.
+pub(super) const GRID_KEY: &str = "voxvk_grid";
+pub(super) const UP_KEY: &str = "voxvk_up";
 
 /// The voxels of the box `low..high`.
 struct Model {
@@ -123,21 +127,36 @@ fn scene_graph(voxels: &Voxels, models: &[Model], up: UpAxis) -> Vec<u8> {
     let middle = [(low[0] + high[0]).div_euclid(2), (low[1] + high[1]).div_euclid(2), low[2]];
     let ids = (0..models.len() as i32).map(|model| 2 + 2 * model);
     let group: Vec<_> = [1, 0, models.len() as i32].into_iter().chain(ids.clone()).collect();
-    let mut graph =
-        [chunk(b"nTRN", &numbers(&[0, 0, 1, -1, -1, 1, 0])), chunk(b"nGRP", &numbers(&group))]
-            .concat();
+    let (dims, mut notes) = (voxels.grid.dims(), Vec::new());
+    let spans = |axis: usize| {
+        models.iter().any(|model| model.low[axis] == 0)
+            && models.iter().any(|model| model.high[axis] == dims[axis])
+    };
+    if !(0..3).all(spans) {
+        let corners = turned(up, [0; 3], dims)
+            .map(|corner| [0, 1, 2].map(|axis| (corner[axis] - middle[axis]).to_string()));
+        notes.push([GRID_KEY.to_owned(), corners.as_flattened().join(" ")]);
+    }
+    notes.extend((up != UpAxis::Y).then(|| [UP_KEY.to_owned(), up.to_string()]));
+    let root = [numbers(&[0]), dictionary(&notes), numbers(&[1, -1, -1, 1, 0])].concat();
+    let mut graph = [chunk(b"nTRN", &root), chunk(b"nGRP", &numbers(&group))].concat();
     for (id, model) in ids.zip(models) {
         let [low, high] = turned(up, model.low, model.high);
         let [x, y, z] =
             [0, 1, 2].map(|axis| low[axis] + (high[axis] - low[axis]) / 2 - middle[axis]);
-        let centre = format!("{x} {y} {z}");
-        let frame =
-            [&numbers(&[1, 2])[..], b"_t", &numbers(&[centre.len() as i32]), centre.as_bytes()]
-                .concat();
+        let frame = dictionary(&[["_t".to_owned(), format!("{x} {y} {z}")]]);
         graph.extend(chunk(b"nTRN", &[numbers(&[id, 0, id + 1, -1, 0, 1]), frame].concat()));
         graph.extend(chunk(b"nSHP", &numbers(&[id + 1, 0, 1, id / 2 - 1, 0])));
     }
     [graph, chunk(b"LAYR", &numbers(&[0, 0, -1]))].concat()
+}
+
+fn dictionary(pairs: &[[String; 2]]) -> Vec<u8> {
+    let string = |text: &String| [&numbers(&[text.len() as i32])[..], text.as_bytes()].concat();
+    numbers(&[pairs.len() as i32])
+        .into_iter()
+        .chain(pairs.iter().flatten().flat_map(string))
+        .collect()
 }
 
 fn chunk(id: &[u8; 4], content: &[u8]) -> Vec<u8> {

@@ -56,6 +56,15 @@ pub(super) fn write(
 
 /// VTK lists the bytes of strings as numbers, and ends each with a 0.
 fn field_data(voxels: &Voxels) -> String {
+    if let Some(band) = voxels.band() {
+        return format!(
+            r#"    <FieldData>
+      <DataArray type="Float32" Name="{}" NumberOfTuples="1" format="ascii">{band:?}</DataArray>
+    </FieldData>
+"#,
+            names::BAND_KEY
+        );
+    }
     let Some(names) = names::of(voxels) else { return String::new() };
     let line = |name: &String| {
         let name = name.replace('\0', "\u{fffd}");

@@ -78,19 +78,6 @@ impl<'a> SnappedMesh<'a> {
         Ok(Self { dims, vertices, triangles, far_triangles, reach, start })
     }
 
-    /// No triangles, and all of a grid in reach.
-    pub fn empty(dims: [u32; 3]) -> Self {
-        let triangles = Cow::Borrowed(&[][..]);
-        Self {
-            dims,
-            vertices: vec![[0; 3]],
-            triangles,
-            far_triangles: Vec::new(),
-            reach: dims,
-            start: [0; 2],
-        }
-    }
-
     /// Those in which a voxel may be set.
     pub fn towers(&self) -> Vec<Tower> {
         let along =

@@ -33,6 +33,17 @@ pub struct Grid {
     space: Option<MeshSpace>,
     /// Whether only the mesh's header has named the space. An .svo of plain cubes then leaves it out.
     pub(crate) space_is_implied: bool,
+    pub(crate) known: Known,
+}
+
+/// How much of a grid its file has kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Known {
+    All,
+    /// The dims, and not where the voxels lie.
+    Dims,
+    /// Where the voxels lie, and the longest of the dims.
+    PaddedToCube,
 }
 
 impl PartialEq for Grid {
@@ -44,6 +55,19 @@ impl PartialEq for Grid {
 impl Grid {
     /// The most voxels along one axis.
     pub const MAX_DIM: u32 = 1 << 16;
+
+    /// The grid of a bare array, such as an .npy file: cubes of size 1 from the origin on.
+    /// [`Voxels::compare`](crate::Voxels::compare) takes it for any grid with its dims.
+    ///
+    /// # Errors
+    /// If a dim is 0 or above [`MAX_DIM`](Self::MAX_DIM).
+    pub fn unplaced(dims: [u32; 3]) -> Result<Self> {
+        Ok(Self::new(dims, [0.0; 3], 1.0)?.known_by(Known::Dims))
+    }
+
+    pub(crate) fn known_by(self, known: Known) -> Self {
+        Self { known, ..self }
+    }
 
     /// Of plain cubes.
     pub(crate) fn new(dims: [u32; 3], origin: [f64; 3], voxel_size: f64) -> Result<Self> {
@@ -72,7 +96,8 @@ impl Grid {
         // Adding zero turns -0.0 into 0.0, so that equal placements have equal bytes.
         let unsigned = |vector: [f64; 3]| vector.map(|c| c + 0.0);
         let (origin, steps) = (unsigned(origin), steps.map(unsigned));
-        let grid = Self { dims, origin, steps, space: None, space_is_implied: false };
+        let grid =
+            Self { dims, origin, steps, space: None, space_is_implied: false, known: Known::All };
         let is_finite = |point: [f64; 3]| DVec3::from(point).is_finite();
         if !(grid.spacing().iter().all(|size| size.is_normal())
             && is_finite(grid.point_at(dims.map(f64::from))))
@@ -179,7 +204,7 @@ impl Grid {
 
     /// With the same numbers.
     pub(crate) fn meant_as(self, space: Option<MeshSpace>) -> Self {
-        Self { space, space_is_implied: false, ..self }
+        Self { space, space_is_implied: false, known: Known::All, ..self }
     }
 
     /// The centre of a voxel.

@@ -1,7 +1,7 @@
 //! Unions, intersections and differences, in time that follows the two octrees' sizes.
 
 use super::Voxels;
-use super::compare::check_same_place;
+use super::same_place::shared_grid;
 use crate::base::error::Result;
 use crate::base::named::named_enum;
 use crate::base::progress::Progress;
@@ -97,17 +97,14 @@ impl Voxels {
     /// # Errors
     /// As for [`compare`](Self::compare), and if `progress` is cancelled.
     pub fn combine(&self, how: Combination, other: &Self, progress: &Progress) -> Result<Self> {
-        check_same_place(&self.grid, &other.grid)?;
+        let grid = shared_grid(self, other)?;
         if [self, other].iter().any(|voxels| voxels.values.is_some() || voxels.attributes.is_some())
         {
             log::warn!(
                 "combining keeps which voxels are set, and drops their values and attributes"
             );
         }
-        Ok(Self::new(
-            self.grid,
-            how.of_octrees([&self.octree, &other.octree], self.grid.dims(), progress)?,
-        ))
+        Ok(Self::new(grid, how.of_octrees([&self.octree, &other.octree], grid.dims(), progress)?))
     }
 
     /// The voxels that either has.

@@ -1,7 +1,7 @@
 //! How two sets of voxels differ.
 
-use crate::base::error::{Error, Result};
-use crate::grid::Grid;
+use super::same_place::shared_grid;
+use crate::base::error::Result;
 use crate::octree::Octree;
 use crate::octree::walk::{Content, Cube};
 use crate::voxels::Voxels;
@@ -37,40 +37,17 @@ impl Comparison {
 impl Voxels {
     /// Compares these voxels, A, with others, B, in time that follows the octrees' sizes.
     ///
+    /// Voxels from a file without a placement, such as .npy or .vox, go with any grid of their dims.
+    /// Those from a .binvox go with the grid that was padded to their cube.
+    ///
     /// # Errors
-    /// If the grids differ in dims, or lie more than a millionth of a voxel apart anywhere.
+    /// If the grids differ in dims, or lie further apart than 32-bit floats would have moved them.
     pub fn compare(&self, other: &Self) -> Result<Comparison> {
-        check_same_place(&self.grid, &other.grid)?;
+        shared_grid(self, other)?;
         let (a, b) = (&self.octree, &other.octree);
         let common = count_common([a, b], [a.root(), b.root()]);
         Ok(Comparison { common, only_a: self.count() - common, only_b: other.count() - common })
     }
-}
-
-/// The tolerance lets a grid come back from a format that stores centres or a total size.
-pub(crate) fn check_same_place(a: &Grid, b: &Grid) -> Result<()> {
-    let b = &a.space().filter(|_| b.space().is_some()).map_or(*b, |space| b.in_space(space));
-    let close = |slot| {
-        let corner = [0, 1, 2].map(|axis| a.dims()[axis] * (slot >> axis & 1));
-        let (p, q) = (a.center_of(corner), b.center_of(corner));
-        (0..3).all(|axis| (p[axis] - q[axis]).abs() <= 1e-6 * a.voxel_size())
-    };
-    if a.dims() == b.dims() && (0..8u32).all(close) {
-        return Ok(());
-    }
-    let describe = |grid: &Grid| {
-        let shape = match grid.is_plain() {
-            true => format!("size {:?}", grid.voxel_size()),
-            false => format!("edges {:?}", grid.steps()),
-        };
-        format!("{:?} voxels of {shape} from {:?}", grid.dims(), grid.origin())
-    };
-    Err(Error::input(format!(
-        "the grids are placed differently: {} against {}; \
-         voxelize one with --like the other (.npy keeps no placement, and .binvox pads to a cube)",
-        describe(a),
-        describe(b)
-    )))
 }
 
 fn count_common(trees: [&Octree; 2], cubes: [Cube; 2]) -> u64 {

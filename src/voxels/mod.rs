@@ -5,6 +5,7 @@ pub(crate) mod compare;
 pub(crate) mod contour;
 pub(crate) mod dense;
 mod distances;
+pub(crate) mod same_place;
 pub(crate) mod values;
 
 use std::sync::Arc;

@@ -81,7 +81,8 @@ fn a_texture_is_an_input_too() {
             .stderr
             .contains("no output keeps")
     );
-    folder.refuse("info m.nrrd", 1, "does not read it");
+    folder.succeed("convert m.nrrd m.vdb");
+    folder.refuse("info m.vdb", 1, "does not read it");
 }
 
 #[test]

@@ -5,5 +5,7 @@ mod dense;
 mod header;
 mod header_samples;
 mod images;
+mod read_back;
 mod released;
 pub mod svo;
+mod vox_scenes;

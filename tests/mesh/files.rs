@@ -97,9 +97,13 @@ fn a_voxel_file_is_told_to_use_convert() {
     use voxvk::{Device, Format, Options, Voxelizer};
     let mesh = Mesh::from_bytes(Model::octahedron().obj().as_bytes()).unwrap();
     let done = Voxelizer::new(Device::Cpu).voxelize(&mesh, &Options::new().grid(8)).unwrap();
-    for name in ["svo", "npy", "npz", "binvox", "vox", "nrrd", "nii", "nii.gz", "vdb", "bt"] {
+    for name in
+        ["svo", "npy", "npz", "binvox", "vox", "nrrd", "nii", "nii.gz", "vti", "tif", "vdb", "bt"]
+    {
+        let format = Format::from_path(format!("a.{name}")).unwrap();
         let mut bytes = Vec::new();
-        done.voxels.write_to(&mut bytes, Format::from_path(format!("a.{name}")).unwrap()).unwrap();
-        assert_refused(bytes, &["a voxel file", "voxvk convert"]);
+        done.voxels.write_to(&mut bytes, format).unwrap();
+        let advice = if format.is_readable() { "to write it" } else { "on an .svo" };
+        assert_refused(bytes, &["a voxel file", "voxvk convert", advice]);
     }
 }

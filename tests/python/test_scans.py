@@ -44,7 +44,8 @@ def test_nifti(make, kind, name, capfd):
     assert (type(image), image.header.get_xyzt_units()[0]) == (nibabel.Nifti1Image, "mm")
     assert image.header.get_intent()[0] == ("label" if case.has_labels else "none")
     found = [json.loads(extension.get_content()) for extension in image.header.extensions]
-    assert found == [{"label_names": case.names}] * case.has_labels
+    notes = {"mask": [], "fraction": [{"field": "fraction"}]}
+    assert found == notes.get(kind, [{"label_names": case.names}])
     case.assert_itk(path, 1e-5)
 
 

@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use fastrand::Rng;
-use voxvk::{Fill, Mode, Options};
+use voxvk::{Fill, Format, Grid, MeshSpace, Mode, Options, Voxels};
 
-use crate::support::rig::{on_cpu, unit_grid};
+use crate::support::rig::{bytes_of, oblique_grid, on_cpu, unit_grid};
 use crate::support::shapes::{self, cuboid, mesh};
 
 #[test]
@@ -51,6 +51,55 @@ fn grids_that_are_placed_differently_are_refused() {
     }
 }
 
+#[test]
+fn a_result_goes_with_each_of_its_files_and_not_with_those_of_another_grid() {
+    let ring = shapes::torus(12, 7);
+    let steps = [[0.3, 0.0, 0.0], [0.0, 0.3, 0.0], [0.0, 0.0, 0.7]];
+    let scan = |first| Grid::of_scan([900, 9, 5], first, steps, MeshSpace::Ras).unwrap();
+    for options in [
+        Options::new().grid(21),
+        Options::new().like(oblique_grid(1.0)),
+        Options::new().like(scan([-260.1, -1.1, -1.3])),
+        Options::new().like(scan([-260.1, -1.1, -1.3])).mesh_space(MeshSpace::Ras),
+    ] {
+        let voxels = on_cpu(&ring, &options);
+        let grid = voxels.grid();
+        let moved = Grid::from_steps(grid.dims(), grid.origin().map(|c| c + 0.001), grid.steps());
+        let longer = Grid::from_steps(grid.dims().map(|dim| dim + 1), grid.origin(), grid.steps());
+        let [moved, longer] =
+            [moved, longer].map(|grid| on_cpu(&ring, &Options::new().like(grid.unwrap())));
+        assert!(voxels.count() > 0);
+        for &format in Format::ALL.iter().filter(|format| format.is_readable()) {
+            if format == Format::Binvox && grid.dims()[0] > 100 {
+                continue;
+            }
+            let again = Voxels::read_from(&bytes_of(&voxels, format)[..]).unwrap();
+            for [a, b] in [[&voxels, &again], [&again, &voxels]] {
+                assert_eq!(a.compare(b).unwrap().jaccard_distance(), 0.0, "{format}");
+                let union = a.union(b).unwrap();
+                assert_eq!(union.grid().dims(), grid.dims());
+                assert!(union.compare(&moved).is_err(), "{format} has lost the place");
+            }
+            let is_placed = match format {
+                Format::Npy | Format::Vox => false,
+                Format::Binvox => grid.is_plain(),
+                Format::Tif => grid.is_aligned(),
+                _ => true,
+            };
+            assert_eq!(again.compare(&moved).is_err(), is_placed, "{format}");
+            assert!(again.compare(&longer).is_err(), "{format}");
+        }
+    }
+}
+
+#[test]
+fn a_binvox_with_voxels_in_its_padding_is_of_another_grid() {
+    let cube = mesh(&cuboid([0.0; 3], [4.0; 3]));
+    let full = bytes_of(&on_cpu(&cube, &unit_grid([4; 3])), Format::Binvox);
+    let flat = on_cpu(&cube, &unit_grid([4, 4, 2]));
+    assert!(Voxels::read_from(&full[..]).unwrap().compare(&flat).is_err());
+}
+
 #[cfg(feature = "cli")]
 #[test]
 fn the_command_reports_and_refuses() {
@@ -62,5 +111,11 @@ fn the_command_reports_and_refuses() {
     assert_eq!([&found["common"], &found["only_a"], &found["only_b"]], [64, 0, 56]);
     assert_eq!([&found["jaccard_distance"], &found["relative_count_error"]], [56.0 / 120.0, 0.875]);
     assert!(folder.succeed("compare solid.svo filled.svo").contains("46.6667%"));
+    folder.succeed("convert solid.svo solid.npy");
+    assert_eq!(
+        folder.json("compare solid.npy filled.svo -o a.png --size 16 --device cpu")["only_b"],
+        56
+    );
+    folder.refuse("compare solid.npy other.svo", 1, "without a placement");
     folder.refuse("compare solid.svo other.svo", 1, "placed differently");
 }

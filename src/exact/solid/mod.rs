@@ -44,11 +44,6 @@ impl Filler {
         }
     }
 
-    /// For crossings that come from no mesh.
-    pub fn by_parity(dims: [u32; 3]) -> Self {
-        Self::new(&SnappedMesh::empty(dims), Rule::Parity)
-    }
-
     pub fn watched(self, watch: Watch) -> Self {
         Self { watch, ..self }
     }

@@ -48,10 +48,17 @@ impl<'a> Lines<'a> {
         let text = String::from_utf8_lossy(decode_text(&bytes).trim_ascii()).into_owned();
         Ok((is_ended || !text.is_empty()).then_some(Line { number: self.count, text, value_at: 0 }))
     }
+
+    /// Leaves the reader after the last line's end.
+    pub fn finish(mut self) {
+        if self.is_after_cr && self.reader.fill_buf().is_ok_and(|rest| rest.starts_with(b"\n")) {
+            self.reader.consume(1);
+        }
+    }
 }
 
 /// A line, which may be a key and its value.
-pub(super) struct Line {
+pub(crate) struct Line {
     number: usize,
     pub text: String,
     value_at: usize,

@@ -3,11 +3,11 @@
 mod gridless;
 mod lines;
 mod metaimage;
-mod nifti;
-mod npz;
-mod nrrd;
+pub(super) mod nifti;
+pub(super) mod npz;
+pub(super) mod nrrd;
 mod scan;
-mod vti;
+pub(super) mod vti;
 
 use std::fs::File;
 use std::io::{BufReader, ErrorKind, Read, Seek, SeekFrom};
@@ -21,9 +21,9 @@ use crate::grid::Grid;
 use crate::mesh::decode_text;
 
 /// Enough to tell the format, also after an opening comment.
-const START_BYTES: u64 = 8192;
+pub(super) const START_BYTES: u64 = 8192;
 /// A segmentation takes half a kilobyte for each label, of which there may be 65,535.
-const MAX_HEADER_BYTES: u64 = 64 << 20;
+pub(super) const MAX_HEADER_BYTES: u64 = 64 << 20;
 
 impl Grid {
     /// Reads the grid of a scan or a voxel file. The content decides the format, and only the header

@@ -24,6 +24,9 @@ struct Layout {
     /// The offset and the size of `xyzt_units`.
     units: [usize; 2],
     intent: usize,
+    datatype: usize,
+    /// `vox_offset`, `scl_slope` and `scl_inter`, in a row.
+    array: usize,
     dim_bytes: usize,
     code_bytes: usize,
     real_bytes: usize,
@@ -39,6 +42,8 @@ const LAYOUTS: [Layout; 2] = [
         forms: 252,
         units: [123, 1],
         intent: 68,
+        datatype: 70,
+        array: 108,
         dim_bytes: 2,
         code_bytes: 2,
         real_bytes: 4,
@@ -52,6 +57,8 @@ const LAYOUTS: [Layout; 2] = [
         forms: 344,
         units: [500, 4],
         intent: 504,
+        datatype: 12,
+        array: 168,
         dim_bytes: 8,
         code_bytes: 4,
         real_bytes: 8,
@@ -70,15 +77,53 @@ struct Header<'a> {
     is_big_endian: bool,
 }
 
-pub(super) fn starts(bytes: &[u8]) -> bool {
+/// What a header says of the array.
+pub(crate) struct Array {
+    pub header_bytes: usize,
+    pub is_big_endian: bool,
+    /// Whether the array is in an .img file.
+    pub is_detached: bool,
+    pub offset_bytes: u64,
+    pub datatype: i64,
+    pub intent: i64,
+    /// The slope and the intercept.
+    pub scale: [f64; 2],
+    /// The lengths of the axes after the third.
+    pub further_dims: Vec<i64>,
+}
+
+/// Whether the bytes start a header with its magic, as far as they go.
+pub(crate) fn is_marked(bytes: &[u8]) -> bool {
+    Header::of(bytes).is_some_and(|Header { layout, .. }| {
+        bytes.get(layout.magic..layout.magic + 4).is_none_or(|magic| layout.magics.contains(&magic))
+    })
+}
+
+pub(crate) fn read_array(bytes: &[u8]) -> Result<Array> {
+    let header = Header::whole(bytes)?;
+    let &Layout { magic, magics, dim, dim_bytes, array, real_bytes, code_bytes, .. } =
+        header.layout;
+    let [offset, slope, intercept] = header.reals(array);
+    let further = 4..=header.dims()?.0 as usize;
+    Ok(Array {
+        header_bytes: header.layout.bytes,
+        is_big_endian: header.is_big_endian,
+        is_detached: bytes[magic..].starts_with(magics[1]),
+        offset_bytes: if real_bytes == 4 { offset as u64 } else { header.integer(array, 8) as u64 },
+        datatype: header.integer(header.layout.datatype, 2),
+        intent: header.integer(header.layout.intent, code_bytes),
+        scale: [slope, intercept],
+        further_dims: further.map(|at| header.integer(dim + at * dim_bytes, dim_bytes)).collect(),
+    })
+}
+
+pub(crate) fn starts(bytes: &[u8]) -> bool {
     Header::of(bytes).is_some()
 }
 
 /// `bytes` hold the whole header, unless the file is shorter.
-pub(super) fn read(bytes: &[u8]) -> Result<Grid> {
-    let header = Header::of(bytes).filter(|header| bytes.len() >= header.layout.bytes);
-    let header = header.ok_or_else(|| read_error(ErrorKind::UnexpectedEof.into()))?;
-    header.check_kind()?;
+pub(crate) fn read(bytes: &[u8]) -> Result<Grid> {
+    let header = Header::whole(bytes)?;
     let (rank, dims) = header.dims()?;
     let (mut form, millimeters) = (header.form(dims), header.unit_millimeters());
     form.matrix3 *= millimeters;
@@ -98,6 +143,13 @@ impl<'a> Header<'a> {
             let layout = LAYOUTS.iter().find(|layout| layout.bytes == size as usize)?;
             Some(Self { bytes, layout, is_big_endian })
         })
+    }
+
+    fn whole(bytes: &'a [u8]) -> Result<Self> {
+        let header = Self::of(bytes).filter(|header| bytes.len() >= header.layout.bytes);
+        let header = header.ok_or_else(|| read_error(ErrorKind::UnexpectedEof.into()))?;
+        header.check_kind()?;
+        Ok(header)
     }
 
     fn integer(&self, offset: usize, size_bytes: usize) -> i64 {

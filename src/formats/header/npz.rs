@@ -1,150 +1,166 @@
-//! An .npz as voxvk writes it: the shape of `voxels`, placed by `affine`, or else by `origin` and
-//! `voxel_size`.
+//! The members of an .npz, and its grid: the shape of `voxels`, placed by `affine`, or else by `origin`
+//! and `voxel_size`.
 
 use std::array::from_fn;
 use std::io::{Read, Seek};
 
+use flate2::CrcReader;
 use flate2::read::DeflateDecoder;
-use rawzip::{CompressionMethod, RECOMMENDED_BUFFER_SIZE, ZipArchive};
+use rawzip::{
+    CompressionMethod, RECOMMENDED_BUFFER_SIZE, ReaderAt, ZipArchive, ZipArchiveEntryWayfinder,
+};
 
 use super::gridless;
-use super::lines::numbers;
 use crate::base::error::{Error, Result};
-use crate::formats::npy;
+use crate::formats::{elements, npy, read_error};
 use crate::grid::Grid;
 
-const KEYS: [&str; 4] = ["voxels", "affine", "origin", "voxel_size"];
-/// How much of a member is unpacked. NumPy refuses a header of over 10,000 bytes.
-const MEMBER_BYTES: u64 = 16 << 10;
-
 pub(super) fn read(reader: impl Read + Seek) -> Result<Grid> {
-    let [Some(voxels), affine, origin, voxel_size] = members(reader)? else {
+    let archive = open(reader)?;
+    let Some(voxels) = archive.member("voxels")? else {
         return Err(gridless::refusal(
             "a ZIP archive or an .npz with no `voxels`; unpack it, or use an .svo",
         ));
     };
-    let dims = voxels.shape[..].try_into().map_err(|_| voxels.error("must have three axes"))?;
-    match (affine, origin, voxel_size) {
-        (Some(affine), ..) => {
-            let values = affine.reals()?;
-            if affine.shape != [4, 4] {
-                return Err(affine.error("must have the shape (4, 4)"));
-            }
-            let [row_step, column_step] = if affine.is_fortran { [1, 4] } else { [4, 1] };
-            let at = |row: usize, column: usize| values[row * row_step + column * column_step];
-            if from_fn(|column| at(3, column)) != [0.0, 0.0, 0.0, 1.0] {
-                return Err(affine.error("must have 0, 0, 0, 1 as its last row"));
-            }
-            let [x, y, z, center] = from_fn(|column| from_fn(|row| at(row, column)));
-            Grid::from_first_center(dims, center, [x, y, z])
-        }
-        (None, Some(origin), Some(size)) => {
-            let corner =
-                origin.reals()?.try_into().map_err(|_| origin.error("must be 3 numbers"))?;
-            match size.reals()?[..] {
-                [edge] => Grid::new(dims, corner, edge),
-                [x, y, z] => Grid::aligned(dims, corner, [x, y, z]),
-                _ => Err(size.error("must be 1 or 3 numbers")),
-            }
-        }
-        _ => Err(Error::input(
+    let dims = voxels.header.shape[..].try_into();
+    archive.place(dims.map_err(|_| voxels.error("must have three axes"))?)?.ok_or_else(|| {
+        Error::input(
             "the .npz does not place its voxels; add `origin` and `voxel_size`, or `affine`",
-        )),
-    }
+        )
+    })
 }
 
-/// In the order of [`KEYS`].
-fn members(reader: impl Read + Seek) -> Result<[Option<Array>; 4]> {
+pub(crate) struct Archive<R> {
+    zip: ZipArchive<R>,
+    entries: Vec<Entry>,
+}
+
+struct Entry {
+    key: String,
+    place: ZipArchiveEntryWayfinder,
+    method: CompressionMethod,
+    crc: u32,
+}
+
+/// An array whose header has been read.
+pub(crate) struct Member<'a> {
+    pub header: npy::Header,
+    pub elements: CrcReader<Box<dyn Read + 'a>>,
+    entry: &'a Entry,
+}
+
+pub(crate) fn open(reader: impl Read + Seek) -> Result<Archive<impl ReaderAt>> {
     let mut buffer = vec![0; RECOMMENDED_BUFFER_SIZE];
-    let archive = ZipArchive::from_seekable(reader, &mut buffer).map_err(damaged)?;
-    let (mut records, mut places) = (archive.entries(&mut buffer), [None; 4]);
+    let zip = ZipArchive::from_seekable(reader, &mut buffer).map_err(damaged)?;
+    let (mut records, mut entries) = (zip.entries(&mut buffer), Vec::new());
     while let Some(record) = records.next_entry().map_err(damaged)? {
         let path = record.file_path();
         if path.as_bytes().ends_with(b".model") {
             return Err(gridless::mesh());
         }
-        let key = path.as_bytes().strip_suffix(b".npy");
-        if let Some(at) = KEYS.iter().position(|known| Some(known.as_bytes()) == key) {
-            places[at] = Some((record.wayfinder(), record.compression_method(), record.crc32()));
-        }
+        entries.extend(path.as_bytes().strip_suffix(b".npy").map(|key| Entry {
+            key: String::from_utf8_lossy(key).into_owned(),
+            place: record.wayfinder(),
+            method: record.compression_method(),
+            crc: record.crc32(),
+        }));
     }
-    let mut arrays = [const { None }; 4];
-    for (at, place) in places.into_iter().enumerate() {
-        let Some((place, method, crc)) = place else { continue };
-        let mut stored = archive.get_entry(place).map_err(damaged)?.reader();
-        let reader: &mut dyn Read = match method {
-            CompressionMethod::STORE => &mut stored,
-            CompressionMethod::DEFLATE => &mut DeflateDecoder::new(stored),
+    Ok(Archive { zip, entries })
+}
+
+impl<R: ReaderAt> Archive<R> {
+    pub fn members(&self) -> impl Iterator<Item = Result<Member<'_>>> {
+        self.entries.iter().map(|entry| self.start(entry))
+    }
+
+    pub fn member(&self, key: &str) -> Result<Option<Member<'_>>> {
+        self.entries.iter().rfind(|entry| entry.key == key).map(|it| self.start(it)).transpose()
+    }
+
+    fn start<'a>(&'a self, entry: &'a Entry) -> Result<Member<'a>> {
+        let stored = self.zip.get_entry(entry.place).map_err(damaged)?.reader();
+        let mut elements = CrcReader::new(match entry.method {
+            CompressionMethod::STORE => Box::new(stored) as Box<dyn Read>,
+            CompressionMethod::DEFLATE => Box::new(DeflateDecoder::new(stored)),
             _ => return Err(damaged("it is packed by another method than deflate")),
-        };
-        let mut bytes = Vec::new();
-        reader.take(MEMBER_BYTES).read_to_end(&mut bytes).map_err(damaged)?;
-        if (bytes.len() as u64) < MEMBER_BYTES && crc32fast::hash(&bytes) != crc {
-            return Err(damaged("a checksum does not match"));
-        }
-        arrays[at] = Some(Array::parse(KEYS[at], &bytes)?);
+        });
+        Ok(Member { header: npy::Header::read(&mut elements)?, elements, entry })
     }
-    Ok(arrays)
+
+    /// `None` unless it has the members that place a grid.
+    pub fn place(&self, dims: [u32; 3]) -> Result<Option<Grid>> {
+        if let Some(mut affine) = self.member("affine")? {
+            if affine.header.shape != [4, 4] {
+                return Err(affine.error("must have the shape (4, 4)"));
+            }
+            let values = affine.numbers(|value| value)?;
+            let at = |row: usize, column: usize| values[4 * row + column];
+            if from_fn(|column| at(3, column)) != [0.0, 0.0, 0.0, 1.0] {
+                return Err(affine.error("must have 0, 0, 0, 1 as its last row"));
+            }
+            let [x, y, z, center] = from_fn(|column| from_fn(|row| at(row, column)));
+            return Grid::from_first_center(dims, center, [x, y, z]).map(Some);
+        }
+        let (Some(mut origin), Some(mut size)) =
+            (self.member("origin")?, self.member("voxel_size")?)
+        else {
+            return Ok(None);
+        };
+        if origin.len() != 3 {
+            return Err(origin.error("must be 3 numbers"));
+        }
+        if ![1, 3].contains(&size.len()) {
+            return Err(size.error("must be 1 or 3 numbers"));
+        }
+        let (corner, edges) = (origin.numbers(|value| value)?, size.numbers(|value| value)?);
+        Grid::aligned(dims, from_fn(|at| corner[at]), from_fn(|at| edges[at % edges.len()]))
+            .map(Some)
+    }
+}
+
+impl Member<'_> {
+    pub fn key(&self) -> &str {
+        &self.entry.key
+    }
+
+    /// How many elements it has.
+    pub fn len(&self) -> u64 {
+        self.header.shape.iter().fold(1, |product, &length| product.saturating_mul(length.into()))
+    }
+
+    fn error(&self, cause: &str) -> Error {
+        Error::input(format!("`{}` in the .npz {cause}", self.key()))
+    }
+
+    /// All its elements, which have this size.
+    pub fn bytes(&mut self, size_bytes: u64) -> Result<Vec<u8>> {
+        let length = self.len().saturating_mul(size_bytes);
+        let bytes = elements::exactly(&mut self.elements, length)?;
+        self.finish().map(|()| bytes)
+    }
+
+    /// What `convert` makes of each element of an array with at most two axes, row by row.
+    pub fn numbers<T>(&mut self, convert: impl Fn(f64) -> T) -> Result<Vec<T>> {
+        let number = self.header.number().map_err(|_| self.error("must be floats or integers"))?;
+        let bytes = self.bytes(number.bytes as u64)?;
+        let place = |at: usize| match (&self.header.shape[..], self.header.is_fortran) {
+            (&[rows, width], true) => at % width as usize * rows as usize + at / width as usize,
+            _ => at,
+        };
+        let element = |at| convert(number.value(&bytes[place(at) * number.bytes..]));
+        Ok((0..bytes.len() / number.bytes).map(element).collect())
+    }
+
+    /// Once all its elements have been read.
+    pub fn finish(&mut self) -> Result<()> {
+        let has_more = self.elements.read(&mut [0]).map_err(read_error)? > 0;
+        match has_more || self.elements.crc().sum() != self.entry.crc {
+            true => Err(damaged("a checksum does not match")),
+            false => Ok(()),
+        }
+    }
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::input(format!("the .npz is truncated or damaged: {cause}; write it again"))
-}
-
-struct Array {
-    key: &'static str,
-    descr: String,
-    shape: Vec<u32>,
-    is_fortran: bool,
-    /// The start of the elements.
-    data: Vec<u8>,
-}
-
-impl Array {
-    fn parse(key: &'static str, mut bytes: &[u8]) -> Result<Self> {
-        let no_array = || damaged(format!("`{key}` is no NumPy array"));
-        if !bytes.starts_with(npy::MAGIC) {
-            return Err(no_array());
-        }
-        let header = npy::read_header(&mut bytes)?;
-        let value = |key: &str, ends: &[char]| {
-            let rest = header.split_once(key)?.1.trim_start_matches(['\'', '"', ':', ' ']);
-            Some(rest.split_once(ends)?.0)
-        };
-        let shape = value("shape", &[')']).ok_or_else(no_array)?;
-        let lengths = shape.split(['(', ',', ' ', 'L']).filter(|length| !length.is_empty());
-        Ok(Self {
-            key,
-            descr: value("descr", &['\'', '"']).ok_or_else(no_array)?.to_owned(),
-            shape: numbers(lengths).map_err(damaged)?,
-            is_fortran: value("fortran_order", &[',', '}']) == Some("True"),
-            data: bytes.to_vec(),
-        })
-    }
-
-    fn error(&self, cause: &str) -> Error {
-        Error::input(format!("`{}` in the .npz {cause}", self.key))
-    }
-
-    fn reals(&self) -> Result<Vec<f64>> {
-        let (size_bytes, convert): (usize, fn(u64) -> f64) =
-            match self.descr.trim_start_matches(['<', '>', '|', '=']) {
-                "f8" => (8, f64::from_bits),
-                "f4" => (4, |bits| f32::from_bits(bits as u32).into()),
-                "i8" => (8, |bits| bits as i64 as f64),
-                "i4" => (4, |bits| (bits as i32).into()),
-                _ => return Err(self.error("must be floats or integers of 32 or 64 bits")),
-            };
-        let length =
-            self.shape.iter().fold(size_bytes, |product, &n| product.saturating_mul(n as usize));
-        if self.data.len() != length {
-            return Err(self.error("is too long, or damaged"));
-        }
-        let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-        let element = |bytes: &[u8]| match self.descr.starts_with('>') {
-            true => convert(bytes.iter().fold(0, append)),
-            false => convert(bytes.iter().rfold(0, append)),
-        };
-        Ok(self.data.chunks_exact(size_bytes).map(element).collect())
-    }
 }

@@ -13,6 +13,8 @@ use crate::mesh::MeshSpace;
 
 /// The format's own limit.
 const MAX_AXES: usize = 16;
+/// Sixteen for each segment that there can be. Further ones are passed over.
+const MAX_KEYS: usize = 1 << 20;
 
 /// Names are compared in lower case and without blanks.
 const PLACING_FIELDS: &str = "dimension sizes space spacedimension spaceorigin spacedirections \
@@ -20,30 +22,29 @@ const PLACING_FIELDS: &str = "dimension sizes space spacedimension spaceorigin s
 const OTHER_FIELDS: &str = "type blocksize encoding endian content min max oldmin oldmax lineskip \
     byteskip number sampleunits thicknesses labels units spaceunits measurementframe";
 
-pub(super) fn starts(text: &[u8]) -> bool {
+pub(crate) fn starts(text: &[u8]) -> bool {
     text.get(..6).is_some_and(|magic| magic.eq_ignore_ascii_case(b"NRRD00"))
 }
 
 pub(super) fn read(reader: &mut dyn BufRead) -> Result<Grid> {
-    let header = Header::read(reader)?;
-    let (space, signs) = header.space()?;
-    let (mut axes, first_center) = match header.oriented_axes()? {
-        Some(axes) => (axes, DVec3::ZERO),
-        None => header.aligned_axes()?,
-    };
-    let first_center = header.origin()?.unwrap_or(first_center);
-    axes.iter_mut().for_each(|axis| axis.step *= signs);
-    Ok(scan::grid(&axes, first_center * signs)?.meant_as(Some(space)))
+    Header::read(reader)?.grid()
 }
 
-struct Header {
-    fields: HashMap<&'static str, Line>,
-    sizes: Vec<i64>,
+type Fields = HashMap<&'static str, Line>;
+
+pub(crate) struct Header {
+    pub fields: Fields,
+    /// The lines of the form `key:=value`.
+    pub keys: HashMap<String, String>,
+    pub sizes: Vec<i64>,
 }
 
 impl Header {
-    fn read(reader: &mut dyn BufRead) -> Result<Self> {
-        let fields = read_fields(&mut Lines::new(reader)?)?;
+    /// Leaves the reader at the data.
+    pub fn read(reader: &mut dyn BufRead) -> Result<Self> {
+        let (mut lines, mut keys) = (Lines::new(reader)?, HashMap::new());
+        let fields = read_fields(&mut lines, &mut keys)?;
+        lines.finish();
         let field = |name| {
             let missing = || {
                 Error::input(format!("the NRRD header has no `{name}` before its first empty line"))
@@ -55,7 +56,18 @@ impl Header {
             return Err(field("dimension")?.error(format!("the limit is {MAX_AXES}")));
         }
         let sizes = field("sizes")?.numbers(rank)?;
-        Ok(Self { fields, sizes })
+        Ok(Self { fields, keys, sizes })
+    }
+
+    pub fn grid(&self) -> Result<Grid> {
+        let (space, signs) = self.space()?;
+        let (mut axes, first_center) = match self.oriented_axes()? {
+            Some(axes) => (axes, DVec3::ZERO),
+            None => self.aligned_axes()?,
+        };
+        let first_center = self.origin()?.unwrap_or(first_center);
+        axes.iter_mut().for_each(|axis| axis.step *= signs);
+        Ok(scan::grid(&axes, first_center * signs)?.meant_as(Some(space)))
     }
 
     /// The grid's space, and the signs that take the file's coordinates there.
@@ -179,7 +191,7 @@ impl Header {
     }
 }
 
-fn read_fields(lines: &mut Lines) -> Result<HashMap<&'static str, Line>> {
+fn read_fields(lines: &mut Lines, keys: &mut HashMap<String, String>) -> Result<Fields> {
     let mut fields = HashMap::new();
     let mut has_warned = false;
     // The magic.
@@ -189,8 +201,15 @@ fn read_fields(lines: &mut Lines) -> Result<HashMap<&'static str, Line>> {
             return Ok(fields);
         }
         let first_separator = line.text.find(": ").unwrap_or(usize::MAX);
-        let is_key = line.text.find(":=").is_some_and(|at| at < first_separator);
-        if is_key || line.text.starts_with('#') {
+        if line.text.starts_with('#') {
+            continue;
+        }
+        if let Some((key, value)) =
+            line.text.split_once(":=").filter(|(key, _)| key.len() < first_separator)
+        {
+            if keys.len() < MAX_KEYS {
+                keys.insert(key.to_owned(), value.trim_start().to_owned());
+            }
             continue;
         }
         let Some(name) = line.split(&[':']) else {
@@ -200,17 +219,18 @@ fn read_fields(lines: &mut Lines) -> Result<HashMap<&'static str, Line>> {
         match PLACING_FIELDS.split(' ').find(|&known| known == name) {
             // File names follow, up to the end.
             Some("datafile") if line.value().split(' ').next() == Some("LIST") => {
+                fields.insert("datafile", line);
                 return Ok(fields);
             }
             Some(name) if fields.contains_key(name) => {
                 return Err(line.error("the header has this field twice"));
             }
             Some(name) => drop(fields.insert(name, line)),
-            None if has_warned || OTHER_FIELDS.split(' ').any(|known| known == name) => {}
-            None => {
-                log::warn!("{}", line.error("skipped this unknown NRRD field"));
-                has_warned = true;
-            }
+            None => match OTHER_FIELDS.split(' ').find(|&known| known == name) {
+                Some(name) => drop(fields.insert(name, line)),
+                None if std::mem::replace(&mut has_warned, true) => {}
+                None => log::warn!("{}", line.error("skipped this unknown NRRD field")),
+            },
         }
     }
     // Only a detached header may end with its file.

@@ -1,5 +1,6 @@
 //! VTK's XML image data: .vti, and the .pvti that joins its pieces.
 
+use std::collections::HashMap;
 use std::io::BufRead;
 use std::str::FromStr;
 
@@ -14,14 +15,35 @@ use crate::base::error::{Error, Result};
 use crate::grid::Grid;
 use crate::mesh::quote;
 
-pub(super) fn starts(text: &[u8]) -> bool {
+/// Of a tag's attributes, and of the field data's arrays. Further ones are passed over.
+const MAX_KEPT: usize = 256;
+
+pub(crate) fn starts(text: &[u8]) -> bool {
     text.starts_with(b"<") && memchr::memmem::find(text, b"<VTKFile").is_some()
 }
 
-/// The file places points. A voxel is around each point or between them, wherever the first array is.
 pub(super) fn read(reader: &mut dyn BufRead) -> Result<Grid> {
+    Ok(read_start(reader)?.0)
+}
+
+pub(crate) type Attributes = HashMap<String, String>;
+
+/// The elements up to the first array of points or cells.
+#[derive(Default)]
+pub(crate) struct Start {
+    pub file: Attributes,
+    /// Whether that array is of all the image.
+    pub is_whole: bool,
+    /// The arrays of the field data, with their text.
+    pub notes: Vec<(Attributes, String)>,
+    /// If there is one, the reader is left after its tag.
+    pub array: Option<Attributes>,
+}
+
+/// The file places points. A voxel is around each point or between them, wherever the first array is.
+pub(crate) fn read_start(reader: &mut dyn BufRead) -> Result<(Grid, Start)> {
     let (mut reader, mut buffer) = (Reader::from_reader(narrowed(reader)?), Vec::new());
-    let (mut points, mut holds_cells) = (None::<Points>, None);
+    let (mut points, mut holds_cells, mut start) = (None::<Points>, None, Start::default());
     loop {
         buffer.clear();
         let event = reader.read_event_into(&mut buffer).map_err(damaged)?;
@@ -30,6 +52,13 @@ pub(super) fn read(reader: &mut dyn BufRead) -> Result<Grid> {
             Event::Empty(tag) => (Some(tag), false, true),
             Event::End(_) => (None, false, true),
             Event::Eof => return Err(damaged("it ends before its first array")),
+            Event::Text(text) => {
+                if let Some((_, content)) = start.notes.last_mut().filter(|note| note.1.is_empty())
+                {
+                    text.trim().clone_into(content);
+                }
+                continue;
+            }
             _ => continue,
         };
         let name = match &event {
@@ -38,9 +67,10 @@ pub(super) fn read(reader: &mut dyn BufRead) -> Result<Grid> {
         };
         match (name, tag, &points) {
             ("ImageData" | "PImageData", Some(tag), None) if closes => {
-                return Points::read(tag)?.grid(false);
+                return Ok((Points::read(tag)?.grid(false)?, start));
             }
             ("ImageData" | "PImageData", Some(tag), None) => points = Some(Points::read(tag)?),
+            ("VTKFile", Some(tag), _) => start.file = attributes(tag),
             ("VTKFile", ..) => {}
             (.., None) => {
                 let kind = quote(name.as_bytes());
@@ -48,14 +78,24 @@ pub(super) fn read(reader: &mut dyn BufRead) -> Result<Grid> {
                     "a VTK file of {kind}, which is no image; resample it to one and save that as .vti"
                 )));
             }
-            ("ImageData" | "PImageData", _, Some(points)) => return points.grid(false),
+            ("ImageData" | "PImageData", _, Some(points)) => {
+                return Ok((points.grid(false)?, start));
+            }
+            ("Piece", Some(tag), Some(points)) => {
+                start.is_whole = attribute(tag, "Extent").is_ok_and(|it| it == Some(points.extent));
+            }
             ("PointData" | "PPointData", ..) => holds_cells = opens.then_some(false),
             ("CellData" | "PCellData", ..) => holds_cells = opens.then_some(true),
-            ("DataArray" | "PDataArray" | "Array", _, Some(points)) => {
-                if let Some(holds_cells) = holds_cells {
-                    return points.grid(holds_cells);
+            ("DataArray" | "PDataArray" | "Array", Some(tag), Some(points)) => match holds_cells {
+                Some(holds_cells) => {
+                    start.array = Some(attributes(tag));
+                    return Ok((points.grid(holds_cells)?, start));
                 }
-            }
+                None if start.notes.len() < MAX_KEPT => {
+                    start.notes.push((attributes(tag), String::new()))
+                }
+                None => {}
+            },
             _ => {}
         }
     }
@@ -97,6 +137,12 @@ impl Points {
     }
 }
 
+fn attributes(tag: &BytesStart) -> Attributes {
+    let mut all = tag.attributes();
+    let sound = all.with_checks(false).map_while(Result::ok).take(MAX_KEPT);
+    sound.map(|it| (it.key.into_inner().to_owned(), it.value.into_owned())).collect()
+}
+
 fn attribute<T: FromStr, const N: usize>(tag: &BytesStart, key: &str) -> Result<Option<[T; N]>> {
     let Some(attribute) = tag.try_get_attribute(key).map_err(damaged)? else { return Ok(None) };
     let error = |cause| Error::input(format!("the .vti file's {key}: {cause}"));
@@ -104,7 +150,7 @@ fn attribute<T: FromStr, const N: usize>(tag: &BytesStart, key: &str) -> Result<
     found.try_into().map(Some).map_err(|_| error(format!("it must have {N} numbers")))
 }
 
-fn damaged(cause: impl std::fmt::Display) -> Error {
+pub(crate) fn damaged(cause: impl std::fmt::Display) -> Error {
     let cause: String = cause.to_string().chars().filter(|c| !c.is_control()).take(120).collect();
     Error::input(format!("the .vti file is truncated or damaged: {cause}"))
 }

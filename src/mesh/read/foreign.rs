@@ -36,16 +36,23 @@ const OTHER_FILES: &[Signature] = &[
 ];
 
 /// Those that `convert` reads.
-const VOXEL_FILES: &[Signature] =
-    &[(0, b"\x89SVO", ".svo"), (0, b"\x93NUMPY", ".npy"), (0, b"#binvox ", ".binvox")];
-
-/// Those that are only written.
-const VOXEL_EXPORTS: &[Signature] = &[
+const VOXEL_FILES: &[Signature] = &[
+    (0, b"\x89SVO", ".svo"),
+    (0, b"\x93NUMPY", ".npy"),
+    (0, b"#binvox ", ".binvox"),
     (0, b"VOX \x96\0", ".vox"),
     (0, b"VOX \xc8\0", ".vox"),
     (0, b"NRRD000", "NRRD"),
     (344, b"n+1\0", "NIfTI"),
     (4, b"n+2\0", "NIfTI"),
+    (0, b"II*\0", "TIFF"),
+    (0, b"MM\0*", "TIFF"),
+    (0, b"II+\0", "TIFF"),
+    (0, b"MM\0+", "TIFF"),
+];
+
+/// Those that are only written.
+const VOXEL_EXPORTS: &[Signature] = &[
     (0, b" BDV\0", "OpenVDB"),
     (0, b"# Octomap OcTree", "OctoMap"),
     (0, b"#octreeheader", ".octree"),
@@ -72,14 +79,16 @@ pub(super) fn refuse_by_signature(bytes: &[u8]) -> Result<()> {
     const TAR_MAGIC_BYTES: std::ops::Range<usize> = 257..263;
     let extension =
         first_zip_entry(bytes).and_then(|name| name.rsplit(|&byte| byte == b'.').next());
-    if let Some(name) = find(bytes, VOXEL_FILES) {
+    let start = &bytes[..bytes.len().min(1024)];
+    let is_vti = start.starts_with(b"<") && memchr::memmem::find(start, b"<ImageData ").is_some();
+    let unmarked = (extension == Some(b"npy")).then_some(".npz").or(is_vti.then_some(".vti"));
+    if let Some(name) = find(bytes, VOXEL_FILES).or(unmarked) {
         return Err(Error::input(format!(
             "this is a voxel file ({name}), not a mesh; \
              use `voxvk convert` to write it in another format"
         )));
     }
-    if let Some(name) = find(bytes, VOXEL_EXPORTS).or((extension == Some(b"npy")).then_some(".npz"))
-    {
+    if let Some(name) = find(bytes, VOXEL_EXPORTS) {
         return Err(Error::input(format!(
             "this is a voxel file ({name}), not a mesh; \
              for another format, use `voxvk convert` on an .svo of the same voxels"

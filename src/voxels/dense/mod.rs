@@ -110,7 +110,9 @@ impl Voxels {
             _ => intake.check_promise(options)?,
         }
         for piece in bytemuck::cast_slice(array).chunks(PIECE_BYTES) {
-            T::TYPE.runs(piece).try_for_each(|(value, count)| intake.push(value, count))?;
+            for (element, count) in number::runs(piece, size_of::<T>()) {
+                intake.push(T::TYPE.value(element), count)?;
+            }
         }
         intake.finish(options)
     }
@@ -161,6 +163,20 @@ impl<'a> Intake<'a> {
             self.progress.check()?;
         }
         self.stack.push(value.to_bits(), count)
+    }
+
+    /// For what a header says, which a program may have kept while it changed the numbers. What does
+    /// not fit them is left aside.
+    pub fn finish_with_hints(self, mut hints: DenseOptions) -> Result<Voxels> {
+        hints.field = hints.field.filter(|&field| self.survey.is_likely(field));
+        hints.band = hints.band.filter(|&band| band > 0.0 && band >= self.survey.reach());
+        if hints.field == Some(Field::Unsigned) {
+            log::warn!(
+                "the file has unsigned distances, but not which voxels were set; set those within \
+                 half a voxel's diagonal"
+            );
+        }
+        self.finish(&hints)
     }
 
     /// Once none is left.

@@ -53,19 +53,19 @@ impl Type {
         match (self.class, self.bytes) {
             (Class::Unsigned, _) => bits as f64,
             (Class::Signed, _) => ((bits << unused_bits) as i64 >> unused_bits) as f64,
-            (Class::Float, 2) => half(bits as u16),
+            (Class::Float, 2) => half::f16::from_bits(bits as u16).into(),
             (Class::Float, 4) => f32::from_bits(bits as u32).into(),
             (Class::Float, _) => f64::from_bits(bits),
         }
     }
+}
 
-    /// Each stretch of equal elements as its value and its length, so that few need decoding.
-    pub(crate) fn runs(self, mut bytes: &[u8]) -> impl Iterator<Item = (f64, u64)> {
-        std::iter::from_fn(move || {
-            let count = 1 + common_start(bytes, bytes.get(self.bytes..)?) / self.bytes;
-            Some((self.value(bytes.split_off(..count * self.bytes)?), count as u64))
-        })
-    }
+/// Each stretch of equal elements of some size, as one of them and their number. So few need decoding.
+pub(crate) fn runs(mut bytes: &[u8], size_bytes: usize) -> impl Iterator<Item = (&[u8], u64)> {
+    std::iter::from_fn(move || {
+        let count = 1 + common_start(bytes, bytes.get(size_bytes..)?) / size_bytes;
+        Some((&bytes.split_off(..count * size_bytes)?[..size_bytes], count as u64))
+    })
 }
 
 /// How many bytes at the start of two slices are equal.
@@ -79,16 +79,4 @@ fn common_start(a: &[u8], b: &[u8]) -> usize {
         }
     }
     same + a[same..].iter().zip(&b[same..]).take_while(|(a, b)| a == b).count()
-}
-
-/// IEEE 754's binary16.
-fn half(bits: u16) -> f64 {
-    let fraction = f64::from(bits & 0x3ff);
-    let magnitude = match bits >> 10 & 31 {
-        0 => libm::ldexp(fraction, -24),
-        31 if fraction == 0.0 => f64::INFINITY,
-        31 => f64::NAN,
-        exponent => libm::ldexp(1024.0 + fraction, i32::from(exponent) - 25),
-    };
-    if bits >> 15 == 1 { -magnitude } else { magnitude }
 }

@@ -71,6 +71,17 @@ impl Survey {
         }
     }
 
+    /// It fits, and is no mask made of distances.
+    pub fn is_likely(&self, field: Field) -> bool {
+        let is_mask = !self.is_varied && self.low == 0.0 && self.high == 1.0;
+        self.fits(field) && !(field.is_distance() && is_mask)
+    }
+
+    /// The greatest magnitude.
+    pub fn reach(&self) -> f32 {
+        self.high.max(-self.low)
+    }
+
     pub fn check(&self, field: Field) -> Result<()> {
         let needed = match field {
             _ if self.fits(field) => return Ok(()),

@@ -1,0 +1,7 @@
+//! An .npy or a .binvox file, after its signature.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    voxvk_fuzz::check_voxels_after(&[b"\x93NUMPY", b"#binvox 1\n"], bytes);
+});
