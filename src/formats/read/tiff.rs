@@ -108,7 +108,7 @@ pub(super) fn read(
 impl Page {
     fn of(decoder: &mut Decoder<impl Read + Seek>) -> Result<Self> {
         let size = decoder.dimensions().map_err(failure)?;
-        let mut first = |tag| {
+        let mut first = |tag| -> Result<u32> {
             let values = decoder.find_tag_unsigned_vec::<u32>(tag).map_err(failure)?;
             Ok(values.and_then(|values| values.first().copied()).unwrap_or(1))
         };

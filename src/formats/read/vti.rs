@@ -144,9 +144,9 @@ fn each_block(
 ) -> Result<()> {
     let width = if get(file, "header_type") == "UInt64" { 8 } else { 4 };
     let size = Type::new(Class::Unsigned, width, get(file, "byte_order") == "BigEndian");
-    let mut sizes = |count: u64| {
+    let mut sizes = |count: u64| -> Result<Vec<u64>> {
         let bytes = elements::exactly(stored, count.saturating_mul(width as u64))?;
-        Ok(bytes.chunks(width).map(|bytes| size.value(bytes) as u64).collect::<Vec<_>>())
+        Ok(bytes.chunks(width).map(|bytes| size.value(bytes) as u64).collect())
     };
     let check = |total: u64| match expected_bytes.is_none_or(|expected| expected == total) {
         true => Ok(()),
@@ -166,7 +166,7 @@ fn each_block(
             )));
         }
     };
-    let head: Vec<u64> = sizes(3)?;
+    let head = sizes(3)?;
     let (count, whole, last) = (head[0], head[1], if head[2] == 0 { head[1] } else { head[2] });
     check(
         count.checked_sub(1).map_or(0, |before| before.saturating_mul(whole).saturating_add(last)),

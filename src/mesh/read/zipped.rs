@@ -14,7 +14,10 @@ pub(super) fn read(bytes: &[u8], request: Request, parts: Option<&mut Parts>) ->
     let mut package = Package::open(bytes, request.reading)?;
     let refusal = match package.root_model() {
         Ok(root) => {
-            return Ok(Mesh { up_axis: UpAxis::Z, ..threemf::read(package, root, request, parts)? });
+            return Ok(Mesh {
+                up_axis: UpAxis::Z,
+                ..threemf::read(package, root, request, parts)?
+            });
         }
         Err(refusal) => refusal,
     };
