@@ -95,9 +95,12 @@ impl<'a> Cutouts<'a> {
         let corners @ [a, b, c] = self.tree.corners(triangle);
         let normal = (b - a).cross(c - a);
         let axis = normal.abs().max_position();
+        let off_plane = normal.dot(a - voxel.low - 0.5).abs();
+        if off_plane > (0.5 + 4.0 * SNAP) * normal.abs().element_sum() {
+            return None;
+        }
         // A thin surface has one voxel in each column across it, which stands for the whole column.
-        let is_its_column = self.is_thin
-            && normal.dot(a - voxel.low - 0.5).abs() <= (0.5 + 2.0 * SNAP) * normal[axis].abs();
+        let is_its_column = self.is_thin && off_plane <= (0.5 + 2.0 * SNAP) * normal[axis].abs();
         let depth = DVec3::AXES[axis] * if is_its_column { 1.0 } else { SNAP };
         let deep = Bounds { low: voxel.low - depth, high: voxel.high + depth };
         let grazed = || Some((clip(corners, deep.grown(SNAP))?, true));

@@ -79,15 +79,17 @@ impl Decoded {
             .with_max_faces(most[0].min(fitting[0]))
             .with_max_decoded_bytes(most[1].min(fitting[1]));
         // The decoder is young, and a damaged file must not take the caller down with it.
-        let decoded = catch_unwind(move || {
-            let mut mesh = draco_core::Mesh::new();
-            let mut buffer = DecoderBuffer::new(bytes).with_limits(limits);
-            MeshDecoder::new().decode(&mut buffer, &mut mesh).map(|()| mesh)
-        });
+        let decoded = reading.outwait(bytes, move |bytes| {
+            catch_unwind(move || {
+                let mut mesh = draco_core::Mesh::new();
+                let mut buffer = DecoderBuffer::new(bytes).with_limits(limits);
+                MeshDecoder::new().decode(&mut buffer, &mut mesh).map(|()| mesh)
+            })
+        })?;
         let mesh =
             decoded.map_err(|_| damaged("the decoder gave up"))?.map_err(|cause| {
                 match cause.kind() {
-                    ErrorKind::LimitExceeded if fitting[0] < most[0] => reading.refuse().into(),
+                    ErrorKind::LimitExceeded if fitting[0] < most[0] => reading.refuse(),
                     ErrorKind::LimitExceeded => allowance::exceeded(place),
                     _ => damaged(cause.message()),
                 }
@@ -179,5 +181,5 @@ pub(super) fn read(bytes: &[u8], Request { colors, reading, .. }: Request) -> Re
     // Bytes have a known scale. That of other types is judged from all their values.
     let scale = if values.scalar == Scalar::U8 { 255.0 } else { 1.0 };
     let vertices = reading.collect(triples.map(|rgb| rgb.map(|v| v as f32 / scale)))?;
-    Ok(RawColors { vertices, triangles: Vec::new() }.apply(mesh, reading)?)
+    RawColors { vertices, triangles: Vec::new() }.apply(mesh, reading)
 }

@@ -1,6 +1,5 @@
 //! What is wrong in a file, and where.
 
-use super::reading::Halted;
 use crate::base::error::Error;
 
 /// Ends the message for a file in none of the formats.
@@ -29,8 +28,9 @@ impl Fault {
     }
 }
 
-impl From<Halted> for Fault {
-    fn from(halted: Halted) -> Self {
+/// For a [`Step`](super::reading::Step), whose place does not matter.
+impl From<Error> for Fault {
+    fn from(halted: Error) -> Self {
         Self::new(0, halted.to_string())
     }
 }

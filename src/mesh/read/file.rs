@@ -52,7 +52,7 @@ pub(super) fn append(source: impl Read, bytes: &mut Vec<u8>, reading: &Reading) 
             spare => (spare, &mut *bytes),
         };
         let count = source.by_ref().take(wanted as u64).read_to_end(list)?;
-        reading.make_room(bytes, probe.len())?;
+        reading.make_room(bytes, probe.len()).map_err(io::Error::other)?;
         bytes.append(&mut probe);
         if count < wanted {
             reading.release(bytes.capacity() - bytes.len());
@@ -80,14 +80,15 @@ fn read_start(file: &mut File, size_bytes: usize, reading: &Reading) -> io::Resu
 
     use rayon::prelude::*;
 
-    reading.take(size_bytes)?;
+    reading.take(size_bytes).map_err(io::Error::other)?;
     if size_bytes <= BLOCK_BYTES {
         return Ok(Vec::with_capacity(size_bytes));
     }
-    let mut bytes = bytemuck::try_zeroed_vec(size_bytes).map_err(|()| reading.refuse())?;
+    let mut bytes =
+        bytemuck::try_zeroed_vec(size_bytes).map_err(|()| io::Error::other(reading.refuse()))?;
     crate::base::pages::advise(bytes.as_mut_slice());
     bytes.par_chunks_mut(BLOCK_BYTES).enumerate().try_for_each(|(index, block)| {
-        reading.proceed()?;
+        reading.proceed().map_err(io::Error::other)?;
         file.read_exact_at(block, (index * BLOCK_BYTES) as u64)
     })?;
     file.seek(SeekFrom::Start(size_bytes as u64))?;
@@ -97,6 +98,6 @@ fn read_start(file: &mut File, size_bytes: usize, reading: &Reading) -> io::Resu
 #[cfg(not(unix))]
 fn read_start(_file: &mut File, size_bytes: usize, reading: &Reading) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    reading.make_room(&mut bytes, size_bytes)?;
+    reading.make_room(&mut bytes, size_bytes).map_err(io::Error::other)?;
     Ok(bytes)
 }

@@ -95,7 +95,10 @@ impl ImageDecoder {
         // A progressive image is first held as coefficients of 16 bits.
         let coefficients = if header.sof.is_progressive() { header.components.into() } else { 0 };
         let _held = reading.hold(2 * coefficients * size[0] * size[1])?;
-        Ok((size, decoder.decode()?))
+        let decode = move |bytes: &[u8]| {
+            JpegDecoder::new_with_options(ZCursor::new(bytes), options).decode()
+        };
+        Ok((size, reading.outwait(bytes, decode)??))
     }
 
     fn tga(&mut self, bytes: &[u8], reading: &Reading) -> Decoded<([usize; 2], Vec<u8>)> {

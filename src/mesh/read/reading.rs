@@ -1,10 +1,12 @@
 //! One reading of a file: its memory, its cancellation, and what it has to tell the caller.
 
-use std::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Duration;
+use std::{panic, thread};
 
 use crate::base::error::{Error, Result};
 use crate::base::memory;
@@ -18,34 +20,10 @@ const MARGIN_BYTES: u64 = 6 << 20;
 /// More items than a usual record adds to a list.
 pub(super) const FEW: usize = 64;
 
-/// The reading is cancelled or out of memory. That holds from then on, and the [`verdict`] says which,
-/// so a reader may turn this into any error, or go on without the texture that did not fit.
-///
-/// [`verdict`]: Reading::verdict
-#[derive(Debug)]
-pub(super) struct Halted;
-
-pub(super) type Step<T = ()> = Result<T, Halted>;
-
-impl fmt::Display for Halted {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("the reading was halted")
-    }
-}
-
-impl std::error::Error for Halted {}
-
-impl From<Halted> for Error {
-    fn from(_: Halted) -> Self {
-        Self::cancelled()
-    }
-}
-
-impl From<Halted> for io::Error {
-    fn from(halted: Halted) -> Self {
-        Self::other(halted)
-    }
-}
+/// It fails only once the reading has halted: is cancelled, or out of memory. That holds from then on, and
+/// the [`verdict`](Reading::verdict) says which. So a reader may turn the failure into any other, or go
+/// on without the texture that did not fit.
+pub(super) type Step<T = ()> = Result<T>;
 
 pub(super) struct Reading {
     progress: Progress,
@@ -100,7 +78,7 @@ impl Reading {
     #[inline]
     pub fn proceed(&self) -> Step {
         if self.progress.is_cancelled() || self.refusal.get().is_some() {
-            Err(Halted)
+            Err(Error::cancelled())
         } else {
             Ok(())
         }
@@ -171,7 +149,7 @@ impl Reading {
     }
 
     /// For such a decoder that has run into it.
-    pub fn refuse(&self) -> Halted {
+    pub fn refuse(&self) -> Error {
         let ledger = lock(&self.ledger);
         self.refuse_in(&ledger, self.room_in(&ledger).saturating_add(1))
     }
@@ -193,7 +171,7 @@ impl Reading {
     }
 
     #[cold]
-    fn refuse_in(&self, ledger: &Ledger, size_bytes: u64) -> Halted {
+    fn refuse_in(&self, ledger: &Ledger, size_bytes: u64) -> Error {
         let needed = ledger.held_bytes.saturating_add(size_bytes);
         let (source, most) = match self.limit_bytes {
             Some(limit) if needed > limit => ("the limit is", limit),
@@ -210,7 +188,7 @@ impl Reading {
                 most >> 20
             )
         });
-        Halted
+        Error::cancelled()
     }
 
     /// Takes the memory for `more` items, unless the list has it already.
@@ -255,6 +233,33 @@ impl Reading {
         self.release(list.capacity() * size_of::<T>());
     }
 
+    /// Runs a decoder that cannot be interrupted. With much to do it gets a thread, which a halt leaves to
+    /// finish by itself.
+    pub fn outwait<T: Send + 'static>(
+        &self,
+        bytes: &[u8],
+        decode: impl Fn(&[u8]) -> T + Copy + Send + 'static,
+    ) -> Step<T> {
+        /// Less than this is decoded in a moment.
+        const LEAST_BYTES: usize = 512 << 10;
+        const PATIENCE: Duration = Duration::from_millis(20);
+        // A thread's own heap would take addresses that were counted for the decoder.
+        if bytes.len() < LEAST_BYTES || memory::counts_addresses() {
+            return Ok(decode(bytes));
+        }
+        let _held = self.hold(bytes.len())?;
+        let (copy, (sender, ended)) = (bytes.to_vec(), mpsc::channel::<()>());
+        let work = move || {
+            let _sender = sender;
+            decode(&copy)
+        };
+        let Ok(worker) = thread::Builder::new().spawn(work) else { return Ok(decode(bytes)) };
+        while ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+            self.proceed()?;
+        }
+        Ok(worker.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
+    }
+
     /// A source that fails once the reading has halted.
     pub fn watch<R>(&self, source: R) -> Watched<'_, R> {
         Watched(self, source)
@@ -273,14 +278,14 @@ pub(super) struct Watched<'a, R>(&'a Reading, R);
 
 impl<R: Read> Read for Watched<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.proceed()?;
+        self.0.proceed().map_err(io::Error::other)?;
         self.1.read(buffer)
     }
 }
 
 impl<R: BufRead> BufRead for Watched<'_, R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.0.proceed()?;
+        self.0.proceed().map_err(io::Error::other)?;
         self.1.fill_buf()
     }
 
@@ -292,5 +297,26 @@ impl<R: BufRead> BufRead for Watched<'_, R> {
 impl<R: Seek> Seek for Watched<'_, R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.1.seek(to)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_decoder_is_waited_for_until_the_reading_is_cancelled() {
+        static RELEASE: std::sync::Barrier = std::sync::Barrier::new(2);
+        let (progress, bytes) = (Progress::new(), vec![0; 1 << 20]);
+        let reading = Reading::new(None, progress.clone());
+        assert_eq!(reading.outwait(&bytes, <[u8]>::len).unwrap(), bytes.len());
+        let canceller = thread::spawn(move || {
+            RELEASE.wait();
+            progress.cancel();
+        });
+        // It starts the cancellation, and ends only after that has been noticed.
+        assert!(reading.outwait(&bytes, |_| [RELEASE.wait(), RELEASE.wait()].len()).is_err());
+        canceller.join().unwrap();
+        RELEASE.wait();
     }
 }

@@ -140,7 +140,7 @@ pub(super) fn assemble(mut parts: Vec<Section>, places: Places, reading: &Readin
         parts.par_iter_mut().try_for_each(|part| part.triangulate(&vertices, reading))?;
     }
     let triangles = join(parts.into_iter().map(|part| part.triangles), reading)?;
-    Ok(colors.apply(mesh(vertices, triangles, reading)?, reading)?)
+    colors.apply(mesh(vertices, triangles, reading)?, reading)
 }
 
 /// Checking a mesh takes a flag for each vertex.

@@ -124,7 +124,9 @@ pub(super) fn load_start(path: &Path, most_bytes: u64, reading: &Reading) -> io:
     let file = File::open(path)?;
     let size_bytes = file.metadata()?.len().min(most_bytes);
     let mut bytes = Vec::new();
-    reading.make_room(&mut bytes, usize::try_from(size_bytes).unwrap_or(usize::MAX))?;
+    reading
+        .make_room(&mut bytes, usize::try_from(size_bytes).unwrap_or(usize::MAX))
+        .map_err(io::Error::other)?;
     file::append(file.take(size_bytes), &mut bytes, reading)?;
     Ok(bytes)
 }

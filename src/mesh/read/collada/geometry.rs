@@ -21,7 +21,7 @@ pub fn positions(document: &Document, geometry: Node) -> Result<Vec<[f64; 3]>> {
         return Ok(Vec::new());
     };
     let source = document.source(require_input(vertices, "POSITION")?, 3)?;
-    Ok(geometry.reading().collect(source.iter())?)
+    geometry.reading().collect(source.iter())
 }
 
 pub fn faces<'a>(

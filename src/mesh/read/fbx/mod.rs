@@ -108,7 +108,7 @@ fn load(bytes: &[u8], Request { colors, reading, .. }: Request) -> Result<ufbx::
     ufbx::load_memory(bytes, options).map_err(|error| match error.type_ {
         ErrorType::MemoryLimit if limit_bytes == MAX_UNPACKED_BYTES => allowance::exceeded(PLACE),
         ErrorType::NodeDepthLimit => too_deep(PLACE),
-        ErrorType::MemoryLimit | ErrorType::OutOfMemory => reading.refuse().into(),
+        ErrorType::MemoryLimit | ErrorType::OutOfMemory => reading.refuse(),
         _ => Error::input(format!(
             "the FBX file is truncated or damaged: {}; fetch or export it again",
             quote_name(&error.description)

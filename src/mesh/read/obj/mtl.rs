@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -96,7 +97,10 @@ impl<'a> Library<'a> {
         let loaded = self.folder.search(name).and_then(|path| {
             if self.seen_files.insert(path.clone()) {
                 let bytes = side::load_whole(&path, self.reading)?;
-                self.parse(&text::decode_within(&bytes, self.reading)?, &path);
+                self.parse(
+                    &text::decode_within(&bytes, self.reading).map_err(io::Error::other)?,
+                    &path,
+                );
                 self.reading.free(bytes);
             }
             Ok(())

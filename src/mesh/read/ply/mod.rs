@@ -51,5 +51,5 @@ fn assemble(
     let (sections, coordinates): (_, Vec<_>) =
         pieces.into_iter().map(|piece| (piece.part, piece.coordinates)).unzip();
     let mesh = section::assemble(sections, places, request.reading)?;
-    Ok(texture::apply(mesh, &header.textures, &coordinates, request)?)
+    texture::apply(mesh, &header.textures, &coordinates, request)
 }

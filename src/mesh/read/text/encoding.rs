@@ -129,13 +129,27 @@ fn decode_wide(bytes: &[u8]) -> Option<Vec<u8>> {
     Some(text)
 }
 
-fn decode_narrow(bytes: &[u8]) -> Vec<u8> {
+fn decode_narrow(mut bytes: &[u8]) -> Vec<u8> {
     const LATIN1_NO_BREAK_SPACE: u8 = 0xa0;
+    /// Mostly a name or a comment is all that is not ASCII, so blocks of this size are copied whole.
+    const BLOCK_BYTES: usize = 4096;
     let mut text = Vec::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        chunk.valid().chars().for_each(|character| push_plain(&mut text, character));
-        let legacy = chunk.invalid().iter();
-        text.extend(legacy.map(|&byte| if byte == LATIN1_NO_BREAK_SPACE { b' ' } else { byte }));
+    while !bytes.is_empty() {
+        let least = bytes.len().min(BLOCK_BYTES);
+        let end = bytes[least..].iter().position(u8::is_ascii).map_or(bytes.len(), |at| least + at);
+        let block;
+        (block, bytes) = bytes.split_at(end);
+        if block.is_ascii() {
+            text.extend_from_slice(block);
+            continue;
+        }
+        for chunk in block.utf8_chunks() {
+            chunk.valid().chars().for_each(|character| push_plain(&mut text, character));
+            let legacy = chunk.invalid().iter();
+            text.extend(
+                legacy.map(|&byte| if byte == LATIN1_NO_BREAK_SPACE { b' ' } else { byte }),
+            );
+        }
     }
     text
 }

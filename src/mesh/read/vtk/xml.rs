@@ -107,7 +107,7 @@ fn colors_in(arrays: &Arrays, found: Option<(Node, usize)>) -> Vec<RawColor> {
     let Some((array, width)) = found else { return Vec::new() };
     let reading = array.reading();
     let colors =
-        arrays.read(array).and_then(|values| Ok(surface::colors(values, width, 255.0, reading)?));
+        arrays.read(array).and_then(|values| surface::colors(values, width, 255.0, reading));
     colors
         .inspect_err(|error| reading.warn(format!("{error}; going on without colours")))
         .unwrap_or_default()
