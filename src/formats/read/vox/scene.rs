@@ -85,7 +85,8 @@ pub(super) fn instances(file: &File, world: Pose) -> Result<Vec<(&Model, Pose)>>
                     .models
                     .get(*model as usize)
                     .ok_or_else(|| damaged("a model is missing"))?;
-                // A model turns about the voxel corner at or below its middle.
+                // A model turns about the voxel corner at or below its middle, so one of even size keeps
+                // its box when it is flipped. Goxel has it one voxel further along a flipped axis.
                 found.push((model, pose.after(Pose { shift: -(model.size / 2), ..Pose::NONE })));
             }
         }
