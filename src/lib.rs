@@ -56,7 +56,7 @@ pub use api::{Device, Report, Saved, Voxelization, Voxelizer};
 pub use base::error::{Error, ErrorKind, Result};
 pub use base::progress::Progress;
 pub use fields::values::Field;
-pub use formats::{Format, LoadOptions, SaveOptions};
+pub use formats::{Format, LoadOptions, NewFile, SaveOptions};
 pub use grid::Grid;
 pub use inside::{Defects, Repair};
 pub use job::memory::available_memory;

@@ -63,8 +63,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         after("PK", zip(&[("3D/3dmodel.model", rich_model_part().as_bytes())], true)),
     ));
     let collada = voxvk_fuzz::scene_samples::rich_collada();
-seeds.push(("zip", after("PK", zip(&[("a.dae", collada.as_bytes())], false))));
-seeds.push(("gzip", [gzip(model.obj()), gzip(extras)].concat()[2..].to_vec()));
+    seeds.push(("zip", after("PK", zip(&[("a.dae", collada.as_bytes())], false))));
+    seeds.push(("gzip", [gzip(model.obj()), gzip(extras)].concat()[2..].to_vec()));
 
     seeds.extend(voxvk_fuzz::scene_samples::all());
 

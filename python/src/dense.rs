@@ -55,5 +55,7 @@ fn make<T: Number + Pod + Sync>(
     // SAFETY: as with NumPy's own functions that release the GIL, the caller must leave the array
     // alone, and `from_numpy` says so.
     let array = unsafe { input::<T>(array) }?;
-    engine.run(py, |progress| voxvk::Voxels::from_dense(grid, array, &options.progress(progress)))
+    engine.run(py, |progress| {
+        voxvk::Voxels::from_dense(grid, array, &options.progress(progress.clone()))
+    })
 }

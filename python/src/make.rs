@@ -7,10 +7,10 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::prelude::*;
-use voxvk::{Report, UpAxis};
+use voxvk::{LoadOptions, NewFile, Progress, ReadOptions, Report, UpAxis};
 
 use crate::engine::Engine;
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Source};
 use crate::options::Options;
 use crate::voxels::Voxels;
 
@@ -19,21 +19,21 @@ pub fn voxelize<'py>(
     py: Python<'py>,
     engine: &Engine,
     mut mesh: PyRefMut<Mesh>,
-    options: &Options,
+    options: Options,
 ) -> PyResult<(Voxels, Bound<'py, PyDict>)> {
-    let source = mesh.take()?;
-    let (done, load_time, up) = engine.run(py, |progress| {
+    let (source, voxelizers, limit) =
+        (mesh.take()?, engine.voxelizers.clone(), options.memory_limit);
+    let (done, load_time, up) = engine.run_owned(py, move |progress| {
         let start = Instant::now();
-        let mesh = source.load(options.colors)?;
+        let mesh = source.load(&reading(&options, progress).colors(options.colors))?;
         let load_time = start.elapsed();
-        let done =
-            engine.with_voxelizer(&options.device, progress, options.memory_limit, |it| {
-                it.voxelize(&mesh, &options.options)
-            })?;
+        let done = voxelizers.with(&options.device, progress, options.memory_limit, |it| {
+            it.voxelize(&mesh, &options.options)
+        })?;
         warn_of(&done.report);
         Ok((done, load_time, options.up.unwrap_or(mesh.up_axis())))
     })?;
-    Ok((Voxels(done.voxels), describe(py, &done.report, load_time, up)?))
+    Ok((Voxels(done.voxels), describe(py, &done.report, load_time, (up, limit))?))
 }
 
 #[pyfunction]
@@ -43,13 +43,14 @@ pub fn labels<'py>(
     mut meshes: Vec<PyRefMut<Mesh>>,
     names: Option<Vec<String>>,
     parts: bool,
-    options: &Options,
+    options: Options,
 ) -> PyResult<(Voxels, Bound<'py, PyDict>)> {
     let sources = meshes.iter_mut().map(|mesh| mesh.take()).collect::<PyResult<Vec<_>>>()?;
-    let start = Instant::now();
-    let mut meshes: Vec<_> = engine.run(py, |progress| {
+    let (start, for_reading) = (Instant::now(), options.clone());
+    let mut meshes: Vec<_> = engine.run_owned(py, move |progress| {
         let wanted = sources.into_par_iter().filter(|_| !progress.is_cancelled());
-        let files: Vec<_> = wanted.map(|source| source.load_parts(!parts)).collect();
+        let load = |source: Source| source.load_parts(!parts, &reading(&for_reading, progress));
+        let files: Vec<_> = wanted.map(load).collect();
         Ok(files.into_iter().collect::<voxvk::Result<Vec<_>>>()?.into_iter().flatten().collect())
     })?;
     let load_time = start.elapsed();
@@ -62,14 +63,15 @@ pub fn labels<'py>(
         }
         meshes = meshes.into_iter().zip(names).map(|(mesh, name)| mesh.named(name)).collect();
     }
-    let done = engine.run(py, |progress| {
-        let done = engine.with_voxelizer(&options.device, progress, options.memory_limit, |it| {
+    let (voxelizers, limit) = (engine.voxelizers.clone(), options.memory_limit);
+    let (done, up) = engine.run_owned(py, move |progress| {
+        let done = voxelizers.with(&options.device, progress, options.memory_limit, |it| {
             it.labels(&meshes, &options.options)
-        });
-        done.inspect(|done| warn_of(&done.report))
+        })?;
+        warn_of(&done.report);
+        Ok((done, options.up.unwrap_or(meshes[0].up_axis())))
     })?;
-    let up = options.up.unwrap_or(meshes[0].up_axis());
-    Ok((Voxels(done.voxels), describe(py, &done.report, load_time, up)?))
+    Ok((Voxels(done.voxels), describe(py, &done.report, load_time, (up, limit))?))
 }
 
 /// Returns how many voxels are set.
@@ -78,25 +80,40 @@ pub fn voxelize_to_svo(
     py: Python,
     engine: &Engine,
     mut mesh: PyRefMut<Mesh>,
-    options: &Options,
+    options: Options,
     path: PathBuf,
 ) -> PyResult<u64> {
-    let source = mesh.take()?;
-    engine.run(py, |progress| {
-        let mesh = source.load(false)?;
-        let saved =
-            engine.with_voxelizer(&options.device, progress, options.memory_limit, |it| {
-                it.voxelize_to_svo(&mesh, &options.options, &path)
-            })?;
+    let (source, voxelizers) = (mesh.take()?, engine.voxelizers.clone());
+    engine.run_owned(py, move |progress| {
+        NewFile::check(&path)?;
+        let mesh = source.load(&reading(&options, progress))?;
+        let saved = voxelizers.with(&options.device, progress, options.memory_limit, |it| {
+            it.voxelize_to_svo(&mesh, &options.options, &path)
+        })?;
         warn_of(&saved.report);
         Ok(saved.count)
     })
 }
 
+/// Also gives the up axis, if the file notes one.
 #[pyfunction]
-pub fn load(py: Python, engine: &Engine, path: PathBuf, mmap: bool) -> PyResult<Voxels> {
-    let read = if mmap { voxvk::Voxels::open } else { voxvk::Voxels::load };
-    engine.run(py, |_| read(path)).map(Voxels)
+pub fn load(
+    py: Python,
+    engine: &Engine,
+    path: PathBuf,
+    mmap: bool,
+    memory_limit: Option<u64>,
+) -> PyResult<(Voxels, Option<&'static str>)> {
+    let read = if mmap { voxvk::Voxels::open_with } else { voxvk::Voxels::load_with };
+    let up = UpAxis::of_file(&path).map(UpAxis::name);
+    let voxels = engine.run_owned(py, move |progress| {
+        read(path, &LoadOptions::new().memory_limit(memory_limit).progress(progress.clone()))
+    })?;
+    Ok((Voxels(voxels), up))
+}
+
+fn reading(options: &Options, progress: &Progress) -> ReadOptions {
+    ReadOptions::new().memory_limit(options.memory_limit).progress(progress.clone())
 }
 
 fn warn_of(report: &Report) {
@@ -108,7 +125,7 @@ fn describe<'py>(
     py: Python<'py>,
     report: &Report,
     load_time: Duration,
-    up: UpAxis,
+    (up, memory_limit): (UpAxis, Option<u64>),
 ) -> PyResult<Bound<'py, PyDict>> {
     let timings = PyDict::new(py);
     let stages = [("load", load_time)].into_iter().chain(report.stages());
@@ -120,5 +137,6 @@ fn describe<'py>(
     facts.set_item("timings", timings)?;
     facts.set_item("device", report.device_name())?;
     facts.set_item("up", up.name())?;
+    facts.set_item("memory_limit", memory_limit)?;
     Ok(facts)
 }

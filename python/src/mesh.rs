@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use voxvk::UpAxis;
+use voxvk::{ReadOptions, UpAxis};
 
 use crate::buffer::{Bytes, rows};
 use crate::error::OrRaise;
@@ -17,20 +17,19 @@ pub enum Source {
 
 impl Source {
     /// A file's objects, or with `whole` just the one mesh.
-    pub fn load_parts(self, whole: bool) -> voxvk::Result<Vec<voxvk::Mesh>> {
+    pub fn load_parts(self, whole: bool, options: &ReadOptions) -> voxvk::Result<Vec<voxvk::Mesh>> {
         match self {
-            Self::File(path) if !whole => voxvk::Mesh::read_parts(path),
-            source => Ok(vec![source.load(false)?]),
+            Self::File(path) if !whole => voxvk::Mesh::read_parts_with(path, options),
+            source => Ok(vec![source.load(options)?]),
         }
     }
 
-    pub fn load(self, with_colors: bool) -> voxvk::Result<voxvk::Mesh> {
+    pub fn load(self, options: &ReadOptions) -> voxvk::Result<voxvk::Mesh> {
         match self {
-            Self::File(path) if with_colors => voxvk::Mesh::read_with_colors(path),
-            Self::File(path) => voxvk::Mesh::read(path),
+            Self::File(path) => voxvk::Mesh::read_with(path, options),
             Self::Arrays(arrays) => arrays.into_mesh(),
             Self::Joined { pieces, name, up } => {
-                let meshes = pieces.into_iter().map(|piece| piece.load(with_colors));
+                let meshes = pieces.into_iter().map(|piece| piece.load(options));
                 let mesh = match <[_; 1]>::try_from(meshes.collect::<Result<Vec<_>, _>>()?) {
                     Ok([only]) => only,
                     Err(several) => voxvk::Mesh::join(&several)?,

@@ -8,7 +8,8 @@ use voxvk::{Device, UpAxis, Voxelizer};
 use crate::error::OrRaise;
 use crate::grid::Grid;
 
-#[pyclass(frozen, module = "voxvk._native")]
+#[pyclass(frozen, from_py_object, module = "voxvk._native")]
+#[derive(Clone)]
 pub struct Options {
     pub options: voxvk::Options,
     pub colors: bool,

@@ -8,7 +8,7 @@ use bytemuck::Pod;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};
 use rayon::prelude::*;
-use voxvk::{Field, Format, Progress, SaveOptions, Value};
+use voxvk::{Field, Format, LoadOptions, Progress, SaveOptions, Value, Voxelizer};
 
 use crate::buffer::{Bytes, output, rows};
 use crate::engine::Engine;
@@ -64,7 +64,7 @@ impl Voxels {
     }
 
     fn active(&self, py: Python, engine: &Engine) -> PyResult<Self> {
-        engine.run(py, |_| Ok(self.0.active())).map(Self)
+        engine.run(py, |progress| watched(progress).active(&self.0)).map(Self)
     }
 
     /// For the voxels of `listed`.
@@ -85,7 +85,9 @@ impl Voxels {
     }
 
     fn combine(&self, py: Python, engine: &Engine, how: &str, other: &Self) -> PyResult<Self> {
-        engine.run(py, |progress| self.0.combine(how.parse()?, &other.0, progress)).map(Self)
+        engine
+            .run(py, |progress| watched(progress).combine(how.parse()?, &self.0, &other.0))
+            .map(Self)
     }
 
     /// The vertices and the faces.
@@ -94,7 +96,7 @@ impl Voxels {
         py: Python<'py>,
         engine: &Engine,
     ) -> PyResult<[Bound<'py, PyByteArray>; 2]> {
-        let mesh = engine.run(py, |_| self.0.smooth_mesh())?;
+        let mesh = engine.run(py, |progress| watched(progress).smooth_mesh(&self.0))?;
         let arrays =
             [bytemuck::cast_slice(mesh.vertices()), bytemuck::cast_slice(mesh.triangles())];
         Ok(arrays.map(|bytes| PyByteArray::new(py, bytes)))
@@ -234,37 +236,49 @@ impl Voxels {
         // SAFETY: the array is new, and nothing else has it.
         let out = unsafe { output::<[u8; 3]>(&mut out) }?;
         engine.run(py, |progress| {
-            let picture = engine.with_voxelizer(&view.device, progress, None, |it| {
-                it.render(&self.0, &view.view)
-            })?;
+            path.iter().try_for_each(voxvk::NewFile::check)?;
+            let picture = engine
+                .voxelizers
+                .with(&view.device, progress, None, |it| it.render(&self.0, &view.view))?;
             out.iter_mut().zip(picture.pixels()).for_each(|(out, pixel)| *out = *pixel);
             path.map_or(Ok(()), |path| picture.save(path))
         })
     }
 
+    #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn save(
         &self,
         py: Python,
         engine: &Engine,
         path: PathBuf,
-        up: &str,
+        up: Option<&str>,
         smooth: bool,
         mark_free: bool,
+        memory_limit: Option<u64>,
     ) -> PyResult<()> {
         let options =
-            SaveOptions::new().up(up.parse().or_raise()?).smooth(smooth).mark_free(mark_free);
+            SaveOptions::new().smooth(smooth).mark_free(mark_free).memory_limit(memory_limit);
+        let options =
+            up.map(str::parse).transpose().or_raise()?.into_iter().fold(options, SaveOptions::up);
         engine.run(py, |progress| self.0.save_with([path], &options.progress(progress.clone())))
     }
 
     fn to_svo<'py>(&self, py: Python<'py>, engine: &Engine) -> PyResult<Bound<'py, PyBytes>> {
         let mut bytes = Vec::new();
-        engine.run(py, |_| self.0.write_to(&mut bytes, Format::Svo))?;
+        engine.run(py, |progress| {
+            self.0.write_with(
+                &mut bytes,
+                Format::Svo,
+                &SaveOptions::new().progress(progress.clone()),
+            )
+        })?;
         Ok(PyBytes::new(py, &bytes))
     }
 
     #[staticmethod]
     fn from_svo(py: Python, engine: &Engine, bytes: &[u8]) -> PyResult<Self> {
-        engine.run(py, |_| voxvk::Voxels::read_from(bytes)).map(Self)
+        let options = |progress: &Progress| LoadOptions::new().progress(progress.clone());
+        engine.run(py, |progress| voxvk::Voxels::read_with(bytes, &options(progress))).map(Self)
     }
 }
 
@@ -293,6 +307,10 @@ impl Voxels {
             })
         })
     }
+}
+
+fn watched(progress: &Progress) -> Voxelizer {
+    Voxelizer::default().progress(progress.clone())
 }
 
 fn until_cancelled<T>(

@@ -5,6 +5,7 @@ import functools
 import inspect
 import operator
 import os
+import re
 import reprlib
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, ParamSpec, SupportsFloat, SupportsIndex, TypeAlias, TypeVar
@@ -168,3 +169,19 @@ def names_of(names: Any) -> list[str]:
         return [text(name) for name in names]
     except TypeError:
         raise wrong_type("names", "a list with a name for each label", names) from None
+
+
+def byte_count(size: Any) -> int | None:
+    """As on the command line, K, M, G and T are powers of 1024, but of 1000 with just a B."""
+    if size is None:
+        return None
+    if isinstance(size, str):
+        match = re.fullmatch(r"(\d+\.?\d*|\.\d+) *(?:([kmgt])(i?b?)|b?)", size.strip().lower())
+        if not match:
+            raise ValueError(f"memory_limit must be bytes or a size like '1.5G', not {size!r}")
+        number, prefix, suffix = match.groups()
+        power = "kmgt".index(prefix) + 1 if prefix else 0
+        size = int(float(number) * (1000 if suffix == "b" else 1024) ** power)
+    elif isinstance(size, float | np.floating) and np.isfinite(size):
+        size = int(size)
+    return whole("memory_limit, in bytes,", size, 1 << 20, (1 << 64) - 1)

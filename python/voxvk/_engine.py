@@ -39,7 +39,8 @@ def borrow(threads: int, about: str | None = None) -> Iterator[_native.Engine]:
         yield engine
     finally:
         texts = engine.take_warnings()
-        idle.append(engine)
+        if not engine.is_abandoned:
+            idle.append(engine)
     for text in texts:
         warn(text, about)
 

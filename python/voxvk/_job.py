@@ -1,11 +1,8 @@
 """Checking the keywords that all ways to voxelize share."""
 
 import inspect
-import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from . import _mesh, _native
 from ._arguments import (
@@ -14,6 +11,7 @@ from ._arguments import (
     Integer,
     Integers,
     Real,
+    byte_count,
     device_name,
     flag,
     is_single,
@@ -100,7 +98,7 @@ class Job(NamedTuple):
             device=device_name(device),
             colors="color" in names,
             normals="normal" in names,
-            memory_limit=None if memory_limit is None else _byte_count(memory_limit),
+            memory_limit=byte_count(memory_limit),
         )
         threads = 0 if threads is None else whole("threads", threads, 1, _MAX_THREADS)
         return Job(options, "color" in names, threads)
@@ -145,17 +143,3 @@ def _corners(bounds: Any) -> list[list[float]]:
             f"not {array.shape}{hint}"
         )
     return [[float(value) for value in corner] for corner in array.reshape(2, 3)]
-
-
-def _byte_count(size: Any) -> int:
-    """As on the command line, K, M, G and T are powers of 1024, but of 1000 with just a B."""
-    if isinstance(size, str):
-        match = re.fullmatch(r"(\d+\.?\d*|\.\d+) *(?:([kmgt])(i?b?)|b?)", size.strip().lower())
-        if not match:
-            raise ValueError(f"memory_limit must be bytes or a size like '1.5G', not {size!r}")
-        number, prefix, suffix = match.groups()
-        power = "kmgt".index(prefix) + 1 if prefix else 0
-        size = int(float(number) * (1000 if suffix == "b" else 1024) ** power)
-    elif isinstance(size, float | np.floating) and np.isfinite(size):
-        size = int(size)
-    return whole("memory_limit, in bytes,", size, 1 << 20, (1 << 64) - 1)

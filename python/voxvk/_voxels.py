@@ -15,6 +15,7 @@ from ._arguments import (
     Integers,
     Real,
     StrPath,
+    byte_count,
     flag,
     is_single,
     known_keywords,
@@ -97,7 +98,7 @@ class Voxels:
         """
         grid = None if like is None else grid_of(like)
         native = _dense.octree_of(array, origin, voxel_size, grid, field, names)
-        return Voxels._of(native, {"timings": {}, "device": None, "up": "y"}, 0)
+        return Voxels._of(native, _facts(), 0)
 
     @property
     def count(self) -> int:
@@ -280,7 +281,8 @@ class Voxels:
             path: Its extension picks the format: svo, npy, npz, binvox, vox, vdb, nrrd, seg.nrrd,
                 nii, nii.gz, vti, tif, octree, bt, ply, glb, obj, stl, or png for a picture. A name
                 like z%04d.png gives a slice for each z.
-            up: The mesh's up axis, for .vox and .png. By default that of `voxelize`; y if loaded.
+            up: The mesh's up axis, for .vox and .png. By default that of `voxelize`, or the one
+                that a loaded .svo notes; else y.
             smooth: Gives an .stl, .obj, .ply or .glb the mesh of `to_mesh`.
             mark_free: In a .bt, marks the rest of the grid as free, where it would be unknown.
         """
@@ -294,10 +296,11 @@ class Voxels:
             self.render(name, up=up)
             return
         with borrow(self._threads, about=name) as engine:
-            self._octree.save(engine, name, self._up(up), smooth, mark_free)
+            limit = self._facts["memory_limit"]
+            self._octree.save(engine, name, self._up(up), smooth, mark_free, limit)
 
-    def _up(self, up: Any) -> str:
-        return word("up", self._facts["up"] if up is None else up, "z") or self._facts["up"]
+    def _up(self, up: Any) -> str | None:
+        return self._facts["up"] if up is None else word("up", up, "z")
 
     @known_keywords()
     def render(
@@ -324,7 +327,7 @@ class Voxels:
         if name is not None and not is_picture(name):
             raise ValueError(f"{name}: a picture's name must end in .png, and number no slices")
         width, height = sides("size", size, 2, _pictures.MAX_SIDE)
-        checked = _pictures.view_of([width, height], view, cut, self._up(up), device)
+        checked = _pictures.view_of([width, height], view, cut, self._up(up) or "y", device)
         pixels = np.empty((height, width, 3), np.uint8)
         with borrow(self._threads) as engine:
             self._octree.render(engine, checked, name, as_bytes(pixels))
@@ -350,7 +353,7 @@ class Voxels:
     def _combine(self, how: str, other: Voxels) -> Voxels:
         with borrow(self._threads) as engine:
             native = self._octree.combine(engine, how, other._octree)
-        facts: _native.Facts = {"timings": {}, "device": None, "up": self._facts["up"]}
+        facts = _facts(self._facts["up"], self._facts["memory_limit"])
         return Voxels._of(native, facts, self._threads)
 
     def __eq__(self, other: object) -> bool:
@@ -374,18 +377,24 @@ class Voxels:
         return {"svo": svo, "facts": self._facts, "threads": self._threads}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._facts, self._threads = state["facts"], state["threads"]
+        self._facts, self._threads = _facts() | state["facts"], state["threads"]
         with borrow(self._threads) as engine:
             self._octree = _native.Voxels.from_svo(engine, state["svo"])
 
 
+def _facts(up: str | None = None, memory_limit: int | None = None) -> _native.Facts:
+    """Of voxels that no job has made."""
+    return {"timings": {}, "device": None, "up": up, "memory_limit": memory_limit}
+
+
 @known_keywords()
-def load(path: StrPath, *, mmap: Flag = False) -> Voxels:
-    """Reads an .svo, .npy or .binvox file. The content decides which.
+def load(path: StrPath, *, mmap: Flag = False, memory_limit: Real | str | None = None) -> Voxels:
+    """Reads an .svo, .npy, .npz, .binvox, .vox, NRRD, NIfTI, .vti or TIFF file, by its content.
 
     With `mmap`, a large .svo stays on the disk, and must not be changed while the result lives.
+    `memory_limit` is as for `voxelize`.
     """
-    name = path_name("path", path)
+    name, limit = path_name("path", path), byte_count(memory_limit)
     with borrow(0, about=name) as engine:
-        native = _native.load(engine, name, flag("mmap", mmap))
-    return Voxels._of(native, {"timings": {}, "device": None, "up": "y"}, 0)
+        native, up = _native.load(engine, name, flag("mmap", mmap), limit)
+    return Voxels._of(native, _facts(up, limit), 0)

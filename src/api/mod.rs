@@ -1,5 +1,6 @@
 //! What a caller holds: the voxelizer, its choice of device, and its report.
 
+mod derived;
 mod device;
 mod forecast;
 mod report;

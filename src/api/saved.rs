@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::report::Report;
 use crate::base::disk;
 use crate::base::error::{Error, Result};
-use crate::formats::{Format, InPlace, Pending};
+use crate::formats::{Format, InPlace, NewFile};
 use crate::grid::Grid;
 use crate::job::estimate::Estimate;
 use crate::job::options::Options;
@@ -53,10 +53,12 @@ pub(super) fn prepare(
     if let Some(obstacle) = obstacle(options, path) {
         return Err(Error::usage(obstacle));
     }
-    drop(Pending::create(path)?);
-    let (folder, bytes) = (Pending::folder_for(path), 8 * Estimate::of(mesh, &grid, options).words);
-    // The job needs room for twice the result. Only an estimate far past that refuses it.
-    match disk::free_bytes(&folder).filter(|&free| bytes / 2 > free) {
+    NewFile::check(path)?;
+    let (folder, bytes) = (NewFile::folder_for(path), 8 * Estimate::of(mesh, &grid, options).words);
+    // The job needs room for up to twice the result. It is refused only if even that would not fit once.
+    let is_short =
+        |&free: &u64| bytes > free && 8 * Estimate::least(mesh, &grid, options).words > free;
+    match disk::free_bytes(&folder).filter(is_short) {
         None => Ok(folder),
         Some(free) => Err(Error::limit(format!(
             "the result would be about {} MiB and needs room for twice that, but the disk has {} MiB free; \
@@ -76,7 +78,8 @@ pub(super) fn write(
     let (start, grid, count) = (Instant::now(), request.grid, layout.voxels());
     let file = InPlace::write(path, grid, layout, request.progress)?;
     done.review(request, &Outcome { grid, count, get: &|index| file.get(index) });
-    file.publish()?;
+    request.progress.check()?;
+    file.publish(request.options.up.unwrap_or(request.mesh.up_axis()))?;
     Ok(Saved {
         grid,
         count,

@@ -15,10 +15,7 @@ use crate::job::options::{Options, Variant};
 use crate::job::{self, Finished, Request};
 use crate::mesh::Mesh;
 use crate::octree::Spill;
-use crate::render::{self, Picture, Section, Subject, View};
 use crate::voxels::Voxels;
-use crate::voxels::combine::Combination;
-use crate::voxels::same_place::shared_grid;
 use crate::vulkan::{DeviceKind, Gpu, VulkanSettings, vulkan_devices};
 
 /// The outcome of a job.
@@ -37,11 +34,11 @@ pub struct Voxelization {
 /// Work on the host runs on the current [rayon](https://docs.rs/rayon) thread pool.
 #[derive(Default)]
 pub struct Voxelizer {
-    device: Device,
+    pub(super) device: Device,
     settings: VulkanSettings,
-    progress: Progress,
-    memory_limit: Option<u64>,
-    gpu: Option<Gpu>,
+    pub(super) progress: Progress,
+    pub(super) memory_limit: Option<u64>,
+    pub(super) gpu: Option<Gpu>,
     /// Once `Device::Auto` has looked: that of the best Vulkan device, if any works.
     best_kind: Option<Option<DeviceKind>>,
 }
@@ -70,7 +67,7 @@ impl Voxelizer {
         Self { progress, ..self }
     }
 
-    /// Sets the most memory, in bytes, that a job may take with its mesh. With `None`, the default,
+    /// Sets the most memory, in bytes, that a job may take with its mesh or its voxels. With `None`, the default,
     /// that is what [`available_memory`](crate::available_memory) gives when the job starts.
     #[must_use]
     pub fn memory_limit(self, bytes: Option<u64>) -> Self {
@@ -224,51 +221,7 @@ impl Voxelizer {
         }
     }
 
-    /// Draws voxels, with their colours if they have any. [`Device::Auto`] takes any Vulkan device
-    /// that can hold the octree, and otherwise the CPU.
-    ///
-    /// # Errors
-    /// If [`View::check`] fails, or a device that was named is missing or fails.
-    pub fn render(&mut self, voxels: &Voxels, view: &View) -> Result<Picture> {
-        view.check()?;
-        let section = Section::of(voxels, view, &self.progress)?;
-        self.draw(
-            section.as_ref().map_or(Subject::Voxels(voxels), |it| Subject::Section(voxels, it)),
-            view,
-        )
-    }
-
-    /// Draws the voxels that A and B have in common in grey, those only in A in orange, and those
-    /// only in B in blue.
-    ///
-    /// # Errors
-    /// As for [`render`](Self::render) and [`Voxels::compare`].
-    pub fn render_difference(&mut self, a: &Voxels, b: &Voxels, view: &View) -> Result<Picture> {
-        let grid = shared_grid(a, b)?;
-        let union =
-            Combination::Union.of_octrees([&a.octree, &b.octree], grid.dims(), &self.progress)?;
-        self.draw(Subject::Difference([&a.octree, &b.octree, &union], &grid), view)
-    }
-
-    fn draw(&mut self, subject: Subject, view: &View) -> Result<Picture> {
-        view.check()?;
-        let progress = &self.progress.clone();
-        if self.device != Device::Cpu {
-            match self.open_gpu().and_then(|gpu| render::render(Some(gpu), subject, view, progress))
-            {
-                Err(error)
-                    if self.device == Device::Auto && error.kind() != ErrorKind::Cancelled =>
-                {
-                    log::debug!("rendering on the CPU: {error}");
-                    self.gpu = None;
-                }
-                outcome => return outcome,
-            }
-        }
-        render::render(None, subject, view, progress)
-    }
-
-    fn open_gpu(&mut self) -> Result<&mut Gpu> {
+    pub(super) fn open_gpu(&mut self) -> Result<&mut Gpu> {
         let gpu = match self.gpu.take() {
             Some(gpu) => gpu,
             None => Gpu::open(self.device.pick(&vulkan_devices()?)?.index(), &self.settings)?,

@@ -90,6 +90,11 @@ impl Error {
         Self { io_kind: Some(cause.kind()), ..Self::new(ErrorKind::Io, message) }
     }
 
+    /// Like [`io`](Self::io), but one of our own that has passed through comes out as it was.
+    pub(crate) fn from_io(action: &str, cause: io::Error) -> Self {
+        cause.downcast().unwrap_or_else(|cause| Self::io(action, &cause))
+    }
+
     /// Names the file, unless the error already names one.
     pub(crate) fn in_file(mut self, path: &Path) -> Self {
         self.path.get_or_insert_with(|| path.to_owned());
@@ -107,3 +112,10 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// So that it can pass through a reader or a writer. Its kind is always `Other`.
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        Self::other(error)
+    }
+}

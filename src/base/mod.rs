@@ -9,4 +9,5 @@ pub(crate) mod parallel;
 pub(crate) mod profile;
 pub(crate) mod progress;
 pub(crate) mod reused;
+pub(crate) mod room;
 pub(crate) mod simd;

@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
+use super::progress::Progress;
+
 /// Runs portions `0..count` on the current thread pool and returns every worker's state.
 ///
 /// Unlike rayon's `fold`, this makes at most one state per thread, which matters when a state
@@ -31,17 +33,21 @@ pub(crate) fn share_portions<W: Send>(
 }
 
 /// Makes something of each item in parallel, a few at a time, while this thread takes those made
-/// before in their order.
+/// before in their order. They are fewer where there is little room for so many bytes each.
 pub(crate) fn in_order<I: Sync, T: Send, E>(
     items: &[I],
+    (progress, bytes_each): (&Progress, usize),
     make: impl Fn(&I) -> T + Sync,
     mut take: impl FnMut(T) -> Result<(), E>,
 ) -> Result<(), E> {
-    if let [item] = items {
-        return take(make(item));
-    }
+    let most = items.len().min(4 * rayon::current_num_threads());
+    // Two batches are in hand at a time.
+    let fits = |&batch: &usize| progress.room().fits(3 * (batch * bytes_each) as u64);
+    let Some(batch) = (1..=most).rfind(fits).filter(|_| items.len() > 1) else {
+        return items.iter().map(make).try_for_each(take);
+    };
     let mut made = Vec::new();
-    for batch in items.chunks(4 * rayon::current_num_threads()) {
+    for batch in items.chunks(batch) {
         let ready = std::mem::take(&mut made);
         rayon::in_place_scope(|scope| {
             scope.spawn(|_| made = batch.par_iter().with_max_len(1).map(&make).collect());

@@ -5,12 +5,15 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::base::error::{Error, Result};
+use crate::base::room::Room;
 
 /// A handle on running work. Clones share one state, so keep one and give the other away.
 #[derive(Clone, Debug, Default)]
 pub struct Progress {
     state: Arc<State>,
     is_muted: bool,
+    /// Running out of memory stops work as cancelling does, so the limit travels with the handle.
+    room: Arc<Room>,
 }
 
 #[derive(Debug, Default)]
@@ -51,7 +54,23 @@ impl Progress {
 
     /// For a part of the work: it is cancelled with the whole, and its tasks and steps do not show.
     pub(crate) fn muted(&self) -> Self {
-        Self { state: self.state.clone(), is_muted: true }
+        Self { is_muted: true, ..self.clone() }
+    }
+
+    /// For work that has so much memory.
+    pub(crate) fn within(&self, room: Room) -> Self {
+        Self { room: Arc::new(room), ..self.clone() }
+    }
+
+    /// For work that goes on beside so many more bytes.
+    pub(crate) fn beside(&self, bytes: u64) -> Self {
+        let mut room = Room::clone(&self.room);
+        room.reserve(bytes);
+        self.within(room)
+    }
+
+    pub(crate) fn room(&self) -> &Room {
+        &self.room
     }
 
     /// Starts a task of `total` steps; 0 if their number is not known.

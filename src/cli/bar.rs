@@ -28,7 +28,8 @@ impl Bar {
         }
         self.state().work = Some((Instant::now(), None));
         let (bar, progress) = (self.clone(), progress.clone());
-        std::thread::spawn(move || {
+        // Without the thread there is just no bar.
+        let _ = std::thread::Builder::new().spawn(move || {
             while bar.draw(&progress) {
                 std::thread::sleep(Duration::from_millis(100));
             }

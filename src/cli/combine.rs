@@ -1,27 +1,26 @@
 //! `voxvk combine HOW A B -o OUT`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use voxvk::{Combination, Voxels};
+use voxvk::{Combination, Device};
 
 use super::args::SaveArgs;
 use super::console::Console;
-use super::convert;
 use super::failure::Failure;
+use super::{convert, inputs};
 
 pub fn run(
     how: Combination,
     [a, b]: [&Path; 2],
-    output: &Path,
+    outputs: &[PathBuf],
     args: &SaveArgs,
     console: &mut Console,
 ) -> Result<(), Failure> {
-    let progress = console.progress.clone();
-    let combined = || {
-        let (first, second) = (Voxels::open(a)?, Voxels::open(b)?);
-        first.combine(how, &second, &progress).map_err(|error| {
+    let combined = |console: &Console| {
+        let [first, second] = inputs::two_voxels([a, b], console)?;
+        console.voxelizer(Device::Cpu).combine(how, &first, &second).map_err(|error| {
             Failure::in_file(a, format!("cannot combine with {}: {error}", b.display()))
         })
     };
-    convert::save(&[a, b], combined, output, args, console)
+    convert::save(&[a, b], combined, outputs, args, console)
 }

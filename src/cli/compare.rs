@@ -8,6 +8,9 @@ use voxvk::Voxels;
 use super::args::PictureArgs;
 use super::console::{Console, Outcome, grouped};
 use super::failure::Failure;
+use super::inputs;
+use super::logging::with_warnings;
+use super::paths::check_outputs;
 use super::render::Studio;
 use super::summary::field;
 
@@ -21,12 +24,19 @@ pub fn run(
         return Err(Failure::no_picture());
     }
     let studio = output.map(|output| Studio::new(&[a, b], output, picture, console)).transpose()?;
-    console.answer_for(a, compare(a, b, studio));
+    check_outputs([a, b], [])?;
+    let compared = with_warnings(|| compare(a, b, studio, console));
+    console.answer_for(a, compared);
     Ok(())
 }
 
-fn compare(a: &Path, b: &Path, studio: Option<Studio>) -> Result<Outcome, Failure> {
-    let (first, second) = (Voxels::open(a)?, Voxels::open(b)?);
+fn compare(
+    a: &Path,
+    b: &Path,
+    studio: Option<Studio>,
+    console: &Console,
+) -> Result<Outcome, Failure> {
+    let [first, second] = inputs::two_voxels([a, b], console)?;
     let comparison = (first.compare(&second)).map_err(|error| {
         Failure::in_file(a, format!("cannot compare with {}: {error}", b.display()))
     })?;

@@ -5,11 +5,12 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use serde_json::{Value, json};
-use voxvk::Progress;
+use voxvk::{Device, Progress, Voxelizer};
 
 use super::bar::Bar;
 use super::failure::Failure;
 use super::interrupt;
+use super::outputs::Output;
 
 /// One result, for programs and for people.
 pub struct Outcome {
@@ -19,21 +20,38 @@ pub struct Outcome {
 
 pub struct Console {
     pub progress: Progress,
+    pub memory_limit: Option<u64>,
     pub bar: Bar,
     json: bool,
     quiet: bool,
+    /// Whether a file goes to stdout, and so the text for people to stderr.
+    is_piping: bool,
     exit_code: u8,
 }
 
 impl Console {
-    pub fn new(json: bool, quiet: bool) -> Self {
+    pub fn new(json: bool, quiet: bool, memory_limit: Option<u64>) -> Self {
         let (progress, bar) = (Progress::new(), Bar::default());
         if !quiet {
             bar.begin(&progress);
         }
         let on_screen = bar.clone();
-        interrupt::handle(progress.clone(), move || on_screen.end());
-        Self { progress, bar, json, quiet, exit_code: 0 }
+        interrupt::handle(move || on_screen.end());
+        Self { progress, memory_limit, bar, json, quiet, is_piping: false, exit_code: 0 }
+    }
+
+    /// One that the bar follows, and the memory limit holds for.
+    pub fn voxelizer(&self, device: Device) -> Voxelizer {
+        Voxelizer::new(device).progress(self.progress.clone()).memory_limit(self.memory_limit)
+    }
+
+    /// Leaves stdout to an output that goes there.
+    pub fn make_way(&mut self, outputs: &[Output]) -> Result<(), Failure> {
+        self.is_piping = outputs.iter().any(Output::is_stdout);
+        match self.is_piping && self.json {
+            true => Err(Failure::usage("--json and -o - would both write to stdout".to_owned())),
+            false => Ok(()),
+        }
     }
 
     /// Prints what a command was asked for.
@@ -42,7 +60,8 @@ impl Console {
             true => vec![outcome.json.to_string()],
             false => outcome.lines.iter().map(|line| printable(line)).collect(),
         };
-        let mut stdout = io::stdout().lock();
+        let stdout: &mut dyn Write =
+            if self.is_piping { &mut io::stderr() } else { &mut io::stdout().lock() };
         match self.bar.hidden(|| lines.iter().try_for_each(|line| writeln!(stdout, "{line}"))) {
             // A reader such as `head` that has seen enough is no reason to stop the work.
             Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
@@ -81,7 +100,6 @@ impl Console {
     }
 
     pub fn fail(&mut self, failure: &Failure) {
-        interrupt::exit_if_cancelled(&self.progress, || self.bar.end());
         // If stderr is closed too, only the exit code is left to tell.
         let _ =
             self.bar.hidden(|| writeln!(io::stderr(), "error: {}", printable(&failure.message)));

@@ -3,52 +3,74 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use voxvk::{View, Voxelizer, Voxels};
+use voxvk::{Device, Format, UpAxis, View, Voxels};
 
 use super::args::SaveArgs;
 use super::console::{Console, Outcome, grouped};
 use super::failure::Failure;
-use super::outputs::{self, Settings};
-use super::paths::{check_folder_of, check_outputs};
+use super::inputs;
+use super::logging::with_warnings;
+use super::outputs::{self, Output};
+use super::paths::check_outputs;
 use super::summary::{Facts, extend};
 
 pub fn run(
     input: &Path,
-    output: &Path,
+    outputs: &[PathBuf],
     args: &SaveArgs,
     console: &mut Console,
 ) -> Result<(), Failure> {
-    save(&[input], || Ok(Voxels::open(input)?), output, args, console)
+    let read = |console: &Console| inputs::voxels(input, console);
+    save(&[input], read, outputs, args, console)
 }
 
 /// Writes what `make` makes of some voxel files.
 pub fn save(
     inputs: &[&Path],
-    make: impl FnOnce() -> Result<Voxels, Failure>,
-    output: &Path,
+    make: impl FnOnce(&Console) -> Result<Voxels, Failure>,
+    paths: &[PathBuf],
     args: &SaveArgs,
     console: &mut Console,
 ) -> Result<(), Failure> {
-    let (settings, outputs) = (Settings { up: args.up, file: args.file }, [output.to_owned()]);
-    check_outputs(inputs.iter().copied(), outputs::files_of(output)?.iter().map(PathBuf::as_path))?;
-    check_folder_of(output)?;
-    outputs::check_file_args(args.file, &outputs)?;
-    let saved = make().and_then(|voxels| {
+    let outputs = &Output::all(paths, args.format.as_slice())?;
+    let files: Vec<_> = outputs.iter().flat_map(Output::files).collect();
+    check_outputs(inputs.iter().copied(), files.iter().map(PathBuf::as_path))?;
+    args.file.check(outputs)?;
+    console.make_way(outputs)?;
+    outputs.iter().try_for_each(Output::check)?;
+    let saved = with_warnings(|| {
+        let (voxels, up) = (make(console)?, args.up.or_else(|| UpAxis::of_file(inputs[0])));
+        if up.is_none() && outputs.iter().any(|output| output.format == Some(Format::Vox)) {
+            warn_of_up(inputs[0]);
+        }
         let render = || {
-            Voxelizer::default()
-                .progress(console.progress.clone())
-                .render(&voxels, &View::new().up(args.up))
+            let picture = console
+                .voxelizer(Device::Auto)
+                .render(&voxels, &View::new().up(up.unwrap_or(UpAxis::Y)));
+            picture.map_err(|error| Failure::about(inputs[0], error))
         };
-        outputs::write(&voxels, &outputs, settings, render, &console.progress)?;
-        let mut json =
-            json!({ "input": inputs[0].to_string_lossy(), "outputs": [output.to_string_lossy()] });
+        let options = args.file.options(up, &console.progress, console.memory_limit);
+        outputs::write(&voxels, outputs, &options, render)?;
+        let names: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();
+        let mut json = json!({ "input": inputs[0].to_string_lossy(), "outputs": names });
         if inputs.len() > 1 {
             json["inputs"] = inputs.iter().map(|path| path.to_string_lossy()).collect();
         }
         extend(&mut json, Facts::of(&voxels).json());
-        let line = format!("wrote {} ({} voxels)", output.display(), grouped(voxels.count()));
+        let line = format!("wrote {} ({} voxels)", names.join(", "), grouped(voxels.count()));
         Ok(Outcome { json, lines: vec![line] })
     });
     console.summarize(inputs[0], saved);
     Ok(())
+}
+
+/// A .vox is read with y up, and so comes out as it went in.
+fn warn_of_up(input: &Path) {
+    if Format::from_path(input).ok() != Some(Format::Vox) {
+        log::warn!(
+            "{} states no up axis, so the .vox stands with y up; if it was made of an STL, 3MF or other \
+             mesh with z up, add --up z",
+            input.display()
+        );
+    }
 }

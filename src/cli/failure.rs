@@ -4,6 +4,8 @@ use std::path::Path;
 
 use voxvk::ErrorKind;
 
+use super::paths::is_standard;
+
 pub struct Failure {
     pub message: String,
     pub is_usage: bool,
@@ -30,6 +32,7 @@ impl Failure {
 
     /// A library error that came up over `path`, which it may not name.
     pub fn about(path: &Path, error: voxvk::Error) -> Self {
+        let path = if is_standard(path) { Path::new("stdin") } else { path };
         match error.path() {
             Some(_) => error.into(),
             None => Self { message: format!("{}: {error}", path.display()), ..error.into() },

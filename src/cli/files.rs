@@ -3,7 +3,9 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::interrupt::Writing;
+use voxvk::NewFile;
+
+use super::failure::Failure;
 
 /// Keeps a spreadsheet from running a cell as a formula.
 pub fn as_text(cell: &str) -> String {
@@ -12,12 +14,10 @@ pub fn as_text(cell: &str) -> String {
     if risky { format!("'{cell}") } else { cell.to_owned() }
 }
 
-/// The file appears whole or not at all.
-pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let _writing = Writing::begin();
-    let folder = path.parent().unwrap_or(Path::new("."));
-    let mut file =
-        tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
-    file.write_all(bytes)?;
-    file.persist(path).map(drop).map_err(|cause| cause.error)
+pub fn write_whole(path: &Path, bytes: io::Result<Vec<u8>>) -> Result<(), Failure> {
+    let mut file = NewFile::create(path)?;
+    bytes
+        .and_then(|bytes| file.write_all(&bytes))
+        .map_err(|cause| Failure::in_file(path, cause))?;
+    Ok(file.publish()?)
 }

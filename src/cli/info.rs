@@ -1,53 +1,45 @@
 //! `voxvk info FILE`.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use voxvk::{ErrorKind, Format, Mesh, Voxels};
+use voxvk::{Device, ErrorKind, Format, Mesh, Voxels};
 
 use super::console::{Console, Outcome, grouped};
 use super::failure::Failure;
+use super::inputs::{Content, mesh_or_voxels};
+use super::logging::with_warnings;
+use super::paths::check_outputs;
 use super::summary::{Facts, extend, field, point, repair_json};
 
 pub fn run(files: &[PathBuf], console: &mut Console) -> Result<(), Failure> {
+    check_outputs(files.iter().map(PathBuf::as_path), [])?;
     for file in files {
-        console.answer_for(file, describe(file));
+        let described = with_warnings(|| describe(file, console));
+        console.answer_for(file, described);
     }
     Ok(())
 }
 
-fn describe(path: &Path) -> Result<Outcome, Failure> {
-    let details = match holds_voxels(path) {
-        true => describe_voxels(&Voxels::open(path)?),
-        false => {
-            describe_mesh(&Mesh::read(path).map_err(|error| match Format::from_path(path) {
-                Ok(format) if !format.is_mesh() && error.kind() == ErrorKind::Input => {
-                    Failure::in_file(
-                        path,
-                        format!(
-                            "voxvk writes .{format} but does not read it; keep an .svo beside it"
-                        ),
-                    )
-                }
-                _ => error.into(),
-            })?)
-        }
-    };
+fn describe(path: &Path, console: &Console) -> Result<Outcome, Failure> {
+    let is_only_written = |format: &Format| !(format.is_mesh() || format.is_readable());
+    let details =
+        match (mesh_or_voxels(path, console), Format::from_path(path).ok().filter(is_only_written))
+        {
+            (Ok(Content::Voxels(voxels)), _) => describe_voxels(&voxels),
+            (Ok(Content::Mesh(mesh)), _) => {
+                describe_mesh(&mesh, console).map_err(|error| Failure::about(path, error))?
+            }
+            (Err(error), Some(format)) if error.kind() == ErrorKind::Input => {
+                let cause =
+                    format!("voxvk writes .{format} but does not read it; keep an .svo beside it");
+                return Err(Failure::in_file(path, cause));
+            }
+            (Err(error), _) => return Err(Failure::about(path, error)),
+        };
     let mut json = json!({ "input": path.to_string_lossy() });
     extend(&mut json, details.json);
     Ok(Outcome { json, lines: [vec![path.display().to_string()], details.lines].concat() })
-}
-
-/// By content, or by name where the start is damaged. Either reader reports an unreadable file.
-fn holds_voxels(path: &Path) -> bool {
-    let mut start = Vec::new();
-    // Peeking into a pipe would take the bytes from the reader.
-    let peeked = path.is_file()
-        && File::open(path).and_then(|file| file.take(64).read_to_end(&mut start)).is_ok();
-    (peeked && Format::detect(&start).is_some())
-        || Format::from_path(path).is_ok_and(Format::is_readable)
 }
 
 fn describe_voxels(voxels: &Voxels) -> Outcome {
@@ -59,8 +51,8 @@ fn describe_voxels(voxels: &Voxels) -> Outcome {
     Outcome { json, lines }
 }
 
-fn describe_mesh(mesh: &Mesh) -> Outcome {
-    let ([min, max], defects) = (mesh.bounds(), mesh.defects());
+fn describe_mesh(mesh: &Mesh, console: &Console) -> voxvk::Result<Outcome> {
+    let ([min, max], defects) = (mesh.bounds(), console.voxelizer(Device::Cpu).defects(mesh)?);
     let size = [0, 1, 2].map(|axis| max[axis] - min[axis]);
     let closed = defects.open_edges == 0;
     let mut json = json!({ "type": "mesh", "bounds": [min, max], "closed": closed });
@@ -87,5 +79,6 @@ fn describe_mesh(mesh: &Mesh) -> Outcome {
         "repair by --fill auto",
         defects.repair.map_or("none".into(), |r| r.to_string()),
     ));
-    Outcome { json, lines }
+    json["warnings"] = mesh.warnings().collect();
+    Ok(Outcome { json, lines })
 }

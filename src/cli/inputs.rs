@@ -1,20 +1,32 @@
-//! Reading the meshes of one task.
+//! Reading meshes and voxel files, from their paths or from stdin.
 
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use voxvk::{Field, Mesh};
+use voxvk::{Field, Format, LoadOptions, Mesh, Progress, ReadOptions, Voxels};
 
 use super::args::{Attribute, VoxelizeArgs};
+use super::console::Console;
 use super::failure::Failure;
-use super::paths::{check_outputs, without_gz};
+use super::paths::{check_outputs, is_standard, stem};
 use super::plan::Task;
 
+/// Enough to tell any format.
+const START_BYTES: u64 = 4096;
+
+pub enum Content {
+    Mesh(Mesh),
+    Voxels(Voxels),
+}
+
 /// There is at least one, and for labels one for each.
-pub fn read(
+pub fn meshes(
     task: &Task,
     args: &VoxelizeArgs,
     memory_limit: Option<u64>,
+    progress: &Progress,
 ) -> Result<Vec<Mesh>, Failure> {
     let paths: Vec<_> = task.inputs().collect();
     if paths.len() > Field::MAX_LABELS {
@@ -24,38 +36,91 @@ pub fn read(
             Field::MAX_LABELS
         )));
     }
-    check_room(&paths, memory_limit)?;
-    let read = |path: &&Path| match args.parts {
-        true => Mesh::read_parts(path),
-        false => {
-            let is_colored = args.attributes.contains(&Attribute::Color);
-            let mesh = if is_colored { Mesh::read_with_colors(path) } else { Mesh::read(path) }?;
-            Ok(vec![mesh.named(without_gz(path).file_stem().unwrap_or_default().to_string_lossy())])
+    let options = ReadOptions::new().colors(args.attributes.contains(&Attribute::Color));
+    let read = |path: &Path, limit: Option<u64>| {
+        let options = &options.clone().memory_limit(limit).progress(progress.clone());
+        let meshes = match (args.parts, is_standard(path)) {
+            (true, true) => Mesh::read_parts_from(io::stdin(), options),
+            (true, false) => Mesh::read_parts_with(path, options),
+            (false, true) => Mesh::read_from(io::stdin(), options).map(|mesh| vec![mesh]),
+            (false, false) => Mesh::read_with(path, options).map(|mesh| vec![mesh]),
+        };
+        let name =
+            |mesh: Mesh| if args.parts { mesh } else { mesh.named(stem(path).to_string_lossy()) };
+        meshes
+            .map(|all| all.into_iter().map(name).collect())
+            .map_err(|error| Failure::about(path, error))
+    };
+    let files: Vec<Result<Vec<Mesh>, Failure>> = match (memory_limit, &paths[..]) {
+        (None, [_, _, ..]) => paths.par_iter().map(|path| read(path, None)).collect(),
+        // Each has what those before have left.
+        (mut left, _) => {
+            let mut next = |path| {
+                let meshes: Vec<_> = read(path, left)?;
+                left = left.map(|left| left.saturating_sub(meshes.iter().map(bytes_of).sum()));
+                Ok(meshes)
+            };
+            paths.iter().map(|path| next(path)).collect()
         }
     };
-    let files: Vec<_> = match &paths[..] {
-        [path] => vec![read(path)],
-        _ => paths.par_iter().map(read).collect(),
-    };
-    let files = files.into_iter().collect::<voxvk::Result<Vec<_>>>()?;
+    let files = files.into_iter().collect::<Result<Vec<_>, _>>()?;
     let side_files = files.iter().filter_map(|parts| parts.first()).flat_map(Mesh::side_files);
     if side_files.clone().next().is_some() {
-        check_outputs(side_files.map(PathBuf::as_path), task.outputs.iter().map(PathBuf::as_path))?;
+        let outputs = task.outputs.iter().map(|output| output.path.as_path());
+        check_outputs(side_files.map(PathBuf::as_path), outputs)?;
     }
     Ok(files.into_iter().flatten().collect())
 }
 
-/// Reading holds the file, and the mesh twice while its parts are joined.
-fn check_room(paths: &[&Path], limit: Option<u64>) -> Result<(), Failure> {
-    let size = |path: &&Path| std::fs::metadata(path).map_or(0, |file| file.len());
-    let needed = 3 * paths.iter().map(size).sum::<u64>();
-    let limit = limit.or_else(|| (needed > 64 << 20).then(voxvk::available_memory).flatten());
-    let Some(limit) = limit.filter(|&limit| needed > limit) else { return Ok(()) };
-    let cause = format!(
-        "reading {} needs about {} MiB of memory, but the limit is {} MiB",
-        if paths.len() > 1 { "it and the others" } else { "it" },
-        needed.div_ceil(1 << 20),
-        limit >> 20
-    );
-    Err(Failure { is_out_of_memory: true, ..Failure::in_file(paths[0], cause) })
+fn bytes_of(mesh: &Mesh) -> u64 {
+    (size_of_val(mesh.vertices()) + size_of_val(mesh.triangles())) as u64
+}
+
+pub fn mesh_options(console: &Console) -> ReadOptions {
+    ReadOptions::new().memory_limit(console.memory_limit).progress(console.progress.clone())
+}
+
+fn voxel_options(console: &Console, held_bytes: u64) -> LoadOptions {
+    let limit = console.memory_limit.map(|limit| limit.saturating_sub(held_bytes));
+    LoadOptions::new().memory_limit(limit).progress(console.progress.clone())
+}
+
+fn voxels_beside(path: &Path, held_bytes: u64, console: &Console) -> Result<Voxels, Failure> {
+    let options = &voxel_options(console, held_bytes);
+    let voxels = match is_standard(path) {
+        true => Voxels::read_with(io::stdin(), options),
+        false => Voxels::open_with(path, options),
+    };
+    voxels.map_err(|error| Failure::about(path, error))
+}
+
+pub fn voxels(path: &Path, console: &Console) -> Result<Voxels, Failure> {
+    voxels_beside(path, 0, console)
+}
+
+pub fn two_voxels([a, b]: [&Path; 2], console: &Console) -> Result<[Voxels; 2], Failure> {
+    let first = voxels(a, console)?;
+    let second = voxels_beside(b, first.memory_bytes(), console)?;
+    Ok([first, second])
+}
+
+/// By content, or by name where the start is damaged.
+pub fn mesh_or_voxels(path: &Path, console: &Console) -> voxvk::Result<Content> {
+    let (mut start, for_mesh, for_voxels) =
+        (Vec::new(), &mesh_options(console), &voxel_options(console, 0));
+    // Either reader reports an unreadable file.
+    let mut stream: Box<dyn Read> = match is_standard(path) {
+        true => Box::new(io::stdin()),
+        false => File::open(path).map_or(Box::new(io::empty()), |file| Box::new(file)),
+    };
+    let _ = stream.by_ref().take(START_BYTES).read_to_end(&mut start);
+    let has_voxels =
+        Format::detect(&start).is_some() || Format::from_path(path).is_ok_and(Format::is_readable);
+    // A pipe cannot be opened again.
+    match (has_voxels, is_standard(path) || !(start.is_empty() || path.is_file())) {
+        (true, true) => Voxels::read_with(start.chain(stream), for_voxels).map(Content::Voxels),
+        (true, false) => Voxels::open_with(path, for_voxels).map(Content::Voxels),
+        (false, true) => Mesh::read_from(start.chain(stream), for_mesh).map(Content::Mesh),
+        (false, false) => Mesh::read_with(path, for_mesh).map(Content::Mesh),
+    }
 }

@@ -14,6 +14,8 @@ mod files;
 mod info;
 mod inputs;
 mod interrupt;
+mod logging;
+mod manual;
 mod outputs;
 mod paths;
 mod placement;
@@ -25,31 +27,43 @@ mod timings;
 mod values;
 mod voxelize;
 
-use std::io::Write;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::parser::ValueSource;
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
-use log::{Level, LevelFilter};
 
 use self::args::{Cli, Command};
 use self::console::Console;
 use self::failure::Failure;
 
 fn main() -> ExitCode {
-    let matches = Cli::command().get_matches();
+    let matches = match manual::grammar().try_get_matches() {
+        Ok(matches) => matches,
+        Err(error) => {
+            let first = PathBuf::from(std::env::args_os().nth(1).unwrap_or_default());
+            match manual::refuse_mistyped(&first) {
+                Ok(()) => error.exit(),
+                refusal => return Console::new(false, true, None).finish(refusal),
+            }
+        }
+    };
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    let limited = cli.threads.map_or(Ok(()), limit_threads);
-    let mut console = Console::new(cli.json, cli.quiet);
-    start_logging(&cli, console.bar.clone());
-    let outcome = limited.and(refuse_unused_options(&matches)).and_then(|()| match &cli.command {
+    let most_threads = interrupt::handle_limits();
+    let checked = (cli.threads.or(most_threads).map_or(Ok(()), limit_threads))
+        .and(refuse_unused_options(&matches))
+        .and(cli.voxelize.meshes.first().map_or(Ok(()), |first| manual::refuse_mistyped(first)));
+    let mut console = Console::new(cli.json, cli.quiet, cli.memory_limit);
+    logging::start(cli.quiet, cli.verbose, console.bar.clone());
+    let outcome = checked.and_then(|()| match &cli.command {
         None => voxelize::run(&cli.voxelize, &mut console),
         Some(Command::Info { files }) => info::run(files, &mut console),
-        Some(Command::Convert { input, output, save }) => {
-            convert::run(input, output, save, &mut console)
+        Some(Command::Convert { input, output, outputs, save }) => {
+            let outputs: Vec<_> = output.iter().chain(outputs).cloned().collect();
+            convert::run(input, &outputs, save, &mut console)
         }
-        Some(Command::Combine { how, a, b, output, save }) => {
-            combine::run(*how, [a, b], output, save, &mut console)
+        Some(Command::Combine { how, a, b, outputs, save }) => {
+            combine::run(*how, [a, b], outputs, save, &mut console)
         }
         Some(Command::Render { file, output, picture }) => {
             render::run(file, output.as_deref(), picture, &mut console)
@@ -59,6 +73,8 @@ fn main() -> ExitCode {
         }
         Some(Command::Bench(args)) => bench::run(args, &mut console),
         Some(Command::Devices) => devices::run(&mut console),
+        Some(Command::Completions { shell }) => manual::completions(*shell),
+        Some(Command::Man) => manual::man(),
     });
     console.finish(outcome)
 }
@@ -88,24 +104,8 @@ fn limit_threads(threads: u16) -> Result<(), Failure> {
         .num_threads(threads.into())
         .use_current_thread()
         .build_global())
-    .map_err(|cause| Failure::usage(format!("cannot start {threads} threads: {cause}")))
-}
-
-fn start_logging(cli: &Cli, bar: bar::Bar) {
-    let level = match (cli.quiet, cli.verbose) {
-        (true, _) => LevelFilter::Error,
-        (_, 0) => LevelFilter::Warn,
-        (_, 1) => LevelFilter::Debug,
-        _ => LevelFilter::Trace,
-    };
-    let mut logger = env_logger::Builder::new();
-    logger.filter_level(level).parse_default_env().format(move |out, record| {
-        bar.hidden(|| ());
-        let label = match record.level() {
-            Level::Warn => "warning".to_owned(),
-            level => level.as_str().to_lowercase(),
-        };
-        writeln!(out, "{label}: {}", console::printable(&record.args().to_string()))
-    });
-    logger.init();
+    .map_err(|cause| {
+        let message = format!("cannot start {threads} threads: {cause}; use fewer, or more memory");
+        Failure { is_usage: false, ..Failure::usage(message) }
+    })
 }

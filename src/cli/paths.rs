@@ -1,28 +1,48 @@
 //! Naming outputs, and refusing before any work those that would fail or destroy something.
 
 use std::collections::HashMap;
+use std::ffi::OsString;
 use std::fs;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use super::failure::Failure;
+
+/// `-` is stdin or stdout.
+pub fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
 
 pub fn without_gz(path: &Path) -> PathBuf {
     let is_gzipped = path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz"));
     if is_gzipped { path.with_extension("") } else { path.to_owned() }
 }
 
-/// `<stem>.<extension>`. The stem of `a.ply.gz` is `a`.
+/// That of `a.ply.gz` is `a`.
+pub fn stem(input: &Path) -> OsString {
+    let name = if is_standard(input) { "stdin".into() } else { without_gz(input) };
+    name.file_stem().unwrap_or("mesh".as_ref()).to_owned()
+}
+
+/// `<stem>.<extension>`.
 pub fn default_output(input: &Path, extension: &str) -> PathBuf {
-    let mut name = without_gz(input).file_stem().unwrap_or("mesh".as_ref()).to_owned();
+    let mut name = stem(input);
     name.push(format!(".{extension}"));
     name.into()
 }
 
-/// Refuses an output that is also an input or another output.
+/// Refuses an output that is also an input or another output, and stdin named twice.
 pub fn check_outputs<'a>(
     inputs: impl IntoIterator<Item = &'a Path>,
     outputs: impl IntoIterator<Item = &'a Path>,
 ) -> Result<(), Failure> {
+    let (from_stdin, inputs): (Vec<_>, Vec<_>) =
+        inputs.into_iter().partition(|path| is_standard(path));
+    if from_stdin.len() > 1 {
+        return Err(Failure::usage(
+            "stdin can be read only once; name the other inputs".to_owned(),
+        ));
+    }
     let mut taken: HashMap<_, _> =
         inputs.into_iter().filter_map(|path| Some((fs::canonicalize(path).ok()?, true))).collect();
     for output in outputs {
@@ -54,8 +74,12 @@ fn folder_of(path: &Path) -> &Path {
 
 /// The path with all links followed, as far as it exists.
 pub fn resolve(path: &Path) -> PathBuf {
-    fs::canonicalize(path).unwrap_or_else(|_| match path.file_name() {
-        Some(name) => resolve(folder_of(path)).join(name),
-        None => path.to_owned(),
+    fs::canonicalize(path).unwrap_or_else(|cause| match (fs::read_link(path), path.file_name()) {
+        // In a loop of links the cause is another.
+        (Ok(target), _) if cause.kind() == ErrorKind::NotFound => {
+            resolve(&folder_of(path).join(target))
+        }
+        (_, Some(name)) => resolve(folder_of(path)).join(name),
+        (_, None) => path.to_owned(),
     })
 }

@@ -10,20 +10,24 @@ use super::values::{self, PerAxis, one_of};
 #[derive(Args)]
 #[command(next_help_heading = "Placement")]
 pub struct PlacementArgs {
-    /// An N×N×N grid that the mesh's longest side spans, or these dims with the smallest cube at
-    /// which the mesh fits [default: 256]
+    /// Voxels along the longest side, or as in 64x64x32 [default: 256]
+    ///
+    /// N gives an N×N×N grid. Three dims get the smallest cube at which the mesh fits.
     #[arg(long, value_name = "N|X,Y,Z", value_parser = values::dims, allow_negative_numbers = true)]
     grid: Option<PerAxis<u32>>,
     /// With --grid, let the box span the dims exactly on every axis; the voxels are then no cubes
     #[arg(long, conflicts_with = "voxel_size")]
     stretch: bool,
-    /// Voxels of this size, or of one for each axis, in the mesh's units, and as few as cover the
-    /// mesh
+    /// Voxels of this size in the mesh's units, or of one for each axis
+    ///
+    /// There are as few as cover the mesh.
     #[arg(long, value_name = "S|X,Y,Z", value_parser = values::sizes, conflicts_with = "grid")]
     #[arg(allow_hyphen_values = true)]
     voxel_size: Option<[f64; 3]>,
-    /// The grid of an image (.nii, .nii.gz, .nrrd, .nhdr, .mha, .mhd) or a voxel file: its dims,
-    /// spacing, origin and axes. The result is indexed as the image is
+    /// Take the grid of a scan or a voxel file
+    ///
+    /// That is its dims, spacing, origin and axes; a scan may be .nii, .nii.gz, .nrrd, .nhdr, .mha or
+    /// .mhd. The result is indexed as the image is.
     #[arg(long, value_name = "FILE")]
     #[arg(conflicts_with_all = ["grid", "stretch", "voxel_size", "bounds", "center", "pad"])]
     pub like: Option<PathBuf>,

@@ -1,15 +1,16 @@
 //! Which meshes a run reads, and where each result goes.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use voxvk::Field;
+use voxvk::{Field, NewFile};
 use walkdir::{DirEntry, WalkDir};
 
 use super::args::VoxelizeArgs;
 use super::failure::Failure;
-use super::outputs::{check_file_args, files_of, is_picture};
-use super::paths::{check_outputs, default_output, resolve, without_gz};
+use super::outputs::Output;
+use super::paths::{check_outputs, default_output, is_standard, resolve, without_gz};
 
 /// In a folder, only names with one of these extensions, gzipped or not, are taken for meshes.
 const MESH_EXTENSIONS: [&str; 12] =
@@ -19,7 +20,7 @@ pub struct Task {
     pub input: PathBuf,
     /// The meshes that follow it as labels on the same grid.
     pub others: Vec<PathBuf>,
-    pub outputs: Vec<PathBuf>,
+    pub outputs: Vec<Output>,
     /// Whether all its files were there when the run began.
     pub exists: bool,
 }
@@ -27,6 +28,10 @@ pub struct Task {
 impl Task {
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
         std::iter::once(&self.input).chain(&self.others).map(PathBuf::as_path)
+    }
+
+    pub fn output_names(&self) -> impl Iterator<Item = Cow<'_, str>> {
+        self.outputs.iter().map(|output| output.path.to_string_lossy())
     }
 }
 
@@ -36,21 +41,21 @@ pub struct Plan {
     pub unreadable: Vec<(PathBuf, Failure)>,
 }
 
-pub fn plan(args: &VoxelizeArgs) -> Result<Plan, Failure> {
+/// `outputs` are those of [`VoxelizeArgs::outputs`].
+pub fn plan(args: &VoxelizeArgs, outputs: &[Output]) -> Result<Plan, Failure> {
     let mut plan = Plan { tasks: Vec::new(), unreadable: Vec::new() };
-    let formats: Vec<_> =
-        args.formats.iter().map(|format| format.trim_start_matches('.')).collect();
     // `relative` is the mesh's path below the folder in which it was found.
     let task = |input: &Path, relative: &Path| {
         let folder =
             args.out_dir.as_ref().map(|out| out.join(relative.parent().unwrap_or(Path::new(""))));
-        let named = |format: &&str| {
-            folder.clone().unwrap_or_default().join(default_output(relative, format))
+        let named = |(extension, output): (&str, &Output)| {
+            let path = folder.clone().unwrap_or_default().join(default_output(relative, extension));
+            Output { path, format: output.format }
         };
         let outputs = if args.outputs.is_empty() {
-            formats.iter().map(named).collect()
+            args.extensions().zip(outputs).map(named).collect()
         } else {
-            args.outputs.clone()
+            outputs.to_vec()
         };
         Task { input: input.to_owned(), others: Vec::new(), outputs, exists: false }
     };
@@ -68,7 +73,7 @@ pub fn plan(args: &VoxelizeArgs) -> Result<Plan, Failure> {
         )));
     }
     for path in &args.meshes {
-        if !path.is_dir() {
+        if is_standard(path) || !path.is_dir() {
             plan.tasks.push(task(path, path.file_name().unwrap_or_default().as_ref()));
             continue;
         }
@@ -95,10 +100,8 @@ pub fn plan(args: &VoxelizeArgs) -> Result<Plan, Failure> {
             plan.tasks = vec![Task { others, ..task(&first.input, "labels".as_ref()) }];
         }
     }
-    plan.tasks.first().map_or(Ok(()), |task| check_file_args(args.file, &task.outputs))?;
-    if args.view.wants_picture()
-        && !plan.tasks.iter().flat_map(|task| &task.outputs).any(|path| is_picture(path))
-    {
+    args.file.check(outputs)?;
+    if args.view.wants_picture() && !outputs.iter().any(Output::is_picture) {
         return Err(Failure::no_picture());
     }
     if args.skip_existing {
@@ -107,19 +110,30 @@ pub fn plan(args: &VoxelizeArgs) -> Result<Plan, Failure> {
     check_shared_outputs(&plan.tasks)?;
     let mut written = Vec::new();
     for task in &mut plan.tasks {
-        let files =
-            task.outputs.iter().map(|path| files_of(path)).collect::<Result<Vec<_>, _>>()?.concat();
-        task.exists = args.skip_existing && files.iter().all(|file| file.is_file());
+        let files: Vec<_> = task.outputs.iter().flat_map(Output::files).collect();
+        task.exists = args.skip_existing
+            && !outputs.iter().any(Output::is_stdout)
+            && files.iter().all(|file| file.is_file());
         written.extend(files);
     }
     let inputs = plan.tasks.iter().flat_map(Task::inputs).chain(args.placement.like.as_deref());
     check_outputs(inputs, written.iter().chain(&args.timings).map(PathBuf::as_path))?;
-    let own_folders = if args.out_dir.is_some() { &[][..] } else { &written };
-    own_folders
-        .iter()
-        .chain(&args.timings)
-        .try_for_each(|path| super::paths::check_folder_of(path))?;
+    match (&args.out_dir, &plan.tasks[..]) {
+        (_, tasks) if tasks.iter().all(|task| task.exists) => {}
+        (Some(folder), _) => check_out_dir(folder)?,
+        (None, [task]) => task.outputs.iter().try_for_each(Output::check)?,
+        (None, _) => {}
+    }
     Ok(plan)
+}
+
+/// It is made only once there is a result, so this tries the nearest folder that exists.
+fn check_out_dir(folder: &Path) -> Result<(), Failure> {
+    let nearest = folder.ancestors().find(|above| above.exists()).unwrap_or(Path::new("."));
+    NewFile::check(nearest.join(".voxvk-trial")).map_err(|error| {
+        let cause = error.io_kind().unwrap_or(std::io::ErrorKind::Other);
+        Failure::in_file(folder, format!("cannot write in {}: {cause}", nearest.display()))
+    })
 }
 
 /// A search finds the results of the run that is resumed too, where those are meshes.
@@ -128,7 +142,7 @@ fn leave_out_results(tasks: &mut Vec<Task>) {
         let input = resolve(&task.input);
         task.outputs
             .iter()
-            .map(|path| resolve(path))
+            .map(|output| resolve(&output.path))
             .filter(move |output| *output != input)
             .collect::<Vec<_>>()
     };
@@ -139,7 +153,7 @@ fn leave_out_results(tasks: &mut Vec<Task>) {
 fn check_shared_outputs(tasks: &[Task]) -> Result<(), Failure> {
     let mut sources = HashMap::new();
     for (task, output) in
-        tasks.iter().flat_map(|task| task.outputs.iter().map(move |output| (task, output)))
+        tasks.iter().flat_map(|task| task.outputs.iter().map(move |output| (task, &output.path)))
     {
         if let Some(other) =
             sources.insert(output, &task.input).filter(|other| **other != task.input)

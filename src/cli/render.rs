@@ -1,16 +1,17 @@
 //! `voxvk render FILE -o OUT.png`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use voxvk::{Picture, View, Voxelizer, Voxels};
+use voxvk::{Picture, UpAxis, View, Voxelizer};
 
 use super::args::PictureArgs;
 use super::console::{Console, Outcome};
 use super::failure::Failure;
-use super::interrupt::Writing;
-use super::outputs::is_picture;
-use super::paths::{check_folder_of, check_outputs, default_output};
+use super::inputs;
+use super::logging::with_warnings;
+use super::outputs::Output;
+use super::paths::{check_outputs, default_output, is_standard};
 
 pub fn run(
     input: &Path,
@@ -20,48 +21,51 @@ pub fn run(
 ) -> Result<(), Failure> {
     let output = output.map_or_else(|| default_output(input, "png"), Path::to_owned);
     let mut studio = Studio::new(&[input], &output, args, console)?;
-    let rendered = Voxels::open(input).map_err(Failure::from).and_then(|voxels| {
+    let rendered = with_warnings(|| {
+        let voxels = inputs::voxels(input, console)?;
         if voxels.count() == 0 {
             log::warn!("{}: no voxel is set, so the picture is blank", input.display());
         }
-        studio.shoot(|voxelizer, view| voxelizer.render(&voxels, view))
+        let [width, height] = studio.shoot(|voxelizer, view| voxelizer.render(&voxels, view))?;
+        Ok(Outcome {
+            json: json!({ "input": input.to_string_lossy(), "outputs": [output.to_string_lossy()], "size": [width, height] }),
+            lines: vec![format!("wrote {} ({width} × {height} pixels)", output.display())],
+        })
     });
-    let outcome = rendered.map(|[width, height]| Outcome {
-        json: json!({ "input": input.to_string_lossy(), "outputs": [output.to_string_lossy()], "size": [width, height] }),
-        lines: vec![format!("wrote {} ({width} × {height} pixels)", output.display())],
-    });
-    console.summarize(input, outcome);
+    console.summarize(input, rendered);
     Ok(())
 }
 
 /// A picture whose options and path have been checked.
-pub struct Studio<'a> {
+pub struct Studio {
     voxelizer: Voxelizer,
     view: View,
-    output: &'a Path,
+    output: Output,
 }
 
-impl<'a> Studio<'a> {
+impl Studio {
     pub fn new(
         inputs: &[&Path],
-        output: &'a Path,
+        path: &Path,
         args: &PictureArgs,
-        console: &Console,
+        console: &mut Console,
     ) -> Result<Self, Failure> {
-        if !is_picture(output) {
-            return Err(Failure::usage(format!(
-                "{}: a picture's name must end in .png, and number no slices",
-                output.display()
-            )));
-        }
-        let view = args.view.view()?;
-        check_outputs(inputs.iter().copied(), [output])?;
-        check_folder_of(output)?;
-        Ok(Self {
-            voxelizer: Voxelizer::new(args.device.clone()).progress(console.progress.clone()),
-            view,
-            output,
-        })
+        let output = match Output::file(path.to_owned()) {
+            _ if is_standard(path) => Output::stdout("png")?,
+            Ok(output) if output.is_picture() => output,
+            _ => {
+                return Err(Failure::usage(format!(
+                    "{}: a picture's name must end in .png, and number no slices",
+                    path.display()
+                )));
+            }
+        };
+        let up = args.view.up.or_else(|| UpAxis::of_file(inputs[0]));
+        let view = up.into_iter().fold(args.view.view()?, View::up);
+        check_outputs(inputs.iter().copied(), output.files().iter().map(PathBuf::as_path))?;
+        console.make_way(std::slice::from_ref(&output))?;
+        output.check()?;
+        Ok(Self { voxelizer: console.voxelizer(args.device.clone()), view, output })
     }
 
     /// Saves the picture, and returns its size.
@@ -70,8 +74,7 @@ impl<'a> Studio<'a> {
         render: impl FnOnce(&mut Voxelizer, &View) -> voxvk::Result<Picture>,
     ) -> Result<[u32; 2], Failure> {
         let picture = render(&mut self.voxelizer, &self.view)?;
-        let _writing = Writing::begin();
-        picture.save(self.output)?;
+        self.output.write_picture(&picture)?;
         Ok(picture.size())
     }
 }

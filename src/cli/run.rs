@@ -1,20 +1,21 @@
 //! One task from its files to its outputs, and the account of that.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Mutex, MutexGuard, TryLockError};
 use std::time::{Duration, Instant};
 
 use serde_json::{Map, Value, json};
 use voxvk::{
-    Device, Mesh, Options, Progress, Report, Saved, UpAxis, View, Voxelization, Voxelizer, Voxels,
+    Device, Format, Mesh, Options, Progress, Report, Saved, UpAxis, View, Voxelization, Voxelizer,
+    Voxels,
 };
 
-use super::args::VoxelizeArgs;
+use super::args::{Attribute, VoxelizeArgs};
 use super::console::grouped;
 use super::failure::Failure;
 use super::inputs;
-use super::interrupt::Writing;
-use super::outputs::{self, Settings};
+use super::logging::listening;
+use super::outputs::{self, Output};
 use super::plan::Task;
 use super::summary::{Facts, counts_json, extend, field, milliseconds, repair_json, traffic_json};
 
@@ -22,6 +23,8 @@ pub struct Runner<'a> {
     pub args: &'a VoxelizeArgs,
     pub options: Options,
     pub view: View,
+    /// Of reading the options, which hold for every task.
+    pub warnings: Vec<String>,
     /// For all work on a Vulkan device, which is thus opened once.
     pub voxelizer: Mutex<Voxelizer>,
     pub progress: Progress,
@@ -33,6 +36,8 @@ pub struct Run<'a> {
     pub triangles: usize,
     pub voxels: Facts,
     pub report: Report,
+    /// In the order in which they came: of reading, of the job, and of writing.
+    warnings: Vec<String>,
     load: Duration,
     write: Duration,
     pub total: Duration,
@@ -47,25 +52,28 @@ impl Runner<'_> {
     ) -> Result<Run<'a>, Failure> {
         let (start, Task { input, outputs, .. }) = (Instant::now(), task);
         let about_input = |error| Failure::about(input, error);
-        let meshes = inputs::read(task, self.args, memory_limit)?;
+        self.check(outputs, is_alone)?;
+        let meshes = inputs::meshes(task, self.args, memory_limit, &self.progress)?;
         let load = start.elapsed();
 
         let triangles = meshes.iter().map(|mesh| mesh.triangles().len()).sum();
         let up = self.args.view.up.unwrap_or(meshes[0].up_axis());
-        let (voxels, report, write) =
+        let mut warnings = self.warnings.clone();
+        warnings.extend(meshes.iter().flat_map(Mesh::warnings).map(str::to_owned));
+        let hint = self.color_hint(&meshes, outputs);
+        let (written, of_writing) =
             match (self.voxelize(&meshes, outputs, memory_limit, is_alone), &outputs[..]) {
-                (Err(error), [output])
-                    if error.is_out_of_memory()
-                        && is_alone
-                        && self.options.may_use_disk(output) =>
+                (Err(error), [Output { path, .. }])
+                    if error.is_out_of_memory() && is_alone && self.options.may_use_disk(path) =>
                 {
                     self.make_folders(outputs)?;
-                    let _writing = Writing::begin();
-                    let saved = self.shared().voxelize_to_svo(&meshes[0], &self.options, output);
+                    let (saved, heard) = listening(|| {
+                        self.shared().voxelize_to_svo(&meshes[0], &self.options, path)
+                    });
                     let Saved { grid, count, report, write_time, .. } =
                         saved.map_err(about_input)?;
                     warn_of(task, &report);
-                    (Facts::plain(grid, count), report, write_time)
+                    ((Facts::plain(grid, count), report, write_time), heard)
                 }
                 (done, _) => {
                     let Voxelization { voxels, report, .. } = done.map_err(about_input)?;
@@ -73,37 +81,68 @@ impl Runner<'_> {
                     warn_of(task, &report);
                     let writing = Instant::now();
                     self.make_folders(outputs)?;
-                    let facts = self.write(&voxels, outputs, up).map_err(about_input)?;
-                    (facts, report, writing.elapsed())
+                    let (facts, heard) = listening(|| {
+                        hint.inspect(|hint| log::warn!("{}: {hint}", input.display()));
+                        self.write(voxels, task, up, memory_limit)
+                    });
+                    ((facts?, report, writing.elapsed()), heard)
                 }
             };
-        Ok(Run { task, triangles, voxels, report, load, write, total: start.elapsed() })
+        let (voxels, report, write) = written;
+        warnings.extend(report.warnings().map(str::to_owned).chain(of_writing));
+        Ok(Run { task, triangles, voxels, report, warnings, load, write, total: start.elapsed() })
     }
 
-    fn write(&self, voxels: &Voxels, outputs: &[PathBuf], up: UpAxis) -> voxvk::Result<Facts> {
-        let write = |voxels: &Voxels, outputs: &[PathBuf]| {
-            let render = || self.shared().render(voxels, &self.view.clone().up(up));
-            outputs::write(
-                voxels,
-                outputs,
-                Settings { up, file: self.args.file },
-                render,
-                &self.progress,
-            )
+    /// In a batch the folder has been tried, so only an older file can be in the way.
+    fn check(&self, outputs: &[Output], is_alone: bool) -> Result<(), Failure> {
+        let is_in_doubt = |output: &&Output| {
+            output.path.symlink_metadata().is_ok()
+                || (is_alone && output.path.parent().is_some_and(Path::is_dir))
+        };
+        outputs.iter().filter(is_in_doubt).try_for_each(Output::check)
+    }
+
+    fn color_hint(&self, meshes: &[Mesh], outputs: &[Output]) -> Option<&'static str> {
+        let shows_color = |output: &Output| match output.format {
+            None | Some(Format::Vox) => true,
+            Some(format) => format.is_mesh() && format != Format::Stl && !self.args.file.smooth,
+        };
+        let could_have =
+            self.args.field().is_none() && !self.args.attributes.contains(&Attribute::Color);
+        (could_have
+            && outputs.iter().any(shows_color)
+            && meshes.iter().any(Mesh::has_unread_colors))
+        .then_some("the mesh has colours; add --attributes color to keep them")
+    }
+
+    fn write(
+        &self,
+        voxels: Voxels,
+        Task { input, outputs, .. }: &Task,
+        up: UpAxis,
+        memory_limit: Option<u64>,
+    ) -> Result<Facts, Failure> {
+        let options = self.args.file.options(Some(up), &self.progress, memory_limit);
+        let write = |voxels: &Voxels, outputs: &[Output]| {
+            outputs::write(voxels, outputs, &options, || {
+                let picture =
+                    self.shared_within(memory_limit).render(voxels, &self.view.clone().up(up));
+                picture.map_err(|error| Failure::about(input, error))
+            })
         };
         if !self.args.implies_distances() {
-            return write(voxels, outputs).map(|()| Facts::of(voxels));
+            return write(&voxels, outputs).map(|()| Facts::of(&voxels));
         }
-        let (meshes, others): (Vec<_>, Vec<_>) =
-            outputs.iter().cloned().partition(|path| outputs::is_mesh(path));
+        let (meshes, others): (Vec<_>, Vec<_>) = outputs.iter().cloned().partition(Output::is_mesh);
+        write(&voxels, &meshes)?;
         let plain = voxels.without_field();
-        write(voxels, &meshes).and_then(|()| write(&plain, &others)).map(|()| Facts::of(&plain))
+        drop(voxels);
+        write(&plain, &others).map(|()| Facts::of(&plain))
     }
 
-    fn make_folders(&self, outputs: &[PathBuf]) -> Result<(), Failure> {
-        let mut folders =
-            outputs.iter().filter_map(|path| path.parent()).filter(|_| self.args.out_dir.is_some());
-        folders.try_for_each(|folder| {
+    fn make_folders(&self, outputs: &[Output]) -> Result<(), Failure> {
+        let folders = outputs.iter().filter_map(|output| output.path.parent());
+        folders.filter(|_| self.args.out_dir.is_some()).try_for_each(|folder| {
             std::fs::create_dir_all(folder).map_err(|cause| {
                 Failure::in_file(folder, format!("cannot create the folder: {cause}"))
             })
@@ -113,12 +152,12 @@ impl Runner<'_> {
     fn voxelize(
         &self,
         meshes: &[Mesh],
-        outputs: &[PathBuf],
+        outputs: &[Output],
         memory_limit: Option<u64>,
         is_alone: bool,
     ) -> voxvk::Result<Voxelization> {
         let (options, method) = (&self.options, &self.args.method);
-        let is_listed = |path: &&PathBuf| !(self.args.file.smooth && outputs::is_mesh(path));
+        let is_listed = |output: &&Output| !(self.args.file.smooth && output.is_mesh());
         outputs::check_sizes(outputs.iter().filter(is_listed), meshes, options)?;
         let run = |voxelizer: &mut Voxelizer| match meshes {
             [mesh] => voxelizer.voxelize(mesh, options),
@@ -131,9 +170,13 @@ impl Runner<'_> {
             let native = Voxelizer::new(Device::Cpu).progress(self.progress.clone());
             return run(&mut native.memory_limit(memory_limit));
         }
+        run(&mut self.shared_within(memory_limit))
+    }
+
+    fn shared_within(&self, memory_limit: Option<u64>) -> MutexGuard<'_, Voxelizer> {
         let mut shared = self.shared();
         *shared = std::mem::take(&mut *shared).memory_limit(memory_limit);
-        run(&mut shared)
+        shared
     }
 
     /// While it waits, the thread helps the one that has the device with its work on the host.
@@ -172,7 +215,7 @@ impl Run<'_> {
     }
 
     fn heading(&self) -> String {
-        let outputs: Vec<_> = self.task.outputs.iter().map(|path| path.to_string_lossy()).collect();
+        let outputs: Vec<_> = self.task.output_names().collect();
         let others = match self.task.others.len() {
             0 => String::new(),
             count => format!(" and {} more", grouped(count as u64)),
@@ -186,7 +229,7 @@ impl Run<'_> {
 
     pub fn json(&self) -> Value {
         let report = &self.report;
-        let outputs: Vec<_> = self.task.outputs.iter().map(|path| path.to_string_lossy()).collect();
+        let outputs: Vec<_> = self.task.output_names().collect();
         let stages: Map<_, _> = self
             .stages()
             .map(|(name, time)| (name.to_owned(), milliseconds(time).into()))
@@ -213,7 +256,7 @@ impl Run<'_> {
             "pairs": report.pairs(),
             "buffers": counts_json(report.buffers()),
             "peak_device_bytes": report.peak_device_bytes(),
-            "warnings": report.warnings().collect::<Vec<_>>(),
+            "warnings": self.warnings,
         });
         extend(&mut json, method);
         extend(&mut json, traffic_json(report));

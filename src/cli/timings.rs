@@ -1,12 +1,13 @@
 //! `--timings FILE.csv`: a row for each measure, so that runs of any variants share one table.
 
-use std::fs::{File, OpenOptions};
+use std::fs::OpenOptions;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::time::SystemTime;
 
 use super::failure::Failure;
 use super::files::as_text;
+use super::outputs::check_writable;
 use super::run::Run;
 use super::summary::milliseconds;
 
@@ -18,10 +19,16 @@ impl<'a> TimingsFile<'a> {
     /// Refuses to append to a file that holds something else.
     pub fn check(path: &'a Path) -> Result<Self, Failure> {
         let mut start = Vec::new();
+        if !path.exists() {
+            check_writable(path)?;
+        }
         if path.is_file() {
-            (File::open(path).and_then(|file| file.take(256).read_to_end(&mut start))).map_err(
-                |cause| Failure::in_file(path, format!("cannot read the file: {cause}")),
-            )?;
+            let file = OpenOptions::new().read(true).append(true).open(path);
+            let read = file.and_then(|file| match file.metadata()?.permissions().readonly() {
+                true => Err(io::Error::other("it is write-protected")),
+                false => file.take(256).read_to_end(&mut start),
+            });
+            read.map_err(|cause| Failure::in_file(path, format!("cannot append: {cause}")))?;
         }
         // Spreadsheets add a byte-order mark on saving.
         let text = String::from_utf8_lossy(&start);

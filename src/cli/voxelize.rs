@@ -4,61 +4,47 @@
 //! has an equal share of the memory limit. A file too large for a share runs afterwards, alone.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Barrier, Mutex, PoisonError};
 
 use serde_json::json;
-use voxvk::{Format, Voxelizer};
 
 use super::args::VoxelizeArgs;
 use super::console::{Console, Outcome};
 use super::failure::Failure;
+use super::logging::listening;
 use super::plan::{Task, plan};
 use super::run::Runner;
 use super::timings::TimingsFile;
 
 pub fn run(args: &VoxelizeArgs, console: &mut Console) -> Result<(), Failure> {
-    let voxelizer = Voxelizer::new(args.method.device.clone())
-        .vulkan_settings(args.method.vulkan.settings())
-        .progress(console.progress.clone());
-    let formats: Vec<_> =
-        args.formats.iter().map(|format| PathBuf::from(format!("a.{format}"))).collect();
-    let options =
-        args.options_for(if args.outputs.is_empty() { &formats } else { &args.outputs })?;
+    let voxelizer = console
+        .voxelizer(args.method.device.clone())
+        .vulkan_settings(args.method.vulkan.settings());
+    let outputs = args.outputs()?;
+    console.make_way(&outputs)?;
+    let (options, warnings) = listening(|| args.options_for(&outputs));
+    let (options, memory_limit) = (options?, console.memory_limit);
     voxelizer.check(&options)?;
     let view = args.view.view()?;
-    let plan = plan(args)?;
+    let plan = plan(args, &outputs)?;
     let timings = args.timings.as_deref().map(TimingsFile::check).transpose()?;
     for (path, failure) in plan.unreadable {
         console.answer_for(&path, Err(failure));
-    }
-
-    let keeps_none = |path| {
-        Format::from_path(path).is_ok_and(|format| {
-            use Format::{Glb, Npz, Obj, Octree, Ply, Svo, Vox};
-            !matches!(format, Svo | Npz | Ply | Octree | Vox | Glb | Obj)
-        })
-    };
-    if !args.attributes.is_empty()
-        && plan.tasks.first().is_some_and(|task| task.outputs.iter().all(keeps_none))
-    {
-        log::warn!(
-            "no output keeps the attributes; write .svo, .npz, .ply or .octree to have them"
-        );
     }
 
     let runner = Runner {
         args,
         options,
         view,
+        warnings,
         voxelizer: Mutex::new(voxelizer),
         progress: console.progress.clone(),
     };
     let is_batch = args.out_dir.is_some() || plan.tasks.len() > 1;
     let perform = |task: &Task, memory_limit: Option<u64>, is_alone: bool| {
         if task.exists {
-            let outputs: Vec<_> = task.outputs.iter().map(|path| path.to_string_lossy()).collect();
+            let outputs: Vec<_> = task.output_names().collect();
             let json = json!({ "input": task.input.to_string_lossy(), "outputs": outputs, "skipped": true });
             return Ok(Outcome { json, lines: vec![format!("{}: skipped", task.input.display())] });
         }
@@ -73,7 +59,7 @@ pub fn run(args: &VoxelizeArgs, console: &mut Console) -> Result<(), Failure> {
     let threads = rayon::current_num_threads();
     let alone = if plan.tasks.len() > 1 && threads > 1 {
         let share =
-            args.memory_limit.or_else(voxvk::available_memory).map(|limit| limit / threads as u64);
+            memory_limit.or_else(voxvk::available_memory).map(|limit| limit / threads as u64);
         run_side_by_side(&plan.tasks, console, |task| perform(task, share, false))
     } else {
         plan.tasks.iter().collect()
@@ -82,7 +68,7 @@ pub fn run(args: &VoxelizeArgs, console: &mut Console) -> Result<(), Failure> {
         if plan.tasks.len() > 1 {
             console.bar.count_files(done, plan.tasks.len());
         }
-        console.summarize(&task.input, perform(task, args.memory_limit, true));
+        console.summarize(&task.input, perform(task, memory_limit, true));
     }
     Ok(())
 }

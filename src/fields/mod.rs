@@ -14,14 +14,9 @@ pub(crate) mod values;
 
 use std::cmp::Ordering;
 
-pub(crate) use self::sample::sample;
+pub(crate) use self::sample::{bytes_for, sample};
 use crate::octree::Octree;
 use crate::octree::node::{LEAF_SIDE, leaf_bit};
-
-/// The most memory that sampling takes: the normals and the ties beside the search tree; the carriers, and the values
-/// while they are gathered and while they are written.
-pub(crate) const BYTES_PER_TRIANGLE: u64 = 170;
-pub(crate) const BYTES_PER_VOXEL: u64 = 32;
 
 /// Which voxels carry attributes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,6 +70,11 @@ impl Attributes {
             len = Some(len + bits.count_ones() as usize).filter(|&len| len <= most)?;
         }
         Some(Self { coverage, carriers, len, colors: None, normals: None })
+    }
+
+    pub fn bytes(&self) -> u64 {
+        let each = 3 * usize::from(self.colors.is_some()) + 6 * usize::from(self.normals.is_some());
+        (size_of_val(&self.carriers[..]) + each * self.len) as u64
     }
 
     /// The first leaf with attributes at or, in Morton order, after the one that holds a voxel.

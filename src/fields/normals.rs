@@ -27,6 +27,11 @@ pub(super) struct Normals<'a> {
 }
 
 impl<'a> Normals<'a> {
+    /// What [`new`](Self::new) takes.
+    pub fn bytes_for(mesh: &Mesh) -> u64 {
+        (44 * mesh.triangles().len() + 36 * mesh.vertices().len()) as u64
+    }
+
     pub fn new(mesh: &'a Mesh, points: &[DVec3]) -> Self {
         let (triangles, first_at) = (mesh.triangles(), first_at_each_position(mesh.vertices()));
         let face = |corners: &[u32; 3]| {

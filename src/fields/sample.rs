@@ -24,6 +24,18 @@ use crate::octree::walk::voxels_of;
 /// Fixed, since a tie may go by the answer before it in its portion.
 const LEAVES_PER_PORTION: usize = 256;
 
+/// The corners of a triangle, and its share of their hierarchy.
+const BYTES_PER_TIED: u64 = 116;
+
+/// What [`sample`] takes for a mesh, and for each voxel: its values twice, and its share of a carrier.
+pub(crate) fn bytes_for(mesh: &Mesh, grid: &Grid, [colors, normals]: [bool; 2]) -> [u64; 2] {
+    let for_normals = if normals { Normals::bytes_for(mesh) } else { 0 };
+    [
+        Scene::new(grid).tree_bytes(mesh) + for_normals,
+        3 + 6 * u64::from(colors) + 12 * u64::from(normals),
+    ]
+}
+
 /// Gives blank attributes their colours, their normals, or both. With `cutouts`, those come from what is
 /// not cut away.
 pub(crate) fn sample(
@@ -116,6 +128,10 @@ pub(crate) fn sample(
     let mut found: Vec<_> =
         portions().map(|carriers| portion(carriers, None)).collect::<Result<_>>()?;
     if found.iter().any(Option::is_none) {
+        let [for_mesh, for_voxel] = bytes_for(mesh, grid, [colors, normals]);
+        let bytes =
+            BYTES_PER_TIED * mesh.triangles().len() as u64 + for_voxel * attributes.len as u64 / 2;
+        progress.room().check("finding attributes needs about", for_mesh + bytes)?;
         let triangles: Vec<_> = (0..mesh.triangles().len() as u32)
             .into_par_iter()
             .map(|at| placed.corners(at))

@@ -48,9 +48,10 @@ impl Scene {
         Bounds::of(mesh.bounds().map(|corner| self.place(corner)))
     }
 
-    /// For each triangle of a mesh.
+    /// Of a mesh's points and its search tree.
     pub fn tree_bytes(&self, mesh: &Mesh) -> u64 {
-        Tree::bytes_per_triangle([self.bounds_of(mesh), self.bounds()])
+        size_of_val(mesh.vertices()) as u64
+            + Tree::bytes_for(mesh.triangles().len(), [self.bounds_of(mesh), self.bounds()])
     }
 
     pub fn with<'a>(&self, mesh: &'a Mesh) -> Placed<'a> {

@@ -7,7 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::base::parallel::in_order;
 use crate::base::progress::Progress;
 use crate::grid::{Grid, Known};
-use crate::octree::runs::Piece;
+use crate::octree::runs::{Piece, RUNS_BYTES};
 use crate::voxels::Voxels;
 use crate::voxels::dense::{DenseOptions, Intake};
 
@@ -15,7 +15,11 @@ pub(super) const MAGIC: &[u8] = b"#binvox";
 const ORDER: [usize; 3] = [0, 2, 1];
 
 /// The grid is padded to a cube, since readers disagree on the order of unequal dims.
-pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(
+    voxels: &Voxels,
+    progress: &Progress,
+    writer: &mut dyn Write,
+) -> io::Result<()> {
     let side = voxels.grid.dims().into_iter().fold(1, u32::max);
     // Other voxels get no placement, rather than one that is nearly right.
     let grid = &voxels.grid;
@@ -35,18 +39,25 @@ pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
     // The last run waits, since the next piece may continue it.
     let (mut last, mut base) = (0..0, 0);
     let find = |piece: &Piece| (voxels.octree.runs(piece), piece.len() as u64);
-    in_order(&Piece::all([0; 3], [side; 3], ORDER), find, |(runs, len)| {
-        for [start, end] in runs.iter().map(|run| run.map(|at| base + u64::from(at))) {
-            if start > last.end {
-                put(1, last.end - last.start)?;
-                put(0, start - last.end)?;
-                last.start = start;
+    progress.begin("writing", u64::from(side).pow(3));
+    in_order(
+        &Piece::all([0; 3], [side; 3], ORDER),
+        (progress, RUNS_BYTES),
+        find,
+        |(runs, len)| {
+            progress.advance(len);
+            for [start, end] in runs.iter().map(|run| run.map(|at| base + u64::from(at))) {
+                if start > last.end {
+                    put(1, last.end - last.start)?;
+                    put(0, start - last.end)?;
+                    last.start = start;
+                }
+                last.end = end;
             }
-            last.end = end;
-        }
-        base += len;
-        io::Result::Ok(())
-    })?;
+            base += len;
+            io::Result::Ok(())
+        },
+    )?;
     put(1, last.end - last.start)?;
     put(0, base - last.end)
 }

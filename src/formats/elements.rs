@@ -4,6 +4,7 @@ use std::io::{self, BufRead, ErrorKind, Read};
 
 use super::read_error;
 use crate::base::error::{Error, Result};
+use crate::base::room::Room;
 use crate::mesh::quote;
 use crate::voxels::dense::number::{self, Type};
 use crate::voxels::dense::{Intake, PIECE_BYTES, check_memory};
@@ -80,12 +81,12 @@ pub(super) fn finish(reader: &mut dyn Read) -> Result<()> {
 }
 
 /// Up to so many bytes, for which memory is taken as they arrive.
-pub(super) fn at_most(reader: &mut dyn Read, most_bytes: u64) -> Result<Vec<u8>> {
+pub(super) fn at_most(reader: &mut dyn Read, most_bytes: u64, room: &Room) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     loop {
         let step = (bytes.len() / 2).max(1 << 16) as u64;
         let step = step.min(most_bytes - bytes.len() as u64);
-        check_memory(step)?;
+        check_memory(room, bytes.len() as u64 + step)?;
         bytes.reserve_exact(step as usize);
         let arrived = reader.take(step).read_to_end(&mut bytes).map_err(read_error)?;
         if step == 0 || (arrived as u64) < step {
@@ -94,7 +95,7 @@ pub(super) fn at_most(reader: &mut dyn Read, most_bytes: u64) -> Result<Vec<u8>>
     }
 }
 
-pub(super) fn exactly(reader: &mut dyn Read, size_bytes: u64) -> Result<Vec<u8>> {
-    let bytes = Some(at_most(reader, size_bytes)?).filter(|it| it.len() as u64 == size_bytes);
+pub(super) fn exactly(reader: &mut dyn Read, size_bytes: u64, room: &Room) -> Result<Vec<u8>> {
+    let bytes = Some(at_most(reader, size_bytes, room)?).filter(|it| it.len() as u64 == size_bytes);
     bytes.ok_or_else(|| read_error(ErrorKind::UnexpectedEof.into()))
 }

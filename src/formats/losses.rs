@@ -1,6 +1,7 @@
 //! Warning of what a format cannot keep.
 
 use super::Format;
+use crate::base::named::list;
 use crate::fields::values::Field;
 use crate::grid::Grid;
 use crate::mesh::MeshSpace;
@@ -22,6 +23,29 @@ pub(super) fn warn(format: Format, voxels: &Voxels) {
             "{file} cannot keep the field {field}, so it says only which voxels are set; .npy, \
              .nii, .nrrd, .vti, .tif, .vdb and .svo keep it"
         );
+    }
+}
+
+/// Of those that none of the files keeps.
+pub(super) fn warn_of_attributes(formats: &[Format], is_smooth: bool, voxels: &Voxels) {
+    use Format::{Glb, Npz, Obj, Octree, Ply, Svo, Vox};
+    let kinds: [(bool, &str, &[Format]); 2] = [
+        (voxels.has_colors(), "colours", &[Svo, Npz, Ply, Octree, Vox, Glb, Obj]),
+        (voxels.has_normals(), "normals", &[Svo, Npz, Ply, Octree]),
+    ];
+    let is_contour = |format: &Format| is_smooth && format.is_mesh();
+    for (_, name, keepers) in kinds.into_iter().filter(|kind| kind.0 && !formats.is_empty()) {
+        if !formats.iter().any(|format| keepers.contains(format) && !is_contour(format)) {
+            let in_words = |format: &Format| match is_contour(format) {
+                true => format!("a smooth .{format}"),
+                false => format.in_words(),
+            };
+            log::warn!(
+                "the voxels' {name} are dropped, since {} cannot keep such attributes; write {} to have them",
+                list(formats.iter().map(in_words)),
+                list(keepers.iter().map(|format| format.in_words())),
+            );
+        }
     }
 }
 

@@ -24,13 +24,14 @@ mod size;
 mod surface_mesh;
 mod svo;
 mod tiff;
+mod up;
 mod vdb;
 mod vox;
 mod vti;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use self::atomic::Pending;
+pub use self::atomic::NewFile;
 use self::numbered::Numbered;
 pub use self::read::LoadOptions;
 pub use self::save::SaveOptions;

@@ -21,9 +21,13 @@ const UNITS_MM: u64 = 2;
 const SCANNER_COORDINATES: u64 = 1;
 pub(super) const COMMENT_EXTENSION: u32 = 6;
 
-pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(
+    voxels: &Voxels,
+    progress: &Progress,
+    writer: &mut dyn Write,
+) -> io::Result<()> {
     writer.write_all(&head(voxels))?;
-    npy::write_array(voxels, deflate::X_FASTEST, writer)
+    npy::write_array(voxels, deflate::X_FASTEST, progress, writer)
 }
 
 pub(super) fn write_gzipped(

@@ -9,7 +9,7 @@ use crate::base::progress::Progress;
 use crate::fields::values::Element as Stored;
 use crate::grid::Grid;
 use crate::mesh::quote;
-use crate::octree::runs::{Piece, expand};
+use crate::octree::runs::{Piece, RUNS_BYTES, expand};
 use crate::voxels::Voxels;
 use crate::voxels::dense::number::{Class, Type};
 use crate::voxels::dense::{DenseOptions, Intake};
@@ -18,25 +18,31 @@ pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 /// The axes in C order.
 pub(super) const ORDER: [usize; 3] = [0, 1, 2];
 
-pub(super) fn write(voxels: &Voxels, writer: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(
+    voxels: &Voxels,
+    progress: &Progress,
+    writer: &mut dyn Write,
+) -> io::Result<()> {
     write_voxels_header(voxels, writer)?;
-    write_array(voxels, ORDER, writer)
+    write_array(voxels, ORDER, progress, writer)
 }
 
 /// Just the elements. `order` lists the axes, the slowest running first.
 pub(super) fn write_array(
     voxels: &Voxels,
     order: [usize; 3],
+    progress: &Progress,
     writer: &mut dyn Write,
 ) -> io::Result<()> {
     let (pieces, mut bytes) = (voxels.pieces([[0; 3], voxels.grid.dims()], order), Vec::new());
     if voxels.field().is_some() {
         let fill = |piece: &Piece| voxels.dense_bytes(piece);
-        return in_order(&pieces, fill, |bytes| writer.write_all(&bytes));
+        let bytes = pieces[0].len() * voxels.element().bytes();
+        return in_order(&pieces, (progress, bytes), fill, |bytes| writer.write_all(&bytes));
     }
     // Runs are small, so the pieces of a mask can share one buffer.
     let find = |piece: &Piece| (voxels.octree.runs(piece), piece.len());
-    in_order(&pieces, find, |(runs, len)| {
+    in_order(&pieces, (progress, RUNS_BYTES), find, |(runs, len)| {
         bytes.resize(len, 0);
         expand(&runs, &mut bytes);
         writer.write_all(&bytes)

@@ -22,7 +22,8 @@ pub(super) fn write(
             writeln!(writer, "comment voxel_step_{axis} {x:?} {y:?} {z:?}")?;
         }
     }
-    let listed = voxels.active_octree(progress).map_err(io::Error::other)?;
+    let listed = voxels.active_octree(progress)?;
+    progress.begin("writing", listed.voxels());
     writeln!(writer, "element vertex {}", listed.voxels())?;
     let (normals, colors) = (voxels.has_normals(), painted::has_colors(voxels));
     let properties = [
@@ -56,5 +57,8 @@ pub(super) fn write(
         }
         writer.write_all(&value.to_le_bytes()[..value_bytes])
     };
-    listed.leaves().try_for_each(|leaf| painted::each_in_leaf(voxels, leaf, &mut put))
+    listed.leaves().try_for_each(|leaf| {
+        progress.advance(leaf.1.count_ones().into());
+        painted::each_in_leaf(voxels, leaf, &mut put)
+    })
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use png::{BitDepth, ColorType, Compression, Encoder, Filter};
 
-use super::atomic::{Pending, Written};
+use super::atomic::{NewFile, Written};
 use super::deflate::X_FASTEST;
 use super::names;
 use super::numbered::Numbered;
@@ -12,7 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::parallel::in_order;
 use crate::base::progress::Progress;
 use crate::fields::values::{Element, Field};
-use crate::octree::runs::Piece;
+use crate::octree::runs::{PIECE_VOXELS, Piece};
 use crate::voxels::Voxels;
 
 /// The slices under temporary names, in the order to publish them: the last first. So one who waits
@@ -26,11 +26,13 @@ pub(super) fn write(
     progress.begin("writing", count.into());
     let slices: Vec<_> = (0..count).rev().collect();
     let make = |&z: &u32| (stack.path(z), encode(voxels, z, progress));
-    in_order(&slices, make, |(path, bytes)| {
+    let [nx, ny, _] = voxels.grid.dims();
+    let piece_bytes = 2 * (nx as usize * ny as usize).min(PIECE_VOXELS as usize);
+    in_order(&slices, (progress, piece_bytes), make, |(path, bytes)| {
         progress.check()?;
-        let mut file = Pending::create(&path)?;
+        let mut file = NewFile::create(&path)?;
         (bytes.and_then(|bytes| file.write_all(&bytes)))
-            .map_err(|cause| Error::io("write the file", &cause).in_file(&path))?;
+            .map_err(|cause| Error::from_io("write the file", cause).in_file(&path))?;
         written.push(file.close());
         progress.advance(1);
         Result::<()>::Ok(())
@@ -62,7 +64,7 @@ fn encode(voxels: &Voxels, z: u32, progress: &Progress) -> io::Result<Vec<u8>> {
     let mut file = encoder.write_header()?;
     let mut rows = file.stream_writer_with_size(1 << 16)?;
     for piece in Piece::all([0, 0, z], [nx, ny, z + 1], X_FASTEST) {
-        progress.check().map_err(io::Error::other)?;
+        progress.check()?;
         rows.write_all(&samples(voxels, &piece))?;
     }
     rows.finish()?;

@@ -19,37 +19,31 @@ pub(super) struct Amounts {
     field: Option<Field>,
     element_bytes: u64,
     voxels: u64,
-    /// Of the octree.
-    words: u64,
     /// Whether every voxel has a value of its own.
     is_dense: bool,
 }
 
 impl Amounts {
     pub fn of(voxels: &Voxels) -> Self {
-        let words = voxels.svo_words().len() as u64;
         let element_bytes = voxels.element().bytes() as u64;
         let is_dense = voxels.distances().is_some() && voxels.band().is_none();
-        Self {
-            element_bytes,
-            is_dense,
-            ..Self::new(&voxels.grid, voxels.field(), voxels.count(), words)
-        }
+        Self { element_bytes, is_dense, ..Self::new(&voxels.grid, voxels.field(), voxels.count()) }
     }
 
     /// Labels are taken to be few.
-    fn new(grid: &Grid, field: Option<Field>, voxels: u64, words: u64) -> Self {
+    fn new(grid: &Grid, field: Option<Field>, voxels: u64) -> Self {
         let element_bytes = match field {
             None | Some(Field::Label) => 1,
             Some(_) => 4,
         };
-        Self { grid: *grid, field, element_bytes, voxels, words, is_dense: false }
+        Self { grid: *grid, field, element_bytes, voxels, is_dense: false }
     }
 }
 
 impl Format {
-    /// Checks, before any work, that the result of a job would make sense in this format. For
-    /// formats that list voxels or faces it goes by an estimate, and saving checks again.
+    /// Checks, before any work, that the result of a job would make sense in this format. A
+    /// format that lists voxels or faces is refused only if an estimate and a trial on a coarse grid
+    /// agree that it is far too large; saving checks the real size.
     ///
     /// # Errors
     /// If [`Options::place`] fails; [`Usage`](crate::ErrorKind::Usage) if a segmentation would
@@ -58,29 +52,25 @@ impl Format {
     pub fn check(self, mesh: &Mesh, options: &Options) -> Result<()> {
         let grid = options.place(mesh)?;
         let cells = grid.dims().map(u64::from).iter().product();
-        // Measuring the mesh takes a pass over it, which most jobs can do without.
-        self.check_size(&Amounts::new(&grid, options.field, cells, cells / 64)).or_else(|_| {
-            let estimate = Estimate::of(mesh, &grid, options);
-            self.check_size(&Amounts::new(&grid, options.field, estimate.voxels, estimate.words))
-        })
+        let check = |voxels, faces| {
+            self.check_size(&Amounts::new(&grid, options.field, voxels))?;
+            self.check_faces(&grid, faces, false)
+        };
+        // Each step takes longer, and most jobs pass the first.
+        let by = |estimate: Estimate| check(estimate.voxels, estimate.faces);
+        check(cells, cells / 8)
+            .or_else(|_| by(Estimate::of(mesh, &grid, options)))
+            .or_else(|_| by(Estimate::least(mesh, &grid, options)))
     }
 
     /// The file's size, give or take a header, where the amounts settle it.
     pub(super) fn exact_bytes(self, amounts: &Amounts) -> Option<u64> {
-        match self {
-            Self::Svo if amounts.field.is_none() => Some(8 * amounts.words),
-            Self::Npy | Self::Nii | Self::Vox | Self::Ply | Self::Octree => {
-                Some(self.bytes(amounts))
-            }
-            _ => None,
-        }
+        matches!(self, Self::Npy | Self::Nii | Self::Vox | Self::Octree)
+            .then(|| self.bytes(amounts))
     }
 
     /// About the size of the file or, if that is more, of what a reader unpacks it to.
-    fn bytes(
-        self,
-        &Amounts { grid, field, element_bytes, voxels, words, is_dense }: &Amounts,
-    ) -> u64 {
+    fn bytes(self, &Amounts { grid, field, element_bytes, voxels, is_dense }: &Amounts) -> u64 {
         let dims = grid.dims().map(u64::from);
         let cells: u64 = dims.iter().product();
         match self {
@@ -95,10 +85,8 @@ impl Format {
             Self::Ply if field == Some(Field::Label) => (27 + element_bytes) * voxels,
             Self::Ply => (24 + field.map_or(0, |_| element_bytes)) * voxels,
             Self::Octree => 27 * voxels,
-            // A curved surface gives about eight merged faces for each word.
-            Self::Glb => 8 * 72 * words,
-            Self::Obj => 8 * 250 * words,
-            Self::Stl => 8 * 150 * words,
+            // Their faces are counted as they are found.
+            Self::Glb | Self::Obj | Self::Stl => 0,
         }
     }
 
@@ -113,20 +101,35 @@ impl Format {
             (Self::Bt, _) => bt::check(&amounts.grid)?,
             _ => {}
         }
+        self.check_bytes(&amounts.grid, ("about", self.bytes(amounts)))
+    }
+
+    /// For a mesh with at least so many rectangles.
+    pub(super) fn check_faces(self, grid: &Grid, count: u64, has_colors: bool) -> Result<()> {
+        let bytes_each = match self {
+            Self::Glb if has_colors => 104,
+            Self::Glb => 72,
+            Self::Obj | Self::Stl => 100,
+            _ => 0,
+        };
+        self.check_bytes(grid, ("at least", bytes_each * count))
+    }
+
+    fn check_bytes(self, grid: &Grid, (how, bytes): (&str, u64)) -> Result<()> {
         let limit = match self {
             Self::Vox => 1 << 31,
             Self::Glb => 1 << 32,
             _ => MAX_BYTES,
         };
-        let ([x, y, z], bytes) = (amounts.grid.dims(), self.bytes(amounts));
+        let [x, y, z] = grid.dims();
         if bytes <= limit {
             return Ok(());
         }
         Err(Error::limit(format!(
-            "as {}, this result on {x} × {y} × {z} voxels would come to about {} GiB, and the \
+            "as {}, this result on {x} × {y} × {z} voxels would come to {how} {} GiB, and the \
              limit is {} GiB; write .svo or .vdb, whose size follows the surface, or use a smaller grid",
             self.in_words(),
-            bytes.div_ceil(1 << 30),
+            (10 * bytes).div_ceil(1 << 30) as f64 / 10.0,
             limit >> 30
         )))
     }

@@ -86,14 +86,10 @@ impl Model {
 
 /// Those that hold something; for no voxels at all, one empty model.
 fn models(voxels: &Voxels) -> Vec<Model> {
-    let dims = voxels.grid.dims();
+    let (dims, side) = (voxels.grid.dims(), MODEL_SIDE.min(voxels.octree.root().side));
     let model_at = |low: [u32; 3]| {
-        let mut model =
-            Model { low, high: [0, 1, 2].map(|a| dims[a].min(low[a] + MODEL_SIDE)), count: 0 };
-        let count =
-            |cube: Cube| u64::from(cube.leaf_bits().count_ones()) * u64::from(cube.side / 4).pow(3);
-        model.count = model.cubes(voxels).map(count).sum();
-        model
+        let count = voxels.octree.count_in(voxels.octree.content_at(low, side), side);
+        Model { low, high: [0, 1, 2].map(|a| dims[a].min(low[a] + MODEL_SIDE)), count }
     };
     let mut models = Vec::new();
     for cube in voxels.octree.cubes_down_to(MODEL_SIDE, [0; 3], dims) {

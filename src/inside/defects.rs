@@ -3,10 +3,15 @@
 use super::parts::edges::{Use, for_each_edge};
 use super::sets::Sets;
 use super::space::{Space, is_degenerate};
-use super::{Allowance, Closing, Question, Repair, check, enclose_merged};
+use super::{Allowance, BYTES_PER_TRIANGLE, Closing, Question, Repair, check, enclose_merged};
+use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::base::room::Room;
 use crate::mesh::Mesh;
 use crate::mesh::merge::first_at_each_position;
+
+/// The merged faces, and their edges while those are sorted.
+const COUNTING_BYTES_PER_TRIANGLE: u64 = 60;
 
 /// Counts of a mesh's defects, with equal positions taken as one vertex.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,6 +36,23 @@ pub struct Defects {
 impl Mesh {
     /// Looks for holes and other defects. This takes longer than voxelizing does.
     pub fn defects(&self) -> Defects {
+        let unlimited = Progress::new().within(Room::new(Some(u64::MAX), 0));
+        self.defects_with(&unlimited).expect("nothing cancels it, and it has no limit")
+    }
+
+    pub(crate) fn defects_with(&self, progress: &Progress) -> Result<Defects> {
+        let fits = |bytes| {
+            let (room, claim) = (progress.room(), "looking for defects needs at least");
+            if room.fits(bytes) {
+                Ok(())
+            } else {
+                Err(room.refusal_with(claim, bytes, "more memory"))
+            }
+        };
+        let (allowance, triangles) =
+            (&Allowance::new(progress, &fits), self.triangles().len() as u64);
+        progress.begin("looking for defects", 0);
+        allowance.check(COUNTING_BYTES_PER_TRIANGLE * triangles)?;
         let first_at = first_at_each_position(self.vertices());
         let merged = |corners: &[u32; 3]| corners.map(|corner| first_at[corner as usize]);
         let faces: Vec<_> = self.triangles().iter().map(merged).collect();
@@ -64,16 +86,22 @@ impl Mesh {
         (defects.open_edges, defects.holes) = (open.len(), holes.len());
 
         if check(self).is_none() {
-            let progress = Progress::new();
+            let memory = allowance.loan();
+            memory.take(BYTES_PER_TRIANGLE * triangles)?;
             let question = Question {
                 closing: Closing::Holes { fill_voids: false },
                 up: self.up_axis(),
                 may_overlap: true,
-                allowance: &Allowance::new(&progress, &|_| Ok(())),
+                allowance,
             };
-            let answer = enclose_merged(self, first_at, question).ok();
+            let answer = match enclose_merged(self, first_at, question) {
+                Err(error) if error.is_out_of_memory() || progress.is_cancelled() => {
+                    return Err(error);
+                }
+                answer => answer.ok(),
+            };
             defects.repair = answer.and_then(|answer| answer.repaired).map(|(_, repair)| repair);
         }
-        defects
+        Ok(defects)
     }
 }

@@ -2,6 +2,7 @@
 
 use glam::UVec3;
 
+use super::trial;
 use crate::grid::Grid;
 use crate::job::options::{Mode, Options};
 use crate::mesh::Mesh;
@@ -13,9 +14,28 @@ pub(crate) struct Estimate {
     pub voxels: u64,
     /// Of the octree.
     pub words: u64,
+    /// The rectangles that its exposed faces merge into.
+    pub faces: u64,
 }
 
 impl Estimate {
+    /// What the result comes to at least, for all that can be told beforehand. Nothing less refuses a job.
+    pub fn least(mesh: &Mesh, grid: &Grid, options: &Options) -> Self {
+        let guess = Self::of(mesh, grid, options);
+        let (voxels, words) =
+            trial::run(mesh, grid, options.voxel_mode()).map_or((0, 0), |trial| {
+                let (octree, scale) = trial;
+                let dimension = if options.voxel_mode().has_inside() { 3 } else { 2 };
+                (
+                    octree.voxels() * scale.pow(dimension),
+                    (octree.words().len() as u64 - 1) * scale * scale,
+                )
+            });
+        let words = guess.words.min(words);
+        let faces = (guess.faces as f64 * words as f64 / guess.words.max(1) as f64) as u64;
+        Self { voxels: guess.voxels.min(voxels) / 8 * 7, words: words / 4 * 3, faces: faces / 2 }
+    }
+
     pub fn of(mesh: &Mesh, grid: &Grid, options: &Options) -> Self {
         Self::by_sample(mesh, grid, options, if mesh.triangles().len() > 1 << 17 { 7 } else { 1 })
     }
@@ -26,6 +46,8 @@ impl Estimate {
 
         // Each face's shadows along the three axes add up to the voxels that it touches.
         let (mut shadows, mut stored_shadows, mut volume, mut all_inside) = (0.0, 0.0, 0.0, true);
+        // Those in a slope's steps merge along one axis, and so its least shadow counts their rectangles.
+        let mut faces = 0.0;
 
         for corners in mesh.triangles().iter().step_by(stride) {
             let [a, b, c] = corners.map(|corner| frame.to_voxels(mesh.vertices()[corner as usize]));
@@ -40,6 +62,7 @@ impl Estimate {
                     && high[axis] < (low[axis] / 4.0).round() * 4.0 + 0.5
             };
             shadows += normal.abs().element_sum();
+            faces += 3.0 * normal.abs().min_element();
             if !(options.mode == Mode::Solid && (0..3).any(between_leaves)) {
                 stored_shadows += normal.abs().element_sum();
             }
@@ -51,6 +74,7 @@ impl Estimate {
         // between a leaf's centres three times in four.
         let words =
             stored_shadows / 16.0 * (if options.mode == Mode::Solid { 0.75 } else { 1.0 } + 0.33);
-        Self { voxels: voxels.min(cells) as u64, words: words.min(cells / 56.0) as u64 }
+        let [voxels, words] = [voxels.min(cells) as u64, words.min(cells / 56.0) as u64];
+        Self { voxels, words, faces: faces.min(cells) as u64 }
     }
 }

@@ -85,6 +85,12 @@ impl Job<'_> {
         Ok(octree)
     }
 
+    /// What that has set aside is free for the field.
+    fn end_voxelizing(&mut self) {
+        self.budget.release_working();
+        self.profile.progress = self.profile.progress.within(self.budget.clone());
+    }
+
     pub(super) fn keep_for_field(&mut self, repaired: Option<Mesh>) {
         self.repaired =
             repaired.filter(|_| self.options.field.is_some() || self.options.measures());
@@ -92,6 +98,7 @@ impl Job<'_> {
 
     fn fractions(&mut self, mesh: &Mesh) -> Result<Voxels> {
         let solid = self.octree(mesh, Mode::Solid)?;
+        self.end_voxelizing();
         let is_as_given = matches!(self.options.fill, Fill::Nonzero | Fill::Parity);
         let filling =
             Filling { rule: self.rule(), is_closed: !is_as_given || inside::check(mesh).is_some() };
@@ -126,11 +133,12 @@ impl Job<'_> {
             Octree::uniform(grid.dims(), false)
         };
         let painted = (mode != Mode::Solid).then(|| self.octree(mesh, mode)).transpose()?;
+        self.end_voxelizing();
         let closed = self.repaired.take();
         let closed = closed.as_ref().unwrap_or(mesh);
-        let triangles = [(has_solid, closed), (painted.is_some(), mesh)]
-            .map(|(is_used, mesh)| u64::from(is_used) * mesh.triangles().len() as u64);
-        let tree_bytes = scene.tree_bytes(mesh) * (triangles[0] + triangles[1]);
+        let trees =
+            [(has_solid, closed), (painted.is_some(), mesh)].into_iter().filter(|tree| tree.0);
+        let tree_bytes = trees.map(|(_, mesh)| scene.tree_bytes(mesh)).sum();
         self.budget.check("measuring distances needs about", tree_bytes)?;
         self.budget.reserve(tree_bytes);
 
@@ -211,11 +219,11 @@ impl Job<'_> {
         if !(colors || normals) {
             return Ok(None);
         }
+        self.end_voxelizing();
         let (start, budget) = (Instant::now(), &self.budget);
         let coverage = if mode.has_inside() { Coverage::Exposed } else { Coverage::All };
-        let search_bytes = (fields::BYTES_PER_TRIANGLE + Scene::new(&self.grid).tree_bytes(mesh))
-            * mesh.triangles().len() as u64;
-        let most = budget.spare().saturating_sub(search_bytes) / fields::BYTES_PER_VOXEL;
+        let [search_bytes, each] = fields::bytes_for(mesh, &self.grid, [colors, normals]);
+        let most = budget.spare().saturating_sub(search_bytes) / each;
         let refusal = || {
             budget.refusal("finding attributes needs more than", budget.spare().max(search_bytes))
         };

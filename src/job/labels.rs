@@ -24,8 +24,6 @@ use crate::vulkan::Gpu;
 const MOST_REVIEWED: usize = 64;
 /// The warnings of further parts are only counted.
 const MOST_WARNED: usize = 12;
-/// The most that merging takes for each byte of the parts' octrees: the union twice, and the runs.
-const MERGING_BYTES: u64 = 3;
 
 type Part = (Octree, Finished);
 
@@ -84,11 +82,12 @@ pub(crate) fn run(
     done.profile.add(Profile::SETUP, opening);
     done.warnings.splice(..0, warnings::placement::of_bounds(meshes, &options.placement, &grid));
     budget.reserve(held.load(Relaxed));
-    budget.check("merging the labels needs about", MERGING_BYTES * held.load(Relaxed))?;
+    let progress = &progress.within(budget.clone());
     let (octree, runs) = done.profile.time("merge", || {
         let merged = label::merge(&octrees, grid.dims(), progress)?;
         match options.mode {
             Mode::Solid if !options.measures() => {
+                let progress = &progress.beside(merged.0.held_bytes() + merged.1.bytes());
                 label::close_seams(merged, meshes, &grid, progress)
             }
             _ => Ok(merged),

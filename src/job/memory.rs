@@ -1,9 +1,10 @@
 //! Keeping a job within the memory that it may use.
 
-use std::sync::OnceLock;
+use std::ops::{Deref, DerefMut};
 
 use crate::base::error::{Error, Result};
 use crate::base::memory;
+use crate::base::room::{ADVICE, BASE_BYTES, Room};
 use crate::fields::fraction;
 use crate::fields::values::Field;
 use crate::grid::Grid;
@@ -14,17 +15,12 @@ use crate::mesh::Mesh;
 use crate::methods::fast::binning_threads;
 use crate::octree::canvas::Canvas;
 
-/// The program, its stacks and its small allocations.
-const BASE_BYTES: u64 = 16 << 20;
 /// A Vulkan driver and its shader compiler.
-const DRIVER_BYTES: u64 = 128 << 20;
-/// Below this, asking the system what it has would cost more than it could save.
-const SMALL_JOB_BYTES: u64 = 64 << 20;
+pub(crate) const DRIVER_BYTES: u64 = 128 << 20;
 /// Of a large tree that is being assembled, this and a sixteenth are held twice.
 const IN_BOTH_BYTES: u64 = 48 << 20;
 /// The blocks on their way from one file to another.
 const SPILLING_BYTES: u64 = 24 << 20;
-const ADVICE: &str = "a smaller grid, or more memory";
 const TREE_ADVICE: &str = "a smaller grid, more memory, or an .svo without attributes as the only output, which goes through the disk";
 
 /// How much more memory this process may take, by what the machine has to spare and what its
@@ -37,54 +33,39 @@ fn bytes_of(mesh: &Mesh) -> u64 {
     (size_of_val(mesh.vertices()) + size_of_val(mesh.triangles())) as u64
 }
 
-/// A job's limit, and what it has set aside so far.
+/// A job's room, and what it takes of that.
 pub(crate) struct Budget {
-    given: Option<u64>,
-    found: OnceLock<u64>,
-    counts_addresses: OnceLock<bool>,
-    /// In use before the job starts.
-    resident: u64,
-    reserved: u64,
+    room: Room,
+    /// Set aside for voxelizing alone.
+    working: u64,
     /// How many may work on towers, each with memory of its own.
     pub threads: usize,
 }
 
+impl Deref for Budget {
+    type Target = Room;
+
+    fn deref(&self) -> &Room {
+        &self.room
+    }
+}
+
+impl DerefMut for Budget {
+    fn deref_mut(&mut self) -> &mut Room {
+        &mut self.room
+    }
+}
+
 impl Budget {
     pub fn new(limit: Option<u64>, meshes: &[&Mesh]) -> Self {
-        let resident = BASE_BYTES + meshes.iter().map(|mesh| bytes_of(mesh)).sum::<u64>();
-        Self {
-            given: limit,
-            found: OnceLock::new(),
-            counts_addresses: OnceLock::new(),
-            resident,
-            reserved: resident,
-            threads: rayon::current_num_threads(),
-        }
-    }
-
-    pub fn limit(&self) -> u64 {
-        let find = || available_memory().map_or(u64::MAX, |spare| spare + self.resident);
-        self.given.unwrap_or_else(|| *self.found.get_or_init(find))
-    }
-
-    pub fn spare(&self) -> u64 {
-        self.limit().saturating_sub(self.reserved)
-    }
-
-    fn fits(&self, bytes: u64) -> bool {
-        (self.given.is_none() && bytes < SMALL_JOB_BYTES)
-            || self.reserved.saturating_add(bytes) <= self.limit()
+        let room = Room::new(limit, meshes.iter().map(|mesh| bytes_of(mesh)).sum());
+        Self { room, working: 0, threads: rayon::current_num_threads() }
     }
 
     /// The limit for the job of one of its meshes, beside `held` bytes and as one of so many at a time.
     pub fn share_for(&self, mesh: &Mesh, held: u64, jobs: usize) -> u64 {
         (self.spare().saturating_sub(held) / jobs as u64)
             .saturating_add(BASE_BYTES + bytes_of(mesh))
-    }
-
-    /// Fails with a [`refusal`](Self::refusal) unless `bytes` more fit.
-    pub fn check(&self, claim: &str, bytes: u64) -> Result<()> {
-        if self.fits(bytes) { Ok(()) } else { Err(self.refusal(claim, bytes)) }
     }
 
     /// Checks that a repair which has come to `bytes` fits.
@@ -97,15 +78,6 @@ impl Budget {
         }
     }
 
-    pub fn reserve(&mut self, bytes: u64) {
-        self.reserved += bytes;
-    }
-
-    /// `claim` is followed by the total with `bytes` more.
-    pub fn refusal(&self, claim: &str, bytes: u64) -> Error {
-        self.refusal_with(claim, bytes, ADVICE)
-    }
-
     /// For a tree that has outgrown [`tree_bytes`](Self::tree_bytes).
     pub fn tree_refusal(&self, bytes: u64) -> Error {
         self.refusal_with("the job needs more than", self.with_assembly(bytes), TREE_ADVICE)
@@ -116,19 +88,6 @@ impl Budget {
     fn with_assembly(&self, bytes: u64) -> u64 {
         let twice = bytes.min(IN_BOTH_BYTES + bytes / 16);
         bytes + if twice < bytes && self.counts_addresses() { bytes } else { twice }
-    }
-
-    fn counts_addresses(&self) -> bool {
-        self.given.is_none() && *self.counts_addresses.get_or_init(memory::counts_addresses)
-    }
-
-    fn refusal_with(&self, claim: &str, bytes: u64, advice: &str) -> Error {
-        let source = if self.given.is_some() { "the limit is" } else { "the machine can spare" };
-        Error::out_of_memory(format!(
-            "{claim} {} MiB of memory, but {source} {} MiB; use {advice}",
-            self.reserved.saturating_add(bytes).div_ceil(1 << 20),
-            self.limit() >> 20
-        ))
     }
 
     /// Refuses a job that cannot fit, and sets aside all that it needs besides its octree.
@@ -172,21 +131,38 @@ impl Budget {
         let (mut working, mut trees) = needs(cells / 56);
         if !self.fits(working + trees) {
             (working, trees) = needs(Estimate::of(mesh, grid, options).words);
+        }
+        if !self.fits(working + trees) {
+            let expected = working + trees;
+            // The tree is watched as it grows, so the job is tried unless it is sure to fail.
+            (working, trees) = needs(0);
+            if self.fits(working) {
+                (working, trees) = needs(Estimate::least(mesh, grid, options).words);
+            }
             if !self.fits(working + trees) {
                 let would_spill = !may_spill && self.fits(working + SPILLING_BYTES);
                 let advice = if would_spill { TREE_ADVICE } else { ADVICE };
-                return Err(self.refusal_with("the job needs about", working + trees, advice));
+                return Err(self.refusal_with("the job needs about", expected, advice));
             }
         }
         self.reserve(working);
+        self.working = working - if on_vulkan { DRIVER_BYTES } else { 0 };
         if options.field == Some(Field::Fraction)
             && !self.fits(fraction::BYTES_PER_WORD * cells / 56)
         {
-            let words = Estimate::of(mesh, grid, options).words;
             // The job itself counts what it takes, so only an estimate far past the limit refuses it.
-            self.check("the fractions need at least", fraction::BYTES_PER_WORD / 4 * words)?;
+            let bytes = |estimate: Estimate| fraction::BYTES_PER_WORD / 4 * estimate.words;
+            if !self.fits(bytes(Estimate::of(mesh, grid, options))) {
+                let least = bytes(Estimate::least(mesh, grid, options));
+                self.check("the fractions need at least", least)?;
+            }
         }
         Ok(trees)
+    }
+
+    pub fn release_working(&mut self) {
+        let bytes = std::mem::take(&mut self.working);
+        self.release(bytes);
     }
 
     /// Sets aside part of what `tree_bytes` leave for a device's buffers, and returns the most for one.

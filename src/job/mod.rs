@@ -6,6 +6,7 @@ mod fields;
 pub(crate) mod labels;
 pub(crate) mod memory;
 pub(crate) mod options;
+mod trial;
 mod warnings;
 
 use std::sync::Arc;
@@ -114,14 +115,15 @@ impl<'a> Job<'a> {
         spill: Option<Arc<Spill>>,
     ) -> Result<Self> {
         let now = Instant::now();
-        let mut profile = Profile { progress: progress.clone(), ..Profile::default() };
-        profile.add(Profile::SETUP, opening);
         let mut budget = Budget::new(memory_limit, &[mesh]);
         let tree_bytes = budget.plan(mesh, &grid, options, gpu.is_some(), spill.is_some())?;
         // A device's buffers, or their staging copies, take host memory too.
         if let Some(gpu) = &mut gpu {
             gpu.buffer_cap = budget.reserve_buffers(tree_bytes);
         }
+        let mut profile =
+            Profile { progress: progress.within(budget.clone()), ..Profile::default() };
+        profile.add(Profile::SETUP, opening);
         let start = now.checked_sub(opening).unwrap_or(now);
         Ok(Self {
             gpu,

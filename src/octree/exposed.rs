@@ -56,16 +56,19 @@ impl Octree {
 }
 
 fn exposed_in(leaf: &Cube, around: &[Cube; 6]) -> Exposed {
-    let bits = leaf.leaf_bits();
-    let faces = std::array::from_fn(|side| {
-        let (low, stride, other) =
-            (LOW_SIDES[side / 2], LEAF_STRIDES[side / 2], around[side].leaf_bits());
-        let high = low << (3 * stride);
-        let covered = match side % 2 {
-            0 => (bits & !high) << stride | (other & high) >> (3 * stride),
-            _ => (bits & !low) >> stride | (other & low) << (3 * stride),
-        };
-        bits & !covered
-    });
+    let faces =
+        std::array::from_fn(|side| exposed_on(side, leaf.leaf_bits(), around[side].leaf_bits()));
     Exposed { origin: leaf.origin, faces }
+}
+
+/// `beside` is the leaf on that side.
+#[inline]
+pub(super) fn exposed_on(side: usize, bits: u64, beside: u64) -> u64 {
+    let (low, stride) = (LOW_SIDES[side / 2], LEAF_STRIDES[side / 2]);
+    let high = low << (3 * stride);
+    let covered = match side % 2 {
+        0 => (bits & !high) << stride | (beside & high) >> (3 * stride),
+        _ => (bits & !low) >> stride | (beside & low) << (3 * stride),
+    };
+    bits & !covered
 }

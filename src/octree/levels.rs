@@ -68,10 +68,21 @@ impl Levels {
         Made::Mixed
     }
 
+    pub fn bytes(&self) -> u64 {
+        self.words.iter().map(|level| 8 * level.len() as u64).sum()
+    }
+
     /// Adds cubes that come after all before.
     pub fn append(&mut self, later: Self) {
         self.voxels += later.voxels;
         self.words.iter_mut().zip(later.words).for_each(|(level, more)| level.extend(more));
+    }
+
+    /// Makes room to [`append`](Self::append) these, and no more.
+    pub fn reserve_for<'a>(&mut self, parts: impl Iterator<Item = &'a Self> + Clone) {
+        for (index, level) in self.words.iter_mut().enumerate() {
+            level.reserve_exact(parts.clone().map(|part| part.words[index].len()).sum());
+        }
     }
 
     /// `root` is the last cube, of this side.

@@ -7,6 +7,7 @@ pub(crate) mod canvas;
 mod check;
 pub(crate) mod device;
 pub(crate) mod exposed;
+pub(crate) mod facing;
 mod layout;
 pub(crate) mod levels;
 pub(crate) mod node;
@@ -47,6 +48,14 @@ impl Octree {
     /// How many voxels are set.
     pub fn voxels(&self) -> u64 {
         self.voxels
+    }
+
+    /// What it takes of memory, which is nothing while it is mapped from a file.
+    pub fn held_bytes(&self) -> u64 {
+        match &self.words {
+            Words::Held(words) => size_of_val(&words[..]) as u64,
+            Words::Mapped(..) => 0,
+        }
     }
 
     pub fn words(&self) -> &Words {

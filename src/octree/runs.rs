@@ -9,6 +9,9 @@ use super::walk::Content;
 /// The most voxels in a [`Piece`]: eight planes at grid 1024.
 pub(crate) const PIECE_VOXELS: u32 = 1 << 23;
 
+/// What the runs of a piece take, with twenty in each row of 1024.
+pub(crate) const RUNS_BYTES: usize = 1 << 20;
+
 /// The first of some set voxels in a piece's array, and the first after them.
 pub(crate) type Run = [u32; 2];
 

@@ -1,7 +1,9 @@
 //! Reading an octree: single voxels, and the set parts of a box.
 
+use glam::UVec3;
+
 use super::block::set_bits;
-use super::node::{LEAF_SIDE, Node, child_origin, leaf_bit, leaf_voxel};
+use super::node::{LEAF_SIDE, LEAF_STRIDES, LOW_SIDES, Node, child_origin, leaf_bit, leaf_voxel};
 use super::{Octree, root_side};
 
 /// What a cube of the octree holds.
@@ -165,20 +167,21 @@ impl Octree {
     }
 
     fn grow_bounds(&self, cube: &Cube, bounds: &mut [[u32; 3]; 2]) {
-        let joined = |[low, high]: [[u32; 3]; 2], origin: [u32; 3], side: u32| {
-            [
-                [0, 1, 2].map(|a| low[a].min(origin[a])),
-                [0, 1, 2].map(|a| high[a].max(origin[a] + side)),
-            ]
-        };
-        let with_cube = joined(*bounds, cube.origin, cube.side);
+        let (origin, [low, high]) = (UVec3::from(cube.origin), bounds.map(UVec3::from));
+        let with_cube = [low.min(origin).into(), high.max(origin + cube.side).into()];
         match cube.content {
             _ if with_cube == *bounds => {}
             Content::Empty => {}
             Content::Full => *bounds = with_cube,
             Content::Leaf(bits) => {
-                *bounds = voxels_of(cube.origin, bits)
-                    .fold(*bounds, |bounds, voxel| joined(bounds, voxel, 1));
+                for axis in 0..3 {
+                    let is_set =
+                        |layer: &u32| bits & LOW_SIDES[axis] << (layer * LEAF_STRIDES[axis]) != 0;
+                    for at in (0..LEAF_SIDE).filter(is_set).map(|layer| cube.origin[axis] + layer) {
+                        bounds[0][axis] = bounds[0][axis].min(at);
+                        bounds[1][axis] = bounds[1][axis].max(at + 1);
+                    }
+                }
             }
             Content::Inner(_) => {
                 (0..8).for_each(|slot| self.grow_bounds(&self.child(cube, slot), bounds))

@@ -27,6 +27,12 @@ const BAND_SAMPLES: usize = 1 << 18;
 /// About how many cubes a sample's six rays visit.
 const STEPS_PER_SAMPLE: usize = 400;
 
+/// The pixels, and a band of samples.
+pub(crate) fn bytes(view: &View) -> u64 {
+    3 * u64::from(view.size[0]) * u64::from(view.size[1])
+        + (BAND_SAMPLES * size_of::<Sample>()) as u64
+}
+
 /// The view must have been checked.
 pub(crate) fn render(
     gpu: Option<&mut Gpu>,

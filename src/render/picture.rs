@@ -1,10 +1,10 @@
 //! A finished picture, and its PNG file.
 
-use std::io::BufWriter;
+use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use crate::base::error::{Error, Result};
-use crate::formats::Pending;
+use crate::formats::NewFile;
 
 /// A picture of voxels.
 #[derive(Clone, PartialEq, Eq)]
@@ -36,14 +36,28 @@ impl Picture {
     /// If writing fails.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let mut file = Pending::create(path)?;
-        let mut encoder = png::Encoder::new(BufWriter::new(&mut file), self.size[0], self.size[1]);
+        let mut file = NewFile::create(path)?;
+        self.write_to(&mut file).map_err(|error| error.in_file(path))?;
+        file.publish()
+    }
+
+    /// Writes the bytes of a PNG file.
+    ///
+    /// # Errors
+    /// If writing fails.
+    pub fn write_to(&self, writer: impl Write) -> Result<()> {
+        let mut encoder = png::Encoder::new(BufWriter::new(writer), self.size[0], self.size[1]);
         encoder.set_color(png::ColorType::Rgb);
         let written = encoder.write_header().and_then(|mut writer| {
             writer.write_image_data(self.pixels.as_flattened())?;
             writer.finish()
         });
-        written.map_err(|cause| Error::io("write the file", &cause.into()).in_file(path))?;
-        file.publish()
+        written.map_err(|cause| {
+            let cause = match cause {
+                png::EncodingError::IoError(cause) => cause,
+                other => other.into(),
+            };
+            Error::io("write the file", &cause)
+        })
     }
 }

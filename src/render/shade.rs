@@ -33,7 +33,7 @@ pub(crate) enum Subject<'a> {
 }
 
 impl Subject<'_> {
-    pub(super) fn octree(&self) -> &Octree {
+    pub fn octree(&self) -> &Octree {
         match self {
             Self::Voxels(voxels) => &voxels.octree,
             Self::Section(_, section) => &section.octree,

@@ -39,7 +39,9 @@ impl Combination {
         progress: &Progress,
     ) -> Result<Octree> {
         let root = Pair { how: self, trees, contents: trees.map(|tree| tree.root().content) };
-        grow(dims, root, ("merging", progress)).map(|built| built.0)
+        let [a, b] = trees.map(Octree::words);
+        let merge = || grow(dims, root, ("merging", progress)).map(|built| built.0);
+        a.passing_through(|| b.passing_through(merge))
     }
 }
 
@@ -95,8 +97,17 @@ impl Voxels {
     /// ```
     ///
     /// # Errors
-    /// As for [`compare`](Self::compare), and if `progress` is cancelled.
-    pub fn combine(&self, how: Combination, other: &Self, progress: &Progress) -> Result<Self> {
+    /// As for [`compare`](Self::compare), and if the result does not fit in memory.
+    pub fn combine(&self, how: Combination, other: &Self) -> Result<Self> {
+        self.combine_with(how, other, &Progress::new())
+    }
+
+    pub(crate) fn combine_with(
+        &self,
+        how: Combination,
+        other: &Self,
+        progress: &Progress,
+    ) -> Result<Self> {
         let grid = shared_grid(self, other)?;
         if [self, other].iter().any(|voxels| voxels.values.is_some() || voxels.attributes.is_some())
         {
@@ -112,7 +123,7 @@ impl Voxels {
     /// # Errors
     /// As for [`compare`](Self::compare).
     pub fn union(&self, other: &Self) -> Result<Self> {
-        self.combine(Combination::Union, other, &Progress::new())
+        self.combine(Combination::Union, other)
     }
 
     /// The voxels that both have.
@@ -120,7 +131,7 @@ impl Voxels {
     /// # Errors
     /// As for [`compare`](Self::compare).
     pub fn intersect(&self, other: &Self) -> Result<Self> {
-        self.combine(Combination::Intersect, other, &Progress::new())
+        self.combine(Combination::Intersect, other)
     }
 
     /// The voxels that the other does not have.
@@ -128,6 +139,6 @@ impl Voxels {
     /// # Errors
     /// As for [`compare`](Self::compare).
     pub fn subtract(&self, other: &Self) -> Result<Self> {
-        self.combine(Combination::Subtract, other, &Progress::new())
+        self.combine(Combination::Subtract, other)
     }
 }

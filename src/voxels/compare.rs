@@ -45,7 +45,8 @@ impl Voxels {
     pub fn compare(&self, other: &Self) -> Result<Comparison> {
         shared_grid(self, other)?;
         let (a, b) = (&self.octree, &other.octree);
-        let common = count_common([a, b], [a.root(), b.root()]);
+        let count = || count_common([a, b], [a.root(), b.root()]);
+        let common = a.words().passing_through(|| b.words().passing_through(count));
         Ok(Comparison { common, only_a: self.count() - common, only_b: other.count() - common })
     }
 }

@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use super::Voxels;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::base::room::Room;
 use crate::fields::distance::{Tally, Trail};
 use crate::fields::values::{self, Field, Region, Runs, Values, grow, leaf_code};
 use crate::octree::Octree;
@@ -25,11 +26,12 @@ impl Voxels {
     /// The voxels that have a value of their own, as a plain set: those within a distance field's band, or
     /// all if it has none. Of other voxels, those that are set.
     pub fn active(&self) -> Self {
-        Self::new(
-            self.grid,
-            self.active_octree(&Progress::new())
-                .map_or_else(|_| self.octree.clone(), Cow::into_owned),
-        )
+        let unlimited = Progress::new().within(Room::new(Some(u64::MAX), 0));
+        self.active_with(&unlimited).expect("nothing cancels it, and it has no limit")
+    }
+
+    pub(crate) fn active_with(&self, progress: &Progress) -> Result<Self> {
+        Ok(Self::new(self.grid, self.active_octree(progress)?.into_owned()))
     }
 
     /// Each of `voxels` with its [`value`](Self::value) here, in the order of their [`iter`](Self::iter).
@@ -45,7 +47,6 @@ impl Voxels {
         self.values.as_ref().filter(|values| values.field.is_distance())
     }
 
-    /// It fails only if it is cancelled.
     pub(crate) fn active_octree(&self, progress: &Progress) -> Result<Cow<'_, Octree>> {
         let Some(Values { band, .. }) = self.distances() else {
             return Ok(Cow::Borrowed(&self.octree));
@@ -68,8 +69,9 @@ impl Voxels {
             return Ok(Cow::Borrowed(self));
         };
         let band = self.grid.length_of(voxels) as f32;
+        let fits = |bytes| progress.room().check("the band needs more than", bytes);
         let runs = match &self.gauge {
-            Some(gauge) => gauge.runs(band, Tally::new(progress, &|_| Ok(())))?,
+            Some(gauge) => gauge.runs(band, Tally::new(progress, &fits))?,
             None => {
                 let root = Narrowed {
                     voxels: self,

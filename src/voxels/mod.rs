@@ -193,6 +193,15 @@ impl Voxels {
         })
     }
 
+    /// How many bytes of memory they take, with their values and attributes. An octree that is
+    /// [mapped from a file](Self::open) does not count.
+    pub fn memory_bytes(&self) -> u64 {
+        self.octree.held_bytes()
+            + self.attributes.as_ref().map_or(0, Attributes::bytes)
+            + self.values.as_ref().map_or(0, |values| values.runs.bytes())
+            + self.gauge.as_ref().map_or(0, |gauge| gauge.bytes())
+    }
+
     /// The octree's nodes and leaves as an .svo file stores them, ready to upload to a shader.
     /// `docs/svo-format.md` gives the layout.
     pub fn svo_words(&self) -> &[u64] {

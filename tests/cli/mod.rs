@@ -3,4 +3,7 @@
 mod batch;
 mod bench;
 mod fields;
+mod habits;
+mod outputs;
 mod voxelize;
+mod warnings;

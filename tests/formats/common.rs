@@ -83,7 +83,10 @@ fn absurd_outputs_are_refused_before_any_work() {
         assert!(format.check(&ring, &Options::new().grid(1024)).is_ok(), "{format}");
         match format.check(&ring, &huge) {
             Ok(()) => assert!(
-                matches!(format, Format::Svo | Format::Vdb | Format::Bt | Format::Stl),
+                matches!(
+                    format,
+                    Format::Svo | Format::Vdb | Format::Bt | Format::Stl | Format::Obj
+                ),
                 "{format}"
             ),
             Err(error) => assert!(error.to_string().contains("GiB; write .svo or .vdb"), "{error}"),

@@ -2,6 +2,7 @@
 
 mod common;
 mod dense;
+mod faces;
 mod header;
 mod header_samples;
 mod images;

@@ -193,7 +193,8 @@ fn reading_can_be_cancelled() {
     for format in IMAGES.into_iter().chain([Format::Vox, Format::Npy, Format::Binvox]) {
         let path = folder.path().join(format!("a.{format}"));
         voxels.save(&path).unwrap();
-        let error = Voxels::open_with(&path, &LoadOptions::new().progress(&progress)).unwrap_err();
+        let error =
+            Voxels::open_with(&path, &LoadOptions::new().progress(progress.clone())).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Cancelled, "{format}");
     }
 }

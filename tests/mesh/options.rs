@@ -14,7 +14,7 @@ use crate::mesh::samples::Model;
 use crate::mesh::scene_samples;
 
 fn limited(bytes: &[u8], limit_bytes: usize) -> voxvk::Result<Mesh> {
-    Mesh::read_from(bytes, &ReadOptions::new().colors(true).memory_limit(limit_bytes as u64))
+    Mesh::read_from(bytes, &ReadOptions::new().colors(true).memory_limit(Some(limit_bytes as u64)))
 }
 
 fn every_kind() -> Vec<(&'static str, Vec<u8>)> {
@@ -110,7 +110,7 @@ fn a_cancelled_reading_stops() {
     let mut stream = Endless(progress.clone(), 0);
     assert_eq!(Mesh::read_from(&mut stream, &options).unwrap_err().kind(), ErrorKind::Cancelled);
     assert_eq!((stream.1, progress.task()), (100, "reading"));
-    let error = Mesh::read_from(io::repeat(b'\n'), &ReadOptions::new().memory_limit(1 << 20));
+    let error = Mesh::read_from(io::repeat(b'\n'), &ReadOptions::new().memory_limit(Some(1 << 20)));
     assert!(error.unwrap_err().is_out_of_memory());
 
     let file = tempfile::NamedTempFile::new().unwrap();

@@ -95,7 +95,7 @@ fn arrays_that_do_not_fit_are_refused() {
         (row(&[2u8], &any().field(Field::Fraction)), ErrorKind::Input, "between 0 and 1"),
         (row(&[f32::NAN], &any().field(Field::Distance)), ErrorKind::Input, "NaN"),
         (row(&[1u8], &any().band(1.0)), ErrorKind::Usage, "distances"),
-        (row(&[1u8], &any().progress(&cancelled)), ErrorKind::Cancelled, "cancelled"),
+        (row(&[1u8], &any().progress(cancelled.clone())), ErrorKind::Cancelled, "cancelled"),
         (Voxels::from_dense(grid([2; 3]), &[true; 7], &any()), ErrorKind::Usage, "8 voxels"),
     ] {
         let error = result.unwrap_err();

@@ -49,11 +49,8 @@ fn stage_ms(run: &Report, stage: &str) -> Option<f64> {
 
 pub fn run(args: &BenchArgs, console: &mut Console) -> Result<(), Failure> {
     let device = if args.device == Device::Auto { Device::Vulkan } else { args.device.clone() };
-    let [native, chosen] = [Device::Cpu, device].map(|device| {
-        Voxelizer::new(device)
-            .vulkan_settings(args.vulkan.settings())
-            .progress(console.progress.clone())
-    });
+    let [native, chosen] = [Device::Cpu, device]
+        .map(|device| console.voxelizer(device).vulkan_settings(args.vulkan.settings()));
     let rounds = &rounds(args);
     let mut bench = Bench { args, rounds, native, chosen };
     bench.check()?;
@@ -63,6 +60,7 @@ pub fn run(args: &BenchArgs, console: &mut Console) -> Result<(), Failure> {
         Failure::in_file(&args.out_dir, format!("cannot create the folder: {cause}"))
     })?;
     check_outputs(args.meshes.iter().map(PathBuf::as_path), files.iter().map(PathBuf::as_path))?;
+    files.iter().try_for_each(voxvk::NewFile::check)?;
 
     let mut all = Vec::new();
     for (place, path) in args.meshes.iter().enumerate() {
@@ -73,9 +71,7 @@ pub fn run(args: &BenchArgs, console: &mut Console) -> Result<(), Failure> {
     if !all.is_empty() {
         let contents = [table::csv(&all)].into_iter().chain(plots::draw(&all));
         for (path, content) in files.iter().zip(contents) {
-            content
-                .and_then(|bytes| write_whole(path, &bytes))
-                .map_err(|cause| Failure::in_file(path, cause))?;
+            write_whole(path, content)?;
         }
         console.note(&format!(
             "wrote runs.csv and {} plots in {}",
@@ -149,7 +145,7 @@ impl Bench<'_> {
         all: &mut Vec<Series>,
         console: &mut Console,
     ) -> Result<(), Failure> {
-        let mesh = Mesh::read(path)?;
+        let mesh = Mesh::read_with(path, &super::inputs::mesh_options(console))?;
         let is_unique =
             self.args.meshes.iter().filter(|other| other.file_name() == path.file_name()).count()
                 == 1;

@@ -4,6 +4,9 @@
 //! whether it has the inside on just one side. That is exact but slow, so in a large mesh the suspects are
 //! those that the voxels show to be covered, and then the neighbours of any that turn out to be.
 
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
 use glam::DVec3;
 use rayon::prelude::*;
 
@@ -33,6 +36,9 @@ const TOUCHING: f64 = 1.0 / 64.0;
 const COINCIDENT: f64 = 1e-6;
 /// No edge or plane of a modelled shape is likely to be parallel to a normal with this added.
 const SLANT: DVec3 = DVec3::new(0.127_163, 0.223_607, 0.306_281);
+
+/// Its corners, and its share of a search tree.
+const BYTES_PER_PIECE: u64 = 200;
 
 pub(super) struct Burial<'a> {
     pub mesh: &'a Placed<'a>,
@@ -74,11 +80,18 @@ impl Burial<'_> {
         suspects.iter().for_each(|&triangle| is_seen[triangle as usize] = true);
         progress.begin("finding buried faces", 0);
         let mut boxes_left = MOST_BOXES + BOXES_PER_TRIANGLE * count as u64;
+        let made = AtomicU64::new(0);
+        let check = || {
+            progress.check()?;
+            let bytes = BYTES_PER_PIECE * made.load(Relaxed);
+            progress.room().check("the pieces of buried faces need more than", bytes)
+        };
         while !suspects.is_empty() {
             let stride = suspects.len().div_ceil(32);
             let boxes = |&triangle: &u32| {
                 let mut boxes = 0;
-                self.rest_of(triangle, &mut Vec::new(), &mut boxes);
+                (!progress.is_cancelled())
+                    .then(|| self.rest_of(triangle, &mut Vec::new(), &mut boxes));
                 stride as u64 * boxes
             };
             if boxes_left > 0 {
@@ -89,7 +102,7 @@ impl Burial<'_> {
             let judge = |&triangle: &u32| {
                 let mut near = Vec::new();
                 let rest = match boxes_left {
-                    _ if progress.is_cancelled() => return None,
+                    _ if check().is_err() => return None,
                     0 => {
                         let parts = self.cover.uncovered(self.mesh.corners(triangle))?;
                         Pieces {
@@ -99,11 +112,12 @@ impl Burial<'_> {
                     }
                     _ => self.rest_of(triangle, &mut near, &mut 0)?,
                 };
+                made.fetch_add((rest.surface.len() + rest.seams.len()) as u64, Relaxed);
                 near.retain(|&other| !is_seen[other as usize]);
                 Some((triangle, rest, near))
             };
             let verdicts: Vec<_> = suspects.par_iter().filter_map(judge).collect();
-            progress.check()?;
+            check()?;
             suspects.clear();
             for (triangle, rest, near) in verdicts {
                 is_buried[triangle as usize] = true;

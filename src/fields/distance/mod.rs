@@ -89,6 +89,11 @@ impl Gauge {
         Self { scene, shape, solid, kept, surface, sheets, offsets, level: simd::level() }
     }
 
+    pub fn bytes(&self) -> u64 {
+        let octrees: u64 = self.kept.iter().chain([&self.solid]).map(Octree::held_bytes).sum();
+        octrees + self.surface.bytes() + self.sheets.bytes()
+    }
+
     pub fn solid(&self) -> &Octree {
         &self.solid
     }

@@ -49,7 +49,7 @@ impl Surface {
             return Ok(Default::default());
         }
         let mut tree = profile.time("search tree", || placed.tree(scene));
-        let progress = &profile.progress.clone();
+        let progress = &profile.progress.beside(tree.bytes() + solid.held_bytes());
         profile.time("buried faces", || {
             let burial =
                 Burial { mesh: &placed, tree: &tree, rule, cover: Cover::new(solid, scene) };
@@ -69,6 +69,10 @@ impl Surface {
                 Self(Vec::from_iter(tree_of(seams))),
             ])
         })
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.0.iter().map(Tree::bytes).sum()
     }
 
     pub(super) fn is_empty(&self) -> bool {

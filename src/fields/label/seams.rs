@@ -33,7 +33,6 @@ struct Gap {
     labels: [u32; 2],
 }
 
-/// It fails only if it is cancelled.
 pub(crate) fn close_seams(
     merged: (Octree, Runs),
     parts: &[&Mesh],

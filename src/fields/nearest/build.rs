@@ -15,7 +15,7 @@ const LOOKED_DOWN: u32 = 2;
 const LEAVES_PER_PORTION: usize = 64;
 const LEAST_SHARED: usize = 1 << 10;
 
-fn leaves_for(count: usize) -> usize {
+pub(super) fn leaves_for(count: usize) -> usize {
     count.div_ceil(LEAF_TRIANGLES).next_power_of_two()
 }
 

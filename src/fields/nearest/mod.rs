@@ -21,8 +21,6 @@ pub(super) use self::search::Points;
 use crate::base::simd::{self, dispatch, three};
 use crate::mesh::bounds::Bounds;
 
-/// The most memory that a tree takes for each triangle, with the points, in single precision.
-const BYTES_PER_TRIANGLE: u64 = 140;
 /// Up to this far from the middle, f32 is right to a thousandth of the unit.
 const SINGLE_REACH: f64 = 2100.0;
 
@@ -87,8 +85,16 @@ fn reach(bounds: Bounds, sought: Bounds) -> f64 {
 }
 
 impl Tree {
-    pub fn bytes_per_triangle([bounds, sought]: [Bounds; 2]) -> u64 {
-        BYTES_PER_TRIANGLE * if reach(bounds, sought) <= SINGLE_REACH { 1 } else { 2 }
+    pub fn bytes(&self) -> u64 {
+        let nodes = with_nodes!(&self.nodes, it => size_of_val(&it.boxes[..]) + size_of_val(&it.facets[..]));
+        (nodes + size_of_val(&self.order[..])) as u64
+    }
+
+    /// What [`new`](Self::new) would take.
+    pub fn bytes_for(count: usize, [bounds, sought]: [Bounds; 2]) -> u64 {
+        let single = count * size_of::<Facet<f32>>()
+            + 2 * build::leaves_for(count) * size_of::<OrientedBox<f32>>();
+        (4 * count + single * if reach(bounds, sought) <= SINGLE_REACH { 1 } else { 2 }) as u64
     }
 
     /// Of `count` triangles, which is not 0 and lie within `bounds`, for points within `sought`. The unit

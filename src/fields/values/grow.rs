@@ -1,5 +1,8 @@
 //! Building an octree and its values together, from the root down.
 
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
 use rayon::prelude::*;
 
 use super::runs::{Runs, leaves_in};
@@ -12,6 +15,8 @@ use crate::octree::{Octree, root_side};
 
 /// Threads share out the cubes this many levels below the root.
 const SHARED_LEVELS: u32 = 3;
+/// Before each cube of this side, a thread looks whether to stop.
+const WATCHED_SIDE: u32 = 128;
 
 /// What lies in a cube of the octree that is being built.
 pub(crate) trait Region: Sized + Send {
@@ -30,13 +35,16 @@ pub(crate) trait Region: Sized + Send {
     fn leaf(&self, code: u64, runs: &mut Runs) -> u64;
 }
 
-#[derive(Default)]
-struct Built {
+struct Built<'a> {
     levels: Levels,
     runs: Runs,
+    progress: &'a Progress,
+    /// The bytes of all threads, and how many of those are its own.
+    total: &'a AtomicU64,
+    counted: u64,
 }
 
-/// It fails only if it is cancelled.
+/// It fails if it is cancelled, or outgrows the room that `progress` has.
 pub(crate) fn grow<R: Region>(
     dims: [u32; 3],
     root: R,
@@ -51,19 +59,25 @@ pub(crate) fn grow<R: Region>(
         regions = (0..8 * regions.len()).map(child).collect();
     }
     progress.begin(task, regions.len() as u64);
+    let total = &AtomicU64::new(0);
+    let blank =
+        || Built { levels: Levels::default(), runs: Runs::default(), progress, total, counted: 0 };
     let build = |(index, region): (usize, R)| {
         progress.check()?;
-        let mut built = Built::default();
+        let mut built = blank();
         let made = built.add(&region, side, index as u64 * leaves_in(side));
+        built.check()?;
         progress.advance(1);
         Ok((made, built))
     };
     let (mut made, parts): (Vec<_>, Vec<_>) =
         regions.into_par_iter().enumerate().map(build).collect::<Result<_>>()?;
 
-    let mut all = Built::default();
+    let mut all = blank();
+    all.levels.reserve_for(parts.iter().map(|part| &part.levels));
     all.runs.reserve_for(parts.iter().map(|part| &part.runs));
     for part in parts {
+        progress.check()?;
         all.levels.append(part.levels);
         all.runs.append(part.runs);
     }
@@ -74,7 +88,18 @@ pub(crate) fn grow<R: Region>(
     Ok((all.levels.into_octree(side, made[0]), all.runs))
 }
 
-impl Built {
+impl Built<'_> {
+    fn check(&mut self) -> Result<()> {
+        let bytes = self.levels.bytes() + self.runs.bytes();
+        let more = bytes.saturating_sub(self.counted);
+        self.counted += more;
+        self.progress.check()?;
+        // All is held twice while the threads' parts are joined.
+        let total = self.total.fetch_add(more, Relaxed) + more;
+        self.progress.room().check("the result needs more than", 2 * total)
+    }
+
+    /// Once [`check`](Self::check) fails, what it makes is to be discarded.
     fn add(&mut self, region: &impl Region, side: u32, code: u64) -> Made {
         if let Some((octree, node, value)) = region.copied() {
             let (mut first, mut its_side, mut its_code) = (Content::Inner(node), side, code);
@@ -97,6 +122,7 @@ impl Built {
                 let bits = region.leaf(code, &mut self.runs);
                 self.levels.leaf(bits)
             }
+            None if side >= WATCHED_SIDE && self.check().is_err() => Made::Empty,
             None => {
                 let half = side / 2;
                 let children = std::array::from_fn(|slot| {

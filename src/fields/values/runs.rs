@@ -47,6 +47,14 @@ pub(crate) fn leaf_origin(code: u64) -> Option<[u32; 3]> {
 }
 
 impl Runs {
+    pub fn with_capacity(leaves: usize, values: usize) -> Self {
+        Self { leaves: Vec::with_capacity(leaves), values: Vec::with_capacity(values) }
+    }
+
+    pub fn bytes(&self) -> u64 {
+        (size_of_val(&self.leaves[..]) + size_of_val(&self.values[..])) as u64
+    }
+
     pub fn leaves(&self) -> &[Starts] {
         &self.leaves
     }

@@ -4,7 +4,7 @@ mod resampled;
 mod shifted;
 
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
 
@@ -23,8 +23,10 @@ const OCCUPIED: u16 = 2;
 const INNER: u16 = 3;
 /// A state times this is a node with eight such children.
 const ALL: u16 = 0x5555;
-/// The header counts the nodes. Beyond this many, they are made twice and not kept.
-const MOST_KEPT_NODES: usize = 1 << 25;
+/// The header counts the nodes. Beyond this many bytes, they are made twice and not kept.
+const MOST_KEPT_BYTES: u64 = 64 << 20;
+/// Of some parts that are made at a time, on an ordinary surface.
+const GROUP_BYTES: usize = 2 << 20;
 
 /// The file's tree, in a top and branches that are made side by side.
 trait Map: Sync {
@@ -60,7 +62,7 @@ pub(super) fn write(
         let map = Shifted::new(voxels, mark_free);
         return write_map(&map, grid.voxel_size(), branch_side, progress, writer);
     }
-    let placed = Placed::of(grid).map_err(io::Error::other)?;
+    let placed = Placed::of(grid)?;
     let resolution = placed.resolution;
     let map = Resampled::new(source, grid.dims(), placed, mark_free);
     write_map(&map, resolution, branch_side, progress, writer)
@@ -79,12 +81,14 @@ fn write_map(
         branches.push(place);
         INNER
     });
-    let made = AtomicUsize::new(0);
-    progress.begin("writing", branches.len() as u64);
+    let made = AtomicU64::new(0);
+    progress.begin("building the map", branches.len() as u64);
     let measure = |place| {
-        progress.check().map_err(io::Error::other)?;
-        let (state, nodes) = map.branch(place, branch_side);
-        let fits = made.fetch_add(nodes.len(), Ordering::Relaxed) < MOST_KEPT_NODES;
+        progress.check()?;
+        let (state, mut nodes) = map.branch(place, branch_side);
+        let bytes = made.fetch_add(2 * nodes.len() as u64, Ordering::Relaxed);
+        let fits = bytes < MOST_KEPT_BYTES && progress.room().can_keep(bytes);
+        nodes.shrink_to_fit();
         progress.advance(1);
         Ok((state, nodes.iter().map(children).sum::<u64>(), fits.then_some(nodes)))
     };
@@ -118,8 +122,16 @@ fn write_map(
         },
     };
     let groups: Vec<_> = top.chunks(if is_kept { 64 } else { 4 }).collect();
-    let encode_all = |parts: &&[Part]| parts.iter().map(encode).collect::<Vec<_>>().concat();
-    in_order(&groups, encode_all, |bytes| writer.write_all(&bytes))
+    let encode_all = |parts: &&[Part]| {
+        let wanted = parts.iter().take_while(|_| !progress.is_cancelled());
+        wanted.map(encode).collect::<Vec<_>>().concat()
+    };
+    progress.begin("writing", groups.len() as u64);
+    in_order(&groups, (progress, GROUP_BYTES), encode_all, |bytes| {
+        progress.check()?;
+        progress.advance(1);
+        writer.write_all(&bytes)
+    })
 }
 
 fn children(node: &u16) -> u64 {

@@ -3,8 +3,6 @@
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-
 use crate::base::parallel::in_order;
 use crate::base::progress::Progress;
 use crate::octree::runs::Piece;
@@ -12,6 +10,8 @@ use crate::voxels::Voxels;
 
 /// A stream cannot seek back to put the lengths in. So blocks beyond this many bytes are made twice.
 const MOST_KEPT_BYTES: usize = 64 << 20;
+/// Thousands of small blocks go to the threads in so many shares.
+const LEAST_SHARES: usize = 256;
 
 pub(crate) struct Blocks<'a> {
     voxels: &'a Voxels,
@@ -34,14 +34,27 @@ impl<'a> Blocks<'a> {
     ) -> io::Result<Self> {
         let made = AtomicUsize::new(0);
         progress.begin("compressing", super::cells(voxels));
-        let measure = |pieces: Vec<Piece>| {
-            progress.check().map_err(io::Error::other)?;
-            let bytes = super::zlib(voxels, &pieces)?;
+        let measure = |pieces: &Vec<Piece>| {
+            progress.check()?;
+            let bytes = super::zlib(voxels, pieces)?;
             progress.advance(pieces.iter().map(|piece| piece.len() as u64).sum());
-            let fits = made.fetch_add(bytes.len(), Ordering::Relaxed) < MOST_KEPT_BYTES;
-            Ok(Block { pieces, len: bytes.len() as u64, kept: fits.then_some(bytes) })
+            let before = made.fetch_add(bytes.len(), Ordering::Relaxed);
+            let fits = before < MOST_KEPT_BYTES && progress.room().can_keep(before as u64);
+            Ok(Block {
+                pieces: pieces.clone(),
+                len: bytes.len() as u64,
+                kept: fits.then_some(bytes),
+            })
         };
-        let blocks = lists.into_par_iter().map(measure).collect::<io::Result<_>>()?;
+        let mut blocks = Vec::new();
+        let (share, piece_bytes) =
+            (lists.len().div_ceil(LEAST_SHARES), super::bytes_of(voxels, &lists[0]));
+        let shares: Vec<_> = lists.chunks(share).collect();
+        let measure_all =
+            |lists: &&[Vec<Piece>]| lists.iter().map(measure).collect::<io::Result<Vec<_>>>();
+        in_order(&shares, (progress, piece_bytes), measure_all, |more| {
+            more.map(|more| blocks.extend(more))
+        })?;
         Ok(Self { voxels, progress, blocks })
     }
 
@@ -56,9 +69,10 @@ impl<'a> Blocks<'a> {
             Some(bytes) => Ok(bytes.clone()),
             None => super::zlib(self.voxels, &block.pieces),
         };
-        in_order(&self.blocks, make, |bytes| {
+        let piece_bytes = super::bytes_of(self.voxels, &self.blocks[0].pieces);
+        in_order(&self.blocks, (self.progress, piece_bytes), make, |bytes| {
             let bytes = bytes?;
-            self.progress.check().map_err(io::Error::other)?;
+            self.progress.check()?;
             self.progress.advance(bytes.len() as u64);
             writer.write_all(&bytes)
         })

@@ -57,7 +57,7 @@ pub(super) fn write_dense(
         io::Result::Ok((pack_bytes(bytes)?, hasher))
     };
     let pack = |piece: &Piece| {
-        progress.check().map_err(io::Error::other)?;
+        progress.check()?;
         let packed = match Source::of(voxels, piece, pieces.len() == 1) {
             Source::Bytes(bytes) => summed(&bytes)?,
             Source::Runs(runs) => (
@@ -78,7 +78,7 @@ pub(super) fn write_dense(
     if !head.is_empty() {
         put(summed(head))?;
     }
-    in_order(&pieces, pack, put)?;
+    in_order(&pieces, (progress, bytes_of(voxels, &pieces[..1])), pack, put)?;
     writer.write_all(&END)?;
     let len = head.len() as u64 + cells(voxels) * voxels.element().bytes() as u64;
     Ok(Summary { crc: all.finalize(), len })
@@ -145,6 +145,12 @@ fn pack_bytes(bytes: &[u8]) -> io::Result<Vec<u8>> {
     let mut encoder = DeflateEncoder::new(Vec::new(), Compression::new(3));
     encoder.write_all(bytes)?;
     encoder.flush_finish()
+}
+
+/// What it takes to pack these. Of a mask, mostly just the runs are made.
+fn bytes_of(voxels: &Voxels, pieces: &[Piece]) -> usize {
+    let bytes = pieces.iter().map(Piece::len).sum::<usize>() * voxels.element().bytes();
+    if voxels.field().is_some() { bytes } else { bytes / 4 }
 }
 
 fn cells(voxels: &Voxels) -> u64 {

@@ -12,6 +12,7 @@ use rawzip::{
 
 use super::gridless;
 use crate::base::error::{Error, Result};
+use crate::base::room::Room;
 use crate::formats::{elements, npy, read_error};
 use crate::grid::Grid;
 
@@ -132,10 +133,10 @@ impl Member<'_> {
         Error::input(format!("`{}` in the .npz {cause}", self.key()))
     }
 
-    /// All its elements, which have this size.
+    /// All its elements, which have this size. Holding them to a memory limit is up to the caller.
     pub fn bytes(&mut self, size_bytes: u64) -> Result<Vec<u8>> {
         let length = self.len().saturating_mul(size_bytes);
-        let bytes = elements::exactly(&mut self.elements, length)?;
+        let bytes = elements::exactly(&mut self.elements, length, &Room::default())?;
         self.finish().map(|()| bytes)
     }
 

@@ -21,6 +21,7 @@ use super::header::START_BYTES;
 use super::{binvox, elements, npy, read_error, svo};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
+use crate::base::room::Room;
 use crate::mesh::UpAxis;
 use crate::voxels::Voxels;
 
@@ -32,6 +33,7 @@ const LEAST_MAPPED_BYTES: u64 = 16 << 20;
 #[must_use]
 pub struct LoadOptions {
     up: Option<UpAxis>,
+    memory_limit: Option<u64>,
     progress: Progress,
 }
 
@@ -47,9 +49,20 @@ impl LoadOptions {
         Self { up: Some(up), ..self }
     }
 
-    /// Reports to this handle, and stops when it is cancelled.
-    pub fn progress(self, progress: &Progress) -> Self {
-        Self { progress: progress.clone(), ..self }
+    /// The most memory, in bytes, that the voxels may take while they are read. With `None`, the default,
+    /// that is what the machine can spare.
+    pub fn memory_limit(self, bytes: Option<u64>) -> Self {
+        Self { memory_limit: bytes, ..self }
+    }
+
+    /// A handle by which to watch or cancel the reading.
+    pub fn progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
+    }
+
+    /// With the room for one reading.
+    fn begun(&self) -> Self {
+        Self { progress: self.progress.within(Room::new(self.memory_limit, 0)), ..*self }
     }
 }
 
@@ -73,7 +86,8 @@ impl Voxels {
     /// # Errors
     /// As for [`load`](Self::load), and if it is cancelled.
     pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
-        read_file(path.as_ref(), false, options).map_err(|error| error.in_file(path.as_ref()))
+        read_file(path.as_ref(), false, &options.begun())
+            .map_err(|error| error.in_file(path.as_ref()))
     }
 
     /// Like [`load`](Self::load), but the octree of a large .svo stays on the disk, and is mapped into
@@ -93,7 +107,8 @@ impl Voxels {
     /// # Errors
     /// As for [`load_with`](Self::load_with).
     pub fn open_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
-        read_file(path.as_ref(), true, options).map_err(|error| error.in_file(path.as_ref()))
+        read_file(path.as_ref(), true, &options.begun())
+            .map_err(|error| error.in_file(path.as_ref()))
     }
 
     /// Reads the bytes of such a file, up to the reader's end. Those of an .npz or a TIFF are held
@@ -101,8 +116,16 @@ impl Voxels {
     ///
     /// # Errors
     /// As for [`load`](Self::load).
-    pub fn read_from(mut reader: impl Read) -> Result<Self> {
-        read_stream(&mut reader, true, &LoadOptions::new())
+    pub fn read_from(reader: impl Read) -> Result<Self> {
+        Self::read_with(reader, &LoadOptions::new())
+    }
+
+    /// Like [`read_from`](Self::read_from), with options.
+    ///
+    /// # Errors
+    /// As for [`load_with`](Self::load_with).
+    pub fn read_with(mut reader: impl Read, options: &LoadOptions) -> Result<Self> {
+        read_stream(&mut reader, true, &options.begun())
     }
 }
 
@@ -112,7 +135,7 @@ fn read_file(path: &Path, may_map: bool, options: &LoadOptions) -> Result<Voxels
     let Some(facts) = file.metadata().ok().filter(|facts| facts.is_file()) else {
         return read_stream(&mut file, true, options);
     };
-    let start = elements::at_most(&mut file, START_BYTES)?;
+    let start = elements::at_most(&mut file, START_BYTES, options.progress.room())?;
     file.rewind().map_err(read_error)?;
     match Kind::of(&start) {
         Some(Kind::Svo)
@@ -121,7 +144,7 @@ fn read_file(path: &Path, may_map: bool, options: &LoadOptions) -> Result<Voxels
             // SAFETY: the caller is told not to change the file. Its words are checked after this, and
             // every use of one as an index is checked again.
             match unsafe { Mmap::map(&file) } {
-                Ok(map) => svo::read(file, Some(map.into())),
+                Ok(map) => svo::read(file, Some(map.into()), &options.progress),
                 Err(cause) if cause.kind() == std::io::ErrorKind::OutOfMemory => {
                     Err(Error::out_of_memory(
                         "the file is larger than the addresses that this process may use; raise `ulimit -v`",
@@ -141,20 +164,28 @@ fn read_stream(
     may_be_gzipped: bool,
     options: &LoadOptions,
 ) -> Result<Voxels> {
-    let (start, progress) = (elements::at_most(source, START_BYTES)?, &options.progress);
+    let (progress, room) = (&options.progress, options.progress.room());
+    let start = elements::at_most(source, START_BYTES, room)?;
     let reader: &mut dyn BufRead = &mut BufReader::with_capacity(1 << 16, start.chain(source));
     match Kind::of(&start).filter(|&kind| kind != Kind::Gzip || may_be_gzipped) {
-        Some(Kind::Svo) => svo::read(reader, None),
+        Some(Kind::Svo) => svo::read(reader, None, progress),
         Some(Kind::Npy) => npy::read(reader, progress),
         Some(Kind::Binvox) => binvox::read(reader, progress),
         Some(Kind::Vox) => vox::read(reader, options.up, progress),
         Some(Kind::Nrrd) => nrrd::read(reader, progress),
         Some(Kind::Nifti) => nifti::read(&start, reader, progress),
         Some(Kind::Vtk) => vti::read(reader, progress),
-        Some(Kind::Zip) => npz::read(Cursor::new(elements::at_most(reader, u64::MAX)?), progress),
+        Some(Kind::Zip) => {
+            let bytes = elements::at_most(reader, u64::MAX, room)?;
+            npz::read(Cursor::new(&bytes), &progress.beside(bytes.len() as u64))
+        }
         Some(Kind::Tiff) => {
-            let bytes = elements::at_most(reader, u64::MAX)?;
-            tiff::read(Cursor::new(&bytes), bytes.len() as u64, progress)
+            let bytes = elements::at_most(reader, u64::MAX, room)?;
+            tiff::read(
+                Cursor::new(&bytes),
+                bytes.len() as u64,
+                &progress.beside(bytes.len() as u64),
+            )
         }
         Some(Kind::Gzip) => {
             let unpacked = &mut MultiGzDecoder::new(reader);

@@ -36,7 +36,7 @@ pub(super) fn read(start: &[u8], reader: &mut dyn Read, progress: &Progress) -> 
     elements::skip(reader, array.header_bytes as u64)?;
     // Some writers leave the offset at 0. Four bytes say whether there are extensions.
     let between = array.offset_bytes.saturating_sub(array.header_bytes as u64).max(4);
-    let extensions = elements::exactly(reader, between.min(MAX_HEADER_BYTES))?;
+    let extensions = elements::exactly(reader, between.min(MAX_HEADER_BYTES), progress.room())?;
     elements::skip(reader, between - extensions.len() as u64)?;
     let mut hints = hints(&extensions, array.is_big_endian).unwrap_or_default();
     hints.field = hints.field.or((array.intent as u64 == INTENT_LABEL).then_some(Field::Label));

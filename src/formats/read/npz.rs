@@ -6,7 +6,8 @@ use rawzip::ReaderAt;
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::fields::{Attributes, BYTES_PER_VOXEL, Coverage};
+use crate::base::room::Room;
+use crate::fields::{Attributes, Coverage};
 use crate::formats::header::npz::{Archive, Member, open};
 use crate::formats::{elements, names};
 use crate::grid::Grid;
@@ -14,6 +15,9 @@ use crate::mesh::quote;
 use crate::voxels::Voxels;
 use crate::voxels::dense::number::{Class, Type};
 use crate::voxels::dense::{DenseOptions, Intake, check_memory};
+
+/// Of attributes: an index, its place, and its values as stored and as kept.
+const BYTES_PER_ROW: u64 = 64;
 
 pub(super) fn read(reader: impl Read + Seek, progress: &Progress) -> Result<Voxels> {
     let archive = open(reader)?;
@@ -23,7 +27,8 @@ pub(super) fn read(reader: impl Read + Seek, progress: &Progress) -> Result<Voxe
     if grid.is_none() && archive.member("origin")?.or(archive.member("voxel_size")?).is_some() {
         log::warn!("the .npz needs both `origin` and `voxel_size` to place its voxels");
     }
-    let (grid, hints) = (grid.map_or_else(|| Grid::unplaced(dims), Ok)?, hints(&archive)?);
+    let (grid, hints) =
+        (grid.map_or_else(|| Grid::unplaced(dims), Ok)?, hints(&archive, progress.room())?);
     let mut intake = Intake::new(grid, array.header.order(), progress);
     intake.check_promise(&hints)?;
     elements::read_binary(&mut array.elements, number, &mut intake)?;
@@ -49,8 +54,8 @@ fn only_volume(archive: &Archive<impl ReaderAt>) -> Result<Member<'_>> {
     }
 }
 
-fn hints(archive: &Archive<impl ReaderAt>) -> Result<DenseOptions> {
-    let texts = |key| archive.member(key)?.map_or(Ok(None), strings);
+fn hints(archive: &Archive<impl ReaderAt>, room: &Room) -> Result<DenseOptions> {
+    let texts = |key| archive.member(key)?.map_or(Ok(None), |member| strings(member, room));
     let band = archive.member(names::BAND_KEY)?;
     let band = band.filter(|band| band.len() == 1 && band.header.number().is_ok());
     let band = band.map(|mut band| band.numbers(|value| value as f32)).transpose()?;
@@ -59,7 +64,7 @@ fn hints(archive: &Archive<impl ReaderAt>) -> Result<DenseOptions> {
 }
 
 /// `None` for an array of another type.
-fn strings(mut member: Member) -> Result<Option<Vec<String>>> {
+fn strings(mut member: Member, room: &Room) -> Result<Option<Vec<String>>> {
     let (code, is_big_endian) = member.header.code();
     let width = code.strip_prefix('U').and_then(|width| width.parse::<u16>().ok());
     let Some(width) = width.filter(|&width| width > 0 && member.len() <= 1 << 16) else {
@@ -67,6 +72,7 @@ fn strings(mut member: Member) -> Result<Option<Vec<String>>> {
     };
     let unit = Type::new(Class::Unsigned, 4, is_big_endian);
     let letter = |bytes| char::from_u32(unit.value(bytes) as u32).unwrap_or('\u{fffd}');
+    check_memory(room, 4 * u64::from(width) * member.len())?;
     let bytes = member.bytes(4 * u64::from(width))?;
     let text = |padded| {
         let letters: String = <[u8]>::chunks(padded, 4).map(letter).collect();
@@ -97,7 +103,7 @@ fn attributes(
     if rows > voxels.count() || ![&indices].into_iter().chain(&colors).chain(&normals).all(fits) {
         return misfit();
     }
-    check_memory(2 * BYTES_PER_VOXEL * rows)?;
+    check_memory(progress.room(), voxels.memory_bytes() + BYTES_PER_ROW * rows)?;
     let indices = indices.numbers(|index| if index >= 0.0 { index as u32 } else { u32::MAX })?;
     let coverage = if rows == voxels.count() { Coverage::All } else { Coverage::Exposed };
     let Some(mut attributes) = Attributes::blank(&voxels.octree, coverage, rows as usize) else {

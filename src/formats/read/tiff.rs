@@ -90,7 +90,7 @@ pub(super) fn read(
     }
     let mut intake = Intake::new(grid, X_FASTEST, progress);
     intake.check_promise(&hints)?;
-    check_memory(2 * page_bytes)?;
+    check_memory(progress.room(), 2 * page_bytes)?;
     let mut bytes = vec![0; page_bytes as usize];
     for index in 0..pages as usize {
         decoder

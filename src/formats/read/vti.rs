@@ -8,6 +8,7 @@ use flate2::bufread::ZlibDecoder;
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
+use crate::base::room::Room;
 use crate::formats::deflate::X_FASTEST;
 use crate::formats::header::MAX_HEADER_BYTES;
 use crate::formats::header::vti::{Attributes, Start, damaged, read_start};
@@ -62,17 +63,22 @@ pub(super) fn read(reader: &mut dyn BufRead, progress: &Progress) -> Result<Voxe
     };
     let stored: &mut dyn Read = if is_raw { reader } else { &mut Base64::new(reader) };
     let expected_bytes = intake.left() * number.bytes as u64;
-    each_block(stored, &start.file, Some(expected_bytes), |block, size_bytes| {
-        if !size_bytes.is_multiple_of(number.bytes as u64) {
-            return Err(damaged("a block ends within a number"));
-        }
-        elements::each_run(
-            block,
-            number.bytes,
-            size_bytes / number.bytes as u64,
-            |element, count| intake.push(number.value(element), count),
-        )
-    })?;
+    each_block(
+        stored,
+        &start.file,
+        (Some(expected_bytes), progress.room()),
+        |block, size_bytes| {
+            if !size_bytes.is_multiple_of(number.bytes as u64) {
+                return Err(damaged("a block ends within a number"));
+            }
+            elements::each_run(
+                block,
+                number.bytes,
+                size_bytes / number.bytes as u64,
+                |element, count| intake.push(number.value(element), count),
+            )
+        },
+    )?;
     intake.finish_with_hints(hints)
 }
 
@@ -99,13 +105,14 @@ fn note(start: &Start, name: &str) -> Option<Vec<f64>> {
     }
     let (number, mut bytes, text) =
         (number(array, &start.file).ok()?, Vec::new(), &mut text.as_bytes());
+    let room = &Room::default();
     let gather = |block: &mut dyn Read, size_bytes: u64| {
         if size_bytes > MAX_HEADER_BYTES / 8 - bytes.len() as u64 {
             return Err(damaged("its field data is too long"));
         }
-        elements::exactly(block, size_bytes).map(|block| bytes.extend(block))
+        elements::exactly(block, size_bytes, room).map(|block| bytes.extend(block))
     };
-    each_block(&mut Base64::new(text), &start.file, None, gather).ok()?;
+    each_block(&mut Base64::new(text), &start.file, (None, room), gather).ok()?;
     Some(bytes.chunks_exact(number.bytes).map(|element| number.value(element)).collect())
 }
 
@@ -139,13 +146,13 @@ fn skip_past(reader: &mut dyn BufRead, mark: &[u8]) -> Result<()> {
 fn each_block(
     stored: &mut dyn Read,
     file: &Attributes,
-    expected_bytes: Option<u64>,
+    (expected_bytes, room): (Option<u64>, &Room),
     mut take: impl FnMut(&mut dyn Read, u64) -> Result<()>,
 ) -> Result<()> {
     let width = if get(file, "header_type") == "UInt64" { 8 } else { 4 };
     let size = Type::new(Class::Unsigned, width, get(file, "byte_order") == "BigEndian");
     let mut sizes = |count: u64| -> Result<Vec<u64>> {
-        let bytes = elements::exactly(stored, count.saturating_mul(width as u64))?;
+        let bytes = elements::exactly(stored, count.saturating_mul(width as u64), room)?;
         Ok(bytes.chunks(width).map(|bytes| size.value(bytes) as u64).collect())
     };
     let check = |total: u64| match expected_bytes.is_none_or(|expected| expected == total) {
@@ -173,11 +180,11 @@ fn each_block(
     )?;
     for (number, packed_bytes) in (1..).zip(sizes(count)?) {
         let size_bytes = if number == count { last } else { whole };
-        let packed = elements::exactly(stored, packed_bytes)?;
+        let packed = elements::exactly(stored, packed_bytes, room)?;
         if is_lz4 {
             let wrong = || damaged("a block does not unpack");
             let most_bytes = size_bytes.min(BEST_LZ4_RATIO * packed_bytes);
-            check_memory(most_bytes)?;
+            check_memory(room, most_bytes)?;
             let mut block = vec![0; most_bytes as usize];
             let length =
                 lz4_flex::block::decompress_into(&packed, &mut block).map_err(|_| wrong())?;

@@ -10,9 +10,9 @@ use std::io::{self, Write};
 use glam::{DMat3, UVec3, Vec3};
 use serde_json::{Value, json};
 
-use super::Rectangle;
-use crate::formats::painted;
-use crate::grid::Grid;
+use super::{Rectangle, Rectangles};
+use crate::base::progress::Progress;
+use crate::formats::Format;
 use crate::mesh::srgb;
 use crate::voxels::Voxels;
 
@@ -21,6 +21,7 @@ const UNSIGNED_INT: u32 = 5125;
 const UNSIGNED_SHORT: u32 = 5123;
 const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
+const NO_BOUNDS: [Vec3; 2] = [Vec3::MAX, Vec3::MIN];
 
 /// The one mesh of a file. Its data are the positions, the indices, and any colours.
 pub(super) struct Primitive {
@@ -56,49 +57,63 @@ pub(super) fn write_head(primitive: Primitive, writer: &mut impl Write) -> io::R
 }
 
 pub(super) fn bounds_of(positions: impl Iterator<Item = Vec3>) -> [Value; 2] {
-    let grow = |[min, max]: [Vec3; 2], position| [min.min(position), max.max(position)];
-    positions.fold([Vec3::MAX, Vec3::MIN], grow).map(|corner| json!(corner.to_array()))
+    positions.fold(NO_BOUNDS, grown).map(|corner| json!(corner.to_array()))
 }
 
-pub(crate) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> {
-    let (rectangles, grid) = (super::rectangles(voxels, true), &voxels.grid);
-    let (bounds, scale) = match grid.is_aligned() {
-        true => {
-            (voxels.octree.bounds().unwrap_or_default().map(|corner| json!(corner)), grid.spacing())
-        }
-        false => (bounds_of(positions(grid, &rectangles)), [grid.voxel_size(); 3]),
+fn grown([min, max]: [Vec3; 2], position: Vec3) -> [Vec3; 2] {
+    [min.min(position), max.max(position)]
+}
+
+pub(crate) fn write(
+    voxels: &Voxels,
+    progress: &Progress,
+    writer: &mut impl Write,
+) -> io::Result<()> {
+    let (rectangles, grid) = (Rectangles::count(voxels, Format::Glb, progress)?, &voxels.grid);
+    let (count, has_colors) = (rectangles.count, rectangles.by_color);
+    let passes = 1 + u64::from(has_colors) + u64::from(!grid.is_aligned());
+    progress.begin("writing", passes * count as u64);
+    let turn = if grid.is_aligned() { DMat3::IDENTITY } else { grid.matrix() / grid.voxel_size() };
+    let is_mirrored = grid.is_mirrored();
+    let positions = |rectangle: &Rectangle| {
+        rectangle
+            .corners(is_mirrored)
+            .map(|corner| (turn * UVec3::from(corner).as_dvec3()).as_vec3())
     };
-    let primitive = Primitive {
-        vertices: 4 * rectangles.len(),
-        indices: 6 * rectangles.len(),
-        bounds,
-        has_colors: painted::has_colors(voxels),
-        node: json!({ "mesh": 0, "translation": grid.origin(), "scale": scale }),
+    let (bounds, scale) = if grid.is_aligned() {
+        (voxels.octree.bounds().unwrap_or_default().map(|corner| json!(corner)), grid.spacing())
+    } else {
+        let mut bounds = NO_BOUNDS;
+        rectangles.each(|rectangle| {
+            bounds = positions(rectangle).into_iter().fold(bounds, grown);
+            Ok(())
+        })?;
+        (bounds_of(bounds.into_iter()), [grid.voxel_size(); 3])
     };
-    write_head(primitive, writer)?;
-    for position in positions(&voxels.grid, &rectangles) {
-        writer.write_all(position.to_array().map(f32::to_le_bytes).as_flattened())?;
-    }
-    for first in (0..4 * rectangles.len() as u32).step_by(4) {
+    let node = json!({ "mesh": 0, "translation": grid.origin(), "scale": scale });
+    write_head(
+        Primitive { vertices: 4 * count, indices: 6 * count, bounds, has_colors, node },
+        writer,
+    )?;
+    rectangles.each(|rectangle| {
+        let corners =
+            positions(rectangle).map(|position| position.to_array().map(f32::to_le_bytes));
+        writer.write_all(corners.as_flattened().as_flattened())
+    })?;
+    for first in (0..4 * count as u32).step_by(4) {
         writer.write_all(
             [0, 1, 2, 0, 2, 3].map(|corner| (first + corner).to_le_bytes()).as_flattened(),
         )?;
     }
-    for rectangle in rectangles.iter().filter(|_| painted::has_colors(voxels)) {
+    if !has_colors {
+        return Ok(());
+    }
+    rectangles.each(|rectangle| {
         let [r, g, b] =
             rectangle.color.map(|level| (srgb::decode(level) * 65_535.0).round() as u16);
-        writer.write_all(
-            [[r, g, b, u16::MAX].map(u16::to_le_bytes); 4].as_flattened().as_flattened(),
-        )?;
-    }
-    Ok(())
-}
-
-fn positions(grid: &Grid, rectangles: &[Rectangle]) -> impl Iterator<Item = Vec3> {
-    let turn = if grid.is_aligned() { DMat3::IDENTITY } else { grid.matrix() / grid.voxel_size() };
-    let is_mirrored = grid.is_mirrored();
-    let corners = rectangles.iter().flat_map(move |rectangle| rectangle.corners(is_mirrored));
-    corners.map(move |corner| (turn * UVec3::from(corner).as_dvec3()).as_vec3())
+        writer
+            .write_all([[r, g, b, u16::MAX].map(u16::to_le_bytes); 4].as_flattened().as_flattened())
+    })
 }
 
 /// The JSON, and the length of the binary chunk.

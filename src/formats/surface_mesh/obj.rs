@@ -2,11 +2,18 @@
 
 use std::io::{self, Write};
 
-use crate::formats::painted;
+use super::Rectangles;
+use crate::base::progress::Progress;
+use crate::formats::Format;
 use crate::voxels::Voxels;
 
-pub(crate) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> {
-    let grid = &voxels.grid;
+pub(crate) fn write(
+    voxels: &Voxels,
+    progress: &Progress,
+    writer: &mut impl Write,
+) -> io::Result<()> {
+    let (rectangles, grid) = (Rectangles::count(voxels, Format::Obj, progress)?, &voxels.grid);
+    progress.begin("writing", rectangles.count as u64);
     let (is_aligned, is_mirrored) = (grid.is_aligned(), grid.is_mirrored());
     // On an aligned grid few numbers occur, each very often.
     let coordinates = [0, 1, 2].map(|axis| {
@@ -17,8 +24,9 @@ pub(crate) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
     let levels: Vec<_> =
         (0..=255).map(|level| format!(" {:.4}", f64::from(level) / 255.0)).collect();
     writeln!(writer, "# The exposed faces of {} voxels", voxels.count())?;
-    for (first, rectangle) in (1u64..).step_by(4).zip(super::rectangles(voxels, true)) {
-        let color = painted::has_colors(voxels)
+    let mut last = 0u64;
+    rectangles.each(|rectangle| {
+        let color = (rectangles.by_color)
             .then(|| rectangle.color.map(|level| &levels[usize::from(level)][..]).concat());
         let color = color.as_deref().unwrap_or_default();
         for corner in rectangle.corners(is_mirrored) {
@@ -30,7 +38,7 @@ pub(crate) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
                 writeln!(writer, "v {x:?} {y:?} {z:?}{color}")?;
             }
         }
-        writeln!(writer, "f {first} {} {} {}", first + 1, first + 2, first + 3)?;
-    }
-    Ok(())
+        last += 4;
+        writeln!(writer, "f {} {} {} {last}", last - 3, last - 2, last - 1)
+    })
 }

@@ -8,6 +8,7 @@ use serde_json::json;
 use super::{glb, stl};
 use crate::base::error::{Error, Result};
 use crate::base::parallel::in_order;
+use crate::base::progress::Progress;
 use crate::formats::Format;
 use crate::grid::Grid;
 use crate::mesh::bounds::Bounds;
@@ -45,20 +46,35 @@ pub(crate) fn margin(format: Format, grid: &Grid) -> Result<f64> {
     }
 }
 
+/// About the size of the file.
+pub(crate) fn bytes(Contour { vertices, triangles }: &Contour, format: Format) -> u64 {
+    let digits = vertices.len().checked_ilog10().unwrap_or(0) as usize + 1;
+    let [per_vertex, per_triangle] = match format {
+        Format::Obj => [35, 5 + 3 * digits],
+        Format::Ply => [24, 13],
+        Format::Glb => [12, 12],
+        _ => [0, 50],
+    };
+    (per_vertex * vertices.len() + per_triangle * triangles.len()) as u64
+}
+
 pub(crate) fn write(
     contour: &Contour,
     grid: &Grid,
     format: Format,
+    progress: &Progress,
     writer: &mut impl Write,
 ) -> io::Result<()> {
     let Contour { vertices, triangles } = contour;
     match format {
-        Format::Obj => write_obj(contour, grid, writer),
+        Format::Obj => write_obj(contour, grid, progress, writer),
         Format::Ply => write_ply(contour, grid, writer),
         Format::Glb => write_glb(contour, grid, writer),
         _ => {
-            let corners = triangles.iter().map(|corners| corners.map(|at| vertices[at as usize]));
-            stl::write_triangles(grid, triangles.len(), corners, writer)
+            stl::write_head(grid, triangles.len(), writer)?;
+            let mut corners =
+                triangles.iter().map(|corners| corners.map(|at| vertices[at as usize]));
+            corners.try_for_each(|corners| stl::write_triangle(corners, writer))
         }
     }
 }
@@ -66,18 +82,20 @@ pub(crate) fn write(
 fn write_obj(
     Contour { vertices, triangles }: &Contour,
     grid: &Grid,
+    progress: &Progress,
     writer: &mut impl Write,
 ) -> io::Result<()> {
     fn lines<T: Sync>(
         items: &[T],
         line: impl Fn(&T, &mut Vec<u8>) -> io::Result<()> + Sync,
-        writer: &mut impl Write,
+        (progress, writer): (&Progress, &mut impl Write),
     ) -> io::Result<()> {
         let text = |items: &&[T]| {
             let mut text = Vec::new();
             items.iter().try_for_each(|item| line(item, &mut text)).map(|()| text)
         };
-        in_order(&items.chunks(LINES_PER_PORTION).collect::<Vec<_>>(), text, |text| {
+        let portions: Vec<_> = items.chunks(LINES_PER_PORTION).collect();
+        in_order(&portions, (progress, 64 * LINES_PER_PORTION), text, |text| {
             writer.write_all(&text?)
         })
     }
@@ -87,9 +105,13 @@ fn write_obj(
     lines(
         vertices,
         |[x, y, z], text| writeln!(text, "v {x:.digits$} {y:.digits$} {z:.digits$}"),
-        writer,
+        (progress, writer),
     )?;
-    lines(triangles, |[a, b, c], text| writeln!(text, "f {} {} {}", a + 1, b + 1, c + 1), writer)
+    lines(
+        triangles,
+        |[a, b, c], text| writeln!(text, "f {} {} {}", a + 1, b + 1, c + 1),
+        (progress, writer),
+    )
 }
 
 fn write_ply(

@@ -1,6 +1,8 @@
 //! The `COLR` and `NRML` sections.
 
-use super::damaged;
+use std::io;
+
+use super::{PIECE_WORDS, damaged, padding, section_head};
 use crate::base::error::Result;
 use crate::fields::{Attributes, Coverage};
 use crate::octree::Octree;
@@ -10,16 +12,32 @@ pub(super) const NORMALS_TAG: [u8; 4] = *b"NRML";
 /// By their number in a section.
 const COVERAGES: [Coverage; 2] = [Coverage::All, Coverage::Exposed];
 
-/// Their tags and contents, without the padding.
-pub(super) fn sections(attributes: &Attributes) -> impl Iterator<Item = ([u8; 4], Vec<u8>)> {
+/// Of both sections, with their heads.
+pub(super) fn length(attributes: &Attributes) -> usize {
+    let each = [(attributes.colors.is_some(), 3), (attributes.normals.is_some(), 6)];
+    each.iter().filter(|kind| kind.0).map(|kind| 24 + kind.1 * attributes.len).sum()
+}
+
+pub(super) fn write(
+    attributes: &Attributes,
+    put: &mut impl FnMut(&[u8]) -> io::Result<()>,
+) -> io::Result<()> {
     let coverage = u64::from(attributes.coverage == COVERAGES[1]).to_le_bytes();
-    let colors =
-        attributes.colors.iter().map(move |colors| [&coverage, colors.as_flattened()].concat());
-    let normals = attributes.normals.iter().map(move |normals| {
-        let components = normals.as_flattened().iter().flat_map(|c| c.to_le_bytes());
-        coverage.into_iter().chain(components).collect()
-    });
-    colors.map(|content| (COLORS_TAG, content)).chain(normals.map(|content| (NORMALS_TAG, content)))
+    let head =
+        |tag, length: usize| [section_head(tag, 0, 8 + length as u64), coverage.into()].concat();
+    if let Some(colors) = attributes.colors.as_deref().map(<[_]>::as_flattened) {
+        put(&head(COLORS_TAG, colors.len()))?;
+        colors.chunks(8 * PIECE_WORDS).try_for_each(&mut *put)?;
+        put(padding(colors.len()))?;
+    }
+    if let Some(normals) = attributes.normals.as_deref().map(<[_]>::as_flattened) {
+        put(&head(NORMALS_TAG, 2 * normals.len()))?;
+        for piece in normals.chunks(4 * PIECE_WORDS) {
+            put(piece.iter().map(|c| c.to_le_bytes()).collect::<Vec<_>>().as_flattened())?;
+        }
+        put(padding(2 * normals.len()))?;
+    }
+    Ok(())
 }
 
 pub(super) fn read(

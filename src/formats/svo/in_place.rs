@@ -1,6 +1,5 @@
 //! An .svo file whose octree is too large for memory, and is put in order on the disk.
 
-use std::io;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
@@ -10,14 +9,15 @@ use super::{END_TAG, TREE_OFFSET, grid_section, head, little_endian};
 use crate::base::disk::{read_at, write_at};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::formats::{Pending, losses};
+use crate::formats::{NewFile, losses};
 use crate::grid::Grid;
+use crate::mesh::UpAxis;
 use crate::octree::Layout;
 use crate::octree::walk::look_up;
 
 /// Written, but not yet under its name.
 pub(crate) struct InPlace {
-    pending: Pending,
+    pending: NewFile,
     grid: Grid,
 }
 
@@ -26,7 +26,7 @@ impl InPlace {
         progress.begin("writing", layout.len());
         progress.check()?;
         losses::warn_of_space(&grid);
-        let pending = Pending::create(path)?;
+        let pending = NewFile::create(path)?;
         let (file, words) = (pending.file(), layout.len());
         // Each stretch's checksum, by its offset.
         let checksums = Mutex::new(Vec::new());
@@ -39,7 +39,7 @@ impl InPlace {
         let write = || {
             put(0, &head(&grid, layout.voxels(), words))?;
             layout.write(|position, words| {
-                progress.check().map_err(io::Error::other)?;
+                progress.check()?;
                 progress.advance(words.len() as u64);
                 put(TREE_OFFSET + 8 * position, &little_endian(words))
             })?;
@@ -70,7 +70,8 @@ impl InPlace {
         })
     }
 
-    pub fn publish(self) -> Result<()> {
+    pub fn publish(self, up: UpAxis) -> Result<()> {
+        up.note_on(self.pending.file());
         self.pending.publish()
     }
 }

@@ -16,9 +16,11 @@ use memmap2::Mmap;
 use self::attributes::{COLORS_TAG, NORMALS_TAG};
 pub(crate) use self::in_place::InPlace;
 use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 use crate::grid::Grid;
 use crate::octree::{Octree, Words};
 use crate::voxels::Voxels;
+use crate::voxels::dense::check_memory;
 
 /// As in PNG, the high bit and the line ends show up a transfer that took the file for text.
 pub(super) const MAGIC: [u8; 8] = *b"\x89SVO\r\n\x1a\n";
@@ -70,7 +72,18 @@ fn little_endian(words: &[u64]) -> Cow<'_, [u8]> {
     }
 }
 
-pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> {
+/// Of the file, give or take its heads.
+pub(super) fn length(voxels: &Voxels) -> u64 {
+    let attributes = voxels.attributes.as_ref().map_or(0, attributes::length);
+    let values = voxels.values.as_ref().map_or(0, |values| values::length(voxels, values));
+    (size_of_val(voxels.svo_words()) + attributes + values) as u64
+}
+
+pub(super) fn write(
+    voxels: &Voxels,
+    progress: &Progress,
+    writer: &mut impl Write,
+) -> io::Result<()> {
     let mut hasher = Hasher::new();
     let mut put = |bytes: &[u8]| {
         hasher.update(bytes);
@@ -80,15 +93,11 @@ pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
     put(&head(&voxels.grid, voxels.count(), words.len() as u64))?;
     words.chunks(PIECE_WORDS).try_for_each(|piece| put(&little_endian(piece)))?;
     put(&grid_section(&voxels.grid))?;
-    for (tag, content) in voxels.attributes.iter().flat_map(attributes::sections) {
-        put(&section_head(tag, 0, content.len() as u64))?;
-        put(&content)?;
-        put(padding(content.len()))?;
-    }
+    voxels.attributes.iter().try_for_each(|attributes| attributes::write(attributes, &mut put))?;
     if let Some(values) = &voxels.values {
         let length = values::length(voxels, values);
         put(&section_head(values::TAG, REQUIRED, length as u64))?;
-        values::write(voxels, values, &mut put)?;
+        values::write(voxels, values, progress, &mut put)?;
         put(padding(length))?;
     }
     put(&END_TAG)?;
@@ -96,10 +105,14 @@ pub(super) fn write(voxels: &Voxels, writer: &mut impl Write) -> io::Result<()> 
 }
 
 /// With a `map` of the same file, the octree stays there.
-pub(super) fn read(reader: impl Read, map: Option<Arc<Mmap>>) -> Result<Voxels> {
+pub(super) fn read(
+    reader: impl Read,
+    map: Option<Arc<Mmap>>,
+    progress: &Progress,
+) -> Result<Voxels> {
     let mut source = Source { reader, hasher: Hasher::new(), offset: 0 };
     let (plain, count) = source.header()?;
-    let mut sections = source.sections(map)?;
+    let mut sections = source.sections(map, progress)?;
     source.checksum_and_end()?;
 
     if let Some(tag) = sections.unknown_required {
@@ -117,6 +130,10 @@ pub(super) fn read(reader: impl Read, map: Option<Arc<Mmap>>) -> Result<Voxels> 
         let found = octree.voxels();
         return Err(damaged(format!("its header counts {count} voxels, but it holds {found}")));
     }
+    // Decoded, a section comes to a little more than its bytes.
+    let sections: usize = [&colors, &normals, &values].into_iter().flatten().map(Vec::len).sum();
+    check_memory(progress.room(), octree.held_bytes() + sections as u64 / 4 * 9)?;
+    progress.check()?;
     let attributes = attributes::read(&octree, colors, normals)?;
     let values = values.map(|content| values::read(&octree, grid.dims(), &content)).transpose()?;
     Ok(Voxels { grid, octree, attributes, values, gauge: None })
@@ -134,6 +151,24 @@ pub(super) fn read_grid(reader: impl Read + Seek) -> Result<Grid> {
         _ => None,
     };
     grid::read(plain?, content.as_deref())
+}
+
+/// The list grows only with what has arrived, and never past its `final_len`.
+fn append<T>(
+    list: &mut Vec<T>,
+    more: impl ExactSizeIterator<Item = T>,
+    final_len: u64,
+    held_bytes: &mut u64,
+    progress: &Progress,
+) -> Result<()> {
+    if list.spare_capacity_mut().len() < more.len() {
+        let step = (final_len - list.len() as u64).min((list.len() / 4).max(more.len()) as u64);
+        *held_bytes += step * size_of::<T>() as u64;
+        check_memory(progress.room(), *held_bytes)?;
+        list.reserve_exact(step as usize);
+    }
+    list.extend(more);
+    Ok(())
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
@@ -183,8 +218,8 @@ impl<R: Read> Source<R> {
         }
     }
 
-    fn sections(&mut self, map: Option<Arc<Mmap>>) -> Result<Sections> {
-        let mut sections = Sections::default();
+    fn sections(&mut self, map: Option<Arc<Mmap>>, progress: &Progress) -> Result<Sections> {
+        let (mut sections, mut held_bytes) = (Sections::default(), 0);
         loop {
             let (start, tag) = (self.offset, self.bytes()?);
             if tag == END_TAG {
@@ -198,13 +233,20 @@ impl<R: Read> Source<R> {
             }
             let (mut words, mut bytes) = (Vec::new(), Vec::new());
             let mut left = length;
+            progress.begin("reading", length);
             while left > 0 {
+                progress.check()?;
                 let piece = self.exactly(left.min(PIECE_WORDS as u64 * 8) as usize)?;
                 left -= piece.len() as u64;
+                progress.advance(piece.len() as u64);
                 match tag {
-                    TREE_TAG if map.is_none() => words
-                        .extend(piece.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word))),
-                    _ if OTHER_TAGS.contains(&tag) => bytes.extend(piece),
+                    TREE_TAG if map.is_none() => {
+                        let more = piece.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
+                        append(&mut words, more, length / 8, &mut held_bytes, progress)?;
+                    }
+                    _ if OTHER_TAGS.contains(&tag) => {
+                        append(&mut bytes, piece.into_iter(), length, &mut held_bytes, progress)?;
+                    }
                     _ => {}
                 }
             }

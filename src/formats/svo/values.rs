@@ -5,6 +5,7 @@ use std::io;
 use super::damaged;
 use crate::base::error::Result;
 use crate::base::parallel::in_order;
+use crate::base::progress::Progress;
 use crate::fields::values::{Field, Runs, Values, leaf_code, leaf_origin};
 use crate::octree::Octree;
 use crate::octree::block::{BLOCK_SIDE, set_bits};
@@ -46,6 +47,7 @@ pub(super) fn length(voxels: &Voxels, values: &Values) -> usize {
 pub(super) fn write(
     voxels: &Voxels,
     values @ Values { field, names, runs, band }: &Values,
+    progress: &Progress,
     put: &mut impl FnMut(&[u8]) -> io::Result<()>,
 ) -> io::Result<()> {
     let number = 1 + FIELDS.iter().take_while(|known| *known != field).count() as u32;
@@ -64,7 +66,9 @@ pub(super) fn write(
             magnitudes.map(f32::to_le_bytes).collect::<Vec<_>>()
         };
         let blocks: Vec<_> = cubes_of([[0; 3], dims], BLOCK_SIDE).collect();
-        return in_order(&blocks, block, |bytes| put(bytes.as_flattened()));
+        return in_order(&blocks, (progress, 4 * BLOCK_SIDE.pow(3) as usize), block, |bytes| {
+            put(bytes.as_flattened())
+        });
     }
     for leaves in runs.leaves().chunks(ITEMS_PER_PIECE) {
         let words = leaves.iter().flat_map(|leaf| [leaf.code, leaf.bits]);
@@ -97,7 +101,7 @@ fn parse(octree: &Octree, dims: [u32; 3], mut content: &[u8]) -> Option<Values> 
     };
     let leaves = rest.split_off(..leaves.checked_mul(16)?)?.as_chunks::<8>().0.as_chunks::<2>().0;
     let mut values = rest.split_off(..count.checked_mul(4)?)?.as_chunks().0.iter();
-    let mut runs = Runs::default();
+    let mut runs = Runs::with_capacity(leaves.len(), count);
     let mut next =
         || Some(u32::from_le_bytes(*values.next()?)).filter(|value| range.contains(value));
     if is_listed(field, band) {

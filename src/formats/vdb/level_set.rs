@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::{
     BRICK_SIDE, LOWER_SIDE, UPPER_SIDE, header, mask_of, numbers, put_mask, set, slot, slots_in,
 };
+use crate::base::error::Result;
 use crate::base::parallel::in_order;
 use crate::base::progress::Progress;
 use crate::fields::values::Field;
@@ -33,8 +34,8 @@ pub(crate) fn write(
     progress: &Progress,
     writer: &mut dyn Write,
 ) -> io::Result<()> {
-    let (active, band) =
-        (voxels.active_octree(progress).map_err(io::Error::other)?, voxels.band().unwrap_or(0.0));
+    let (active, band) = (voxels.active_octree(progress)?, voxels.band().unwrap_or(0.0));
+    let progress = &progress.beside(active.held_bytes());
     let tree = Tree {
         voxels,
         active: &active,
@@ -48,19 +49,22 @@ pub(crate) fn write(
     }
     let (mut leaves, mut leaf_bytes) = (Vec::new(), 0);
     for origin in uppers {
-        progress.check().map_err(io::Error::other)?;
+        progress.check()?;
         topology.extend(numbers(origin));
         let lowers = tree.node(origin, [UPPER_SIDE, LOWER_SIDE], &mut topology);
         let lower = |origin| {
+            progress.check()?;
             let (mut bytes, mut later) = (Vec::new(), 0);
             let bricks = tree.node(origin, [LOWER_SIDE, BRICK_SIDE], &mut bytes);
             for mask in bricks.iter().map(|&brick| mask_of(leaves_of(tree.active, brick))) {
                 put_mask(&mask, &mut bytes);
                 later += 64 + 1 + 64 + 8 + 4 * slots_in(&mask).count() as u64;
             }
-            (bytes, later, bricks)
+            Ok((bytes, later, bricks))
         };
-        for (bytes, later, bricks) in lowers.into_par_iter().map(lower).collect::<Vec<_>>() {
+        for (bytes, later, bricks) in
+            lowers.into_par_iter().map(lower).collect::<Result<Vec<_>>>()?
+        {
             topology.extend(bytes);
             leaves.push(bricks);
             leaf_bytes += later;
@@ -78,7 +82,8 @@ pub(crate) fn write(
         bricks.iter().for_each(|&brick| tree.brick(brick, &mut bytes));
         bytes
     };
-    in_order(&leaves, encode, |bytes| {
+    let most_bytes = leaves.iter().map(Vec::len).max().unwrap_or(0) * 4 * 512;
+    in_order(&leaves, (progress, most_bytes), encode, |bytes| {
         progress.advance(bytes.len() as u64);
         writer.write_all(&bytes)
     })

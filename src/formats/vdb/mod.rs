@@ -10,6 +10,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use self::values::{Packer, ones};
+use crate::base::error::Result;
 use crate::base::parallel::in_order;
 use crate::base::progress::Progress;
 use crate::fields::values::Values;
@@ -42,11 +43,14 @@ pub(super) fn write(
             [numbers(origin), numbers([tree.value_at(origin).to_bits()]), vec![1]].concat(),
         );
     }
-    let uppers: Vec<_> = uppers.into_par_iter().map(|origin| tree.upper(origin)).collect();
+    let upper = |origin| progress.check().map(|()| tree.upper(origin));
+    let uppers: Vec<_> = uppers.into_par_iter().map(upper).collect::<Result<_>>()?;
+    progress.begin("measuring", uppers.iter().map(|upper| upper.lowers.len() as u64).sum());
 
     // The offsets come first, and a stream cannot seek, so both parts are measured beforehand.
     let lengths = |&origin: &[u32; 3]| {
-        progress.check().map_err(io::Error::other)?;
+        progress.check()?;
+        progress.advance(1);
         io::Result::Ok(tree.lengths(&tree.lower(origin)))
     };
     let [topology, leaves] = (uppers.par_iter().flat_map(|upper| &upper.lowers).map(lengths))
@@ -74,7 +78,7 @@ pub(super) fn write(
                 bytes
             };
             let portions: Vec<_> = upper.lowers.chunks(LOWERS_PER_PORTION).collect();
-            in_order(&portions, encode, |bytes| {
+            in_order(&portions, (progress, LOWERS_PER_PORTION << 16), encode, |bytes| {
                 progress.advance(bytes.len() as u64);
                 writer.write_all(&bytes)
             })?;

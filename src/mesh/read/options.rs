@@ -8,11 +8,12 @@ use crate::base::progress::Progress;
 /// ```
 /// # use voxvk::{Mesh, ReadOptions};
 /// let obj = b"v 0 0 0 1 0 0\nv 1 0 0 0 1 0\nv 0 1 0 0 0 1\nf 1 2 3\n";
-/// let options = ReadOptions::new().colors(true).memory_limit(64 << 20);
+/// let options = ReadOptions::new().colors(true).memory_limit(Some(64 << 20));
 /// assert!(Mesh::read_from(&obj[..], &options)?.has_colors());
 /// # Ok::<(), voxvk::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct ReadOptions {
     pub(super) colors: bool,
     memory_limit: Option<u64>,
@@ -32,8 +33,8 @@ impl ReadOptions {
 
     /// The most bytes that the reading may hold: the file, all that it unpacks to, and the mesh. By
     /// default, or with `None`, that is what the machine has to spare.
-    pub fn memory_limit(self, bytes: impl Into<Option<u64>>) -> Self {
-        Self { memory_limit: bytes.into(), ..self }
+    pub fn memory_limit(self, bytes: Option<u64>) -> Self {
+        Self { memory_limit: bytes, ..self }
     }
 
     /// A handle by which to cancel the reading. Its task is "reading", with no fraction.

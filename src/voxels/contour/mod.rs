@@ -4,12 +4,12 @@ mod cases;
 mod shares;
 
 use glam::{DVec3, IVec3, UVec3};
-use rayon::prelude::*;
 
 use self::cases::CASES;
 use self::shares::Shares;
 use super::Voxels;
 use crate::base::error::{Error, Result};
+use crate::base::parallel::in_order;
 use crate::base::progress::Progress;
 use crate::fields::values::leaf_code;
 use crate::mesh::Mesh;
@@ -21,11 +21,19 @@ use crate::octree::walk::voxels_of;
 /// A vertex stays this share of an edge away from both centres, so that no two coincide.
 pub(crate) const LEAST_MARGIN: f64 = 1.0 / 256.0;
 const LEAVES_PER_PORTION: usize = 256;
+/// With its two triangles.
+const BYTES_PER_VERTEX: u64 = 49;
 
 /// In the mesh's coordinates. Every edge has two triangles, which run anticlockwise from outside.
 pub(crate) struct Contour {
     pub vertices: Vec<[f64; 3]>,
     pub triangles: Vec<[u32; 3]>,
+}
+
+impl Contour {
+    pub fn bytes(&self) -> u64 {
+        (size_of_val(&self.vertices[..]) + size_of_val(&self.triangles[..])) as u64
+    }
 }
 
 /// A leaf's vertices come side by side, and for each side by rising bit.
@@ -45,7 +53,11 @@ impl Voxels {
     /// # Errors
     /// If no voxel is set, or the mesh would be past [`Mesh::MAX_ELEMENTS`] or not fit in memory.
     pub fn smooth_mesh(&self) -> Result<Mesh> {
-        match self.contour(LEAST_MARGIN, &Progress::new())? {
+        self.smooth_mesh_with(&Progress::new())
+    }
+
+    pub(crate) fn smooth_mesh_with(&self, progress: &Progress) -> Result<Mesh> {
+        match self.contour(LEAST_MARGIN, progress)? {
             contour if contour.triangles.is_empty() => {
                 Err(Error::input("no voxel is inside, so there is no surface"))
             }
@@ -55,13 +67,13 @@ impl Voxels {
 
     pub(crate) fn contour(&self, margin: f64, progress: &Progress) -> Result<Contour> {
         let shares = Shares::of(self, progress)?;
-        let leaves = number(shares.inside(), progress)?;
+        let (leaves, count) = number(shares.inside(), progress)?;
         progress.begin("contouring", leaves.len() as u64);
         let is_mirrored = self.grid.is_mirrored();
-        let portion = |portion: &[Numbered]| {
+        let portion = |portion: &&[Numbered]| {
             progress.check()?;
             let (mut vertices, mut triangles) = (Vec::new(), Vec::new());
-            for Numbered { leaf, .. } in portion {
+            for Numbered { leaf, .. } in *portion {
                 let around = Around::new(shares.inside(), leaf.origin);
                 for (side, shares) in shares.at(leaf, &around).into_iter().enumerate() {
                     vertices.extend(voxels_of(leaf.origin, leaf.faces[side]).map(|voxel| {
@@ -79,12 +91,21 @@ impl Voxels {
             progress.advance(portion.len() as u64);
             Ok((vertices, triangles))
         };
-        let (vertices, triangles): (Vec<_>, Vec<_>) =
-            leaves.par_chunks(LEAVES_PER_PORTION).map(portion).collect::<Result<_>>()?;
-        Ok(Contour {
-            vertices: vertices.into_iter().flatten().collect(),
-            triangles: triangles.into_iter().flatten().collect(),
-        })
+        let mut contour = Contour { vertices: Vec::with_capacity(count), triangles: Vec::new() };
+        // There are two for each vertex, and four more for each tunnel.
+        contour.triangles.reserve_exact(2 * count + count / 64);
+        let portions: Vec<_> = leaves.chunks(LEAVES_PER_PORTION).collect();
+        let progress = &progress.beside(BYTES_PER_VERTEX * count as u64);
+        in_order(&portions, (progress, 1 << 20), portion, |made: Result<_>| {
+            let (vertices, triangles) = made?;
+            contour.vertices.extend(vertices);
+            if contour.triangles.spare_capacity_mut().len() < triangles.len() {
+                contour.triangles.reserve_exact(triangles.len() + count / 8);
+            }
+            contour.triangles.extend(triangles);
+            Result::<()>::Ok(())
+        })?;
+        Ok(contour)
     }
 }
 
@@ -93,34 +114,31 @@ fn step(side: usize) -> IVec3 {
     IVec3::AXES[side / 2] * (2 * (side as i32 % 2) - 1)
 }
 
-fn number(inside: &Octree, progress: &Progress) -> Result<Vec<Numbered>> {
-    /// A vertex, its two triangles and its share of the leaves, while the portions are joined.
-    const BYTES_PER_VERTEX: u64 = 90;
-    let (mut leaves, mut count, mut room) = (Vec::new(), 0u64, None);
+/// The leaves with vertices, and how many of those there are.
+fn number(inside: &Octree, progress: &Progress) -> Result<(Vec<Numbered>, usize)> {
+    let (mut leaves, mut count) = (Vec::new(), 0u64);
+    let check = |leaves: &[Numbered], count: u64| {
+        progress.check()?;
+        if 2 * count > Mesh::MAX_ELEMENTS as u64 / 2 {
+            return Err(Error::limit(
+                "the smooth mesh would have over 500 million triangles; use a smaller grid",
+            ));
+        }
+        let bytes = BYTES_PER_VERTEX * count + size_of_val(leaves) as u64;
+        progress.room().check("the smooth mesh needs more than", bytes)
+    };
     for leaf in inside.exposed() {
         let first = leaf.faces.map(|faces| {
             count += u64::from(faces.count_ones());
             count as u32 - faces.count_ones()
         });
         leaves.push(Numbered { leaf, code: leaf_code(leaf.origin), first });
-        if leaves.len().is_multiple_of(1 << 16) {
-            progress.check()?;
-            if 2 * count > Mesh::MAX_ELEMENTS as u64 / 2 {
-                return Err(Error::limit(
-                    "the smooth mesh would have over 500 million triangles; use a smaller grid",
-                ));
-            }
-            if room
-                .get_or_insert_with(crate::base::memory::available)
-                .is_some_and(|room| BYTES_PER_VERTEX * count > room)
-            {
-                return Err(Error::out_of_memory(
-                    "the smooth mesh does not fit in memory; use a smaller grid",
-                ));
-            }
+        if leaves.len().is_multiple_of(1 << 12) {
+            check(&leaves, count)?;
         }
     }
-    Ok(leaves)
+    leaves.shrink_to_fit();
+    check(&leaves, count).map(|()| (leaves, count as usize))
 }
 
 /// The voxels of a leaf and of the 26 around it.

@@ -13,6 +13,7 @@ use self::survey::Survey;
 use super::Voxels;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
+use crate::base::room::Room;
 use crate::fields::values::{Field, Values};
 use crate::grid::Grid;
 
@@ -59,9 +60,9 @@ impl DenseOptions {
         Self { band: Some(band), ..self }
     }
 
-    /// Reports to this handle, and stops when it is cancelled.
-    pub fn progress(self, progress: &Progress) -> Self {
-        Self { progress: progress.clone(), ..self }
+    /// A handle by which to watch or cancel the work.
+    pub fn progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
     }
 }
 
@@ -94,7 +95,8 @@ impl Voxels {
     /// field, if memory runs short, or if it is cancelled.
     pub fn from_dense<T: Number>(grid: Grid, array: &[T], options: &DenseOptions) -> Result<Self> {
         let order = if options.x_fastest { [2, 1, 0] } else { [0, 1, 2] };
-        let mut intake = Intake::new(grid, order, &options.progress);
+        let progress = &options.progress.within(Room::default());
+        let mut intake = Intake::new(grid, order, progress);
         if intake.left() != array.len() as u64 {
             return Err(Error::usage(format!(
                 "the grid has {} voxels, but there are {} elements; give one for each",
@@ -134,7 +136,8 @@ impl<'a> Intake<'a> {
     /// `order` lists the axes, the slowest running first.
     pub fn new(grid: Grid, order: [usize; 3], progress: &'a Progress) -> Self {
         let left = grid.dims().map(u64::from).iter().product();
-        let (stack, survey) = (Stack::new(grid.dims(), order), Survey::new());
+        let (stack, survey) =
+            (Stack::new(grid.dims(), order, progress.room().clone()), Survey::new());
         progress.begin("reading", left);
         Self { grid, fastest_axis: order[2], stack, survey, left, reported: left, progress }
     }
@@ -148,7 +151,7 @@ impl<'a> Intake<'a> {
     pub fn check_promise(&self, options: &DenseOptions) -> Result<()> {
         let is_dense = options.field.is_some_and(Field::is_distance) && options.band.is_none();
         let values = if is_dense { BYTES_PER_DISTANCE * self.left } else { 0 };
-        check_memory(self.stack.layer_bytes() + values)
+        check_memory(self.progress.room(), self.stack.layer_bytes() + values)
     }
 
     /// Adds so many voxels, of those that are [left](Self::left).

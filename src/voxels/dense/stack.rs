@@ -2,15 +2,13 @@
 //! and cut into a layer of leaves, and every two layers become one of cubes twice as large.
 
 use crate::base::error::{Error, Result};
-use crate::base::memory;
 use crate::base::progress::Progress;
+use crate::base::room::Room;
 use crate::fields::values::{Region, Runs, grow};
 use crate::octree::block::set_bits;
 use crate::octree::node::{LEAF_SIDE, LEAF_STRIDES, child_origin, leaf_within};
 use crate::octree::{Octree, root_side};
 
-/// Below this, asking the system what it has would cost more than it could save.
-const SMALL_BYTES: u64 = 16 << 20;
 const SIDE: usize = LEAF_SIDE as usize;
 
 /// What a cube holds. Outside the grid all is 0.
@@ -58,24 +56,17 @@ pub(super) struct Stack {
     tree: Tree,
     /// The size up to which the memory is known to last.
     checked_bytes: u64,
+    room: Room,
 }
 
-/// Fails unless the process can take so much more.
-pub(crate) fn check_memory(bytes: u64) -> Result<()> {
-    match (bytes >= SMALL_BYTES).then(memory::available).flatten() {
-        Some(spare) if spare < bytes => Err(Error::out_of_memory(format!(
-            "the voxels need at least {} MiB more memory, but the machine can spare {} MiB; \
-             use a smaller grid, or more memory",
-            bytes.div_ceil(1 << 20),
-            spare >> 20
-        ))),
-        _ => Ok(()),
-    }
+/// Fails unless a reading may take so much.
+pub(crate) fn check_memory(room: &Room, bytes: u64) -> Result<()> {
+    room.check("reading the voxels needs at least", bytes)
 }
 
 impl Stack {
     /// It allocates only for what arrives.
-    pub fn new(dims: [u32; 3], order: [usize; 3]) -> Self {
+    pub fn new(dims: [u32; 3], order: [usize; 3], room: Room) -> Self {
         let (nodes, leaves, values) = Default::default();
         Self {
             order,
@@ -85,7 +76,8 @@ impl Stack {
             column: 0,
             waiting: vec![None; (root_side(dims) / LEAF_SIDE).ilog2() as usize],
             tree: Tree { dims, root: Cell::Uniform(0), nodes, leaves, values },
-            checked_bytes: SMALL_BYTES,
+            checked_bytes: 0,
+            room,
         }
     }
 
@@ -139,7 +131,7 @@ impl Stack {
             if leaves.len().max(nodes.len()) > u32::MAX as usize / 2 {
                 return Err(Error::limit("the array has too much detail; use a smaller grid"));
             }
-            check_memory(self.checked_bytes)?;
+            check_memory(&self.room, self.layer_bytes() + 2 * self.checked_bytes)?;
         }
         Ok(())
     }
@@ -163,7 +155,7 @@ impl Stack {
     }
 
     fn cut_leaves(&mut self) -> Result<()> {
-        check_memory(self.layer_bytes() / 2)?;
+        check_memory(&self.room, self.layer_bytes())?;
         let [rows, columns] = self.layer_shape(0);
         let mut layer = Vec::with_capacity(rows * columns);
         for first_row in (0..self.lengths[1]).step_by(SIDE) {

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 from shapes import COLORS, WEDGE, wedge_array
 
-from voxvk import Voxels, load, voxelize, voxelize_to_svo
+from voxvk import Voxels, VoxvkWarning, load, voxelize, voxelize_to_svo
 
 
 @pytest.fixture(scope="module")
@@ -125,3 +125,32 @@ def test_pickle(voxels):
     for twin in (pickle.loads(data), copy.deepcopy(voxels)):
         assert twin == voxels and hash(twin) == hash(voxels)
         assert (twin.timings, twin.device) == (voxels.timings, "cpu")
+
+
+def test_saving_respects_links_and_protection_and_tells_what_it_drops(tmp_path, wedge):
+    voxels = voxelize(wedge, grid=8, attributes="normal")
+    (tmp_path / "link.svo").symlink_to("real.svo")
+    voxels.save(tmp_path / "link.svo")
+    assert (tmp_path / "link.svo").is_symlink() and load(tmp_path / "real.svo") == voxels
+    (tmp_path / "real.svo").chmod(0o444)
+    with pytest.raises(PermissionError, match="write-protected"):
+        voxels.save(tmp_path / "link.svo")
+    with pytest.warns(VoxvkWarning, match="normals are dropped"):
+        voxels.save(tmp_path / "a.npy")
+
+
+def test_the_up_axis_outlasts_an_svo(tmp_path, wedge):
+    voxels = voxelize(wedge, grid=8, up="z")
+    voxels.save(tmp_path / "a.vox")
+    voxels.save(tmp_path / "a.svo")
+    load(tmp_path / "a.svo").save(tmp_path / "b.vox")
+    assert (tmp_path / "a.vox").read_bytes() == (tmp_path / "b.vox").read_bytes()
+
+
+def test_the_memory_limit_holds_for_saving_and_loading(tmp_path, wedge):
+    voxels = voxelize(wedge, grid=700, memory_limit="40M", threads=1)
+    with pytest.raises(MemoryError, match="limit is 40 MiB"):
+        voxels.save(tmp_path / "a.stl", smooth=True)
+    voxels.save(tmp_path / "a.svo")
+    with pytest.raises(MemoryError, match="limit is 12 MiB"):
+        load(tmp_path / "a.svo", memory_limit="12M")

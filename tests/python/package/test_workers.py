@@ -78,6 +78,20 @@ def test_ctrl_c_stops_voxelizing_and_saving(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["script.py"]
 
 
+def test_ctrl_c_ends_a_call_whose_step_cannot_stop(tmp_path):
+    body = """
+        # No one ever writes to it, so opening it never ends.
+        os.mkfifo("endless.obj")
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
+        try:
+            voxvk.voxelize("endless.obj", threads=1)
+        except KeyboardInterrupt:
+            print(voxvk.voxelize(WEDGE, grid=32, threads=1).count == wedge_array(32).sum())
+    """
+    assert run_script(tmp_path, body) == ["True"]
+
+
 def test_forked_and_spawned_workers_after_the_parent_has_worked(tmp_path, wedge):
     body = """
         def work(side):

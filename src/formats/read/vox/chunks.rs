@@ -8,6 +8,7 @@ use glam::I64Vec3;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::formats::{elements, read_error};
+use crate::voxels::dense::check_memory;
 
 pub(super) type Dictionary = HashMap<String, String>;
 
@@ -58,14 +59,18 @@ impl File {
         elements::skip(reader, content_bytes)?;
         progress.begin("reading", children_bytes);
         let (mut file, children) = (Self::default(), &mut reader.take(children_bytes));
+        let mut held_bytes = 0;
         while children.limit() > 0 {
             progress.check()?;
             let (id, [content_bytes, children_bytes]) = chunk_header(children)?;
-            file.add(&id, elements::exactly(children, content_bytes)?).ok_or_else(|| {
-                damaged(&format!("a chunk of the type {} makes no sense", id.escape_ascii()))
-            })?;
+            file.add(&id, elements::exactly(children, content_bytes, progress.room())?)
+                .ok_or_else(|| {
+                    damaged(&format!("a chunk of the type {} makes no sense", id.escape_ascii()))
+                })?;
             elements::skip(children, children_bytes)?;
             progress.advance(content_bytes);
+            held_bytes += content_bytes;
+            check_memory(progress.room(), held_bytes)?;
         }
         Ok(file)
     }

@@ -89,7 +89,7 @@ impl Record {
 /// One for each set voxel, in order. Where models overlap, the later one wins.
 fn records(instances: &[(&Model, Pose)], low: I64Vec3, progress: &Progress) -> Result<Vec<Record>> {
     let count: u64 = instances.iter().map(|(model, _)| model.voxels().len() as u64).sum();
-    check_memory(BYTES_PER_VOXEL * count)?;
+    check_memory(progress.room(), BYTES_PER_VOXEL * count)?;
     let mut records = Vec::with_capacity(count as usize);
     for (model, pose) in instances.iter().rev() {
         progress.check()?;

@@ -1,18 +1,21 @@
 //! The command line's grammar.
 
+mod meaning;
+
 use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Parser, Subcommand};
-use voxvk::{
-    Combination, Device, Direction, Field, Fill, Format, Mode, Options, UpAxis, Variant, View,
-    VulkanSettings,
-};
+use voxvk::{Combination, Device, Direction, Field, Fill, Mode, Options, UpAxis, Variant};
 
 use super::placement::PlacementArgs;
 use super::values::{self, one_of};
 
-/// In voxels. A contour needs the distances of two voxels on each side of it.
-const CONTOURED_BAND: f64 = 2.0;
+const FEW_EXAMPLES: &str = "\
+Examples:
+  voxvk --grid 512 dragon.ply                   writes dragon.svo
+  voxvk --voxel-size 0.2 part.stl -o part.npy   a NumPy array
+
+`voxvk --help` has all options.";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,11 +26,13 @@ Examples:
   voxvk --field label a.stl b.stl -o both.vti        several parts in one volume
   voxvk --field distance --pad 3 a.obj -o a.vdb      a level set
   voxvk dirty.obj --smooth -o printable.stl          a watertight mesh
+  cat a.stl | voxvk - -o - --format npy > a.npy      in a pipe
   voxvk --variant branchless --grid 512 dragon.ply   the thesis pipeline, stage by stage";
 
 /// Turns triangle meshes into voxels and sparse voxel octrees, exactly, on Vulkan or the CPU.
 #[derive(Parser)]
-#[command(name = "voxvk", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(name = "voxvk", version, arg_required_else_help = true)]
+#[command(after_help = FEW_EXAMPLES, after_long_help = EXAMPLES)]
 #[command(subcommand_negates_reqs = true, max_term_width = 100)]
 #[command(override_usage = "voxvk [OPTIONS] <MESH>...\n       voxvk <COMMAND>")]
 pub struct Cli {
@@ -39,6 +44,10 @@ pub struct Cli {
     #[arg(long, global = true, value_name = "N", help_heading = "Resources")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
+    /// The most memory to use, as in 512M or 2G [default: what the machine or container can spare]
+    #[arg(long, global = true, value_name = "SIZE", help_heading = "Resources")]
+    #[arg(value_parser = values::bytes)]
+    pub memory_limit: Option<u64>,
     /// Print one JSON object per input on stdout, and nothing else there
     #[arg(long, global = true, help_heading = "Reporting")]
     pub json: bool,
@@ -54,18 +63,21 @@ pub struct Cli {
 pub enum Command {
     /// Describe a mesh (counts, bounds, defects) or a voxel file
     Info {
-        /// Meshes or voxel files
+        /// Meshes or voxel files; - is stdin
         #[arg(value_name = "FILE", required = true)]
         files: Vec<PathBuf>,
     },
     /// Write a voxel file in another format
     Convert {
-        /// The voxel file to read
+        /// The voxel file to read; - is stdin
         #[arg(value_name = "IN")]
         input: PathBuf,
         /// The file to write; its extension picks the format
-        #[arg(value_name = "OUT")]
-        output: PathBuf,
+        #[arg(value_name = "OUT", required_unless_present = "outputs")]
+        output: Option<PathBuf>,
+        /// The same; may repeat, and - is stdout
+        #[arg(short, long = "output", value_name = "OUT")]
+        outputs: Vec<PathBuf>,
         #[command(flatten)]
         save: SaveArgs,
     },
@@ -78,17 +90,17 @@ pub enum Command {
         a: PathBuf,
         /// Another on the same grid, as made with --like A
         b: PathBuf,
-        /// The file to write; its extension picks the format
-        #[arg(short, long, value_name = "OUT")]
-        output: PathBuf,
+        /// The file to write, whose extension picks the format; may repeat, and - is stdout
+        #[arg(short, long = "output", value_name = "OUT", required = true)]
+        outputs: Vec<PathBuf>,
         #[command(flatten)]
         save: SaveArgs,
     },
     /// Draw a voxel file
     Render {
-        /// An .svo, .npy or .binvox file
+        /// A voxel file; - is stdin
         file: PathBuf,
-        /// [default: ./<stem>.png]
+        /// The picture; - is stdout [default: ./<stem>.png]
         #[arg(short, long, value_name = "OUT.png")]
         output: Option<PathBuf>,
         #[command(flatten)]
@@ -106,34 +118,53 @@ pub enum Command {
         #[command(flatten)]
         picture: PictureArgs,
     },
-    /// Time the variants on models and grids, check that they agree, and write a table and plots
+    /// Time the variants, check that they agree, and write a table and plots
     Bench(BenchArgs),
     /// List what --device can name
     Devices,
+    /// Print a completion script for a shell
+    ///
+    /// For bash: voxvk completions bash > ~/.local/share/bash-completion/completions/voxvk
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    ///
+    /// To read it: voxvk man | man -l -
+    Man,
 }
 
 #[derive(Args)]
 pub struct VoxelizeArgs {
-    /// PLY, OBJ, STL, OFF, glTF, GLB, 3MF, COLLADA, FBX, Draco or VTK files, each also gzipped
+    /// PLY, OBJ, STL, OFF, glTF, GLB, 3MF, COLLADA, FBX, Draco or VTK files; - is stdin
+    ///
+    /// Each may be gzipped. The content tells the format.
     #[arg(value_name = "MESH", required = true)]
     pub meshes: Vec<PathBuf>,
-    /// Where to write; may repeat. The extension picks the format: svo, npy, npz, binvox, vox, vdb,
+    /// Where to write; the extension picks the format [default: ./<stem>.svo]
+    ///
+    /// It may repeat, and - is stdout. The formats are svo, npy, npz, binvox, vox, vdb,
     /// nrrd, seg.nrrd, nii, nii.gz, vti, tif, octree, bt, ply (points), glb, obj, stl (faces), or png
-    /// for a picture. A name like z%04d.png gives a slice for each z [default: ./<stem>.svo]
+    /// for a picture. A name like z%04d.png gives a slice for each z.
     #[arg(short, long = "output", value_name = "FILE")]
     pub outputs: Vec<PathBuf>,
-    /// Write each result into this folder. A MESH may then be a folder too, whose sub-folders are
-    /// mirrored
+    /// Write each result into this folder
+    ///
+    /// A MESH may then be a folder too, whose sub-folders are mirrored.
     #[arg(long, value_name = "DIR", conflicts_with = "outputs")]
     pub out_dir: Option<PathBuf>,
-    /// The extension of the results where -o names none; may repeat
-    #[arg(long = "format", value_name = "EXT", value_delimiter = ',', default_value = "svo")]
-    #[arg(conflicts_with = "outputs")]
-    pub formats: Vec<String>,
+    /// The extension of the results where -o names no file [default: svo]
+    ///
+    /// It may repeat, except for stdout.
+    #[arg(long = "format", value_name = "EXT", value_delimiter = ',')]
+    formats: Vec<String>,
     /// Leave out the meshes whose results exist, so as to resume a run
     #[arg(long)]
     pub skip_existing: bool,
-    /// Give each voxel a value. label: all meshes go on one grid as labels 1, 2, 3…, and a later one
+    /// Give each voxel a value
+    ///
+    /// label: all meshes go on one grid as labels 1, 2, 3…, and a later one
     /// wins an overlap. fraction: the share of the voxel that is inside. distance: from its centre to the
     /// solid's surface, negative inside. unsigned: to the nearest triangle, for sheets
     #[arg(long, ignore_case = true, value_parser = one_of(Field::ALL, Field::name))]
@@ -155,12 +186,15 @@ pub struct VoxelizeArgs {
     hollow: Option<f64>,
     #[command(flatten)]
     pub file: FileArgs,
-    /// Give each surface voxel the colour or the normal of the nearest point of the mesh
+    /// Give each surface voxel a color or a normal
+    ///
+    /// They are those of the nearest point of the mesh.
     #[arg(
         long,
         value_name = "LIST",
         value_delimiter = ',',
         ignore_case = true,
+        hide_possible_values = true,
         conflicts_with = "smooth"
     )]
     pub attributes: Vec<Attribute>,
@@ -170,9 +204,6 @@ pub struct VoxelizeArgs {
     pub method: MethodArgs,
     #[command(flatten)]
     pub view: ViewArgs,
-    /// The most memory to use, as in 512M or 2G [default: what the machine or container can spare]
-    #[arg(long, value_name = "SIZE", value_parser = values::bytes, help_heading = "Resources")]
-    pub memory_limit: Option<u64>,
     /// Append stage times, buffer sizes and transfers to a CSV file
     #[arg(long, value_name = "FILE.csv", help_heading = "Reporting")]
     pub timings: Option<PathBuf>,
@@ -190,9 +221,12 @@ pub struct FileArgs {
 
 #[derive(Args)]
 pub struct SaveArgs {
-    /// The up axis, for .vox and .png
-    #[arg(long, default_value = "y", ignore_case = true, value_parser = one_of(UpAxis::ALL, UpAxis::name))]
-    pub up: UpAxis,
+    /// The extension of what goes to stdout [default: svo]
+    #[arg(long, value_name = "EXT")]
+    pub format: Option<String>,
+    /// The up axis, for .vox and .png [default: that of the mesh if an .svo notes it, else y]
+    #[arg(long, ignore_case = true, value_parser = one_of(UpAxis::ALL, UpAxis::name))]
+    pub up: Option<UpAxis>,
     #[command(flatten)]
     pub file: FileArgs,
 }
@@ -200,7 +234,9 @@ pub struct SaveArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Method")]
 pub struct MethodArgs {
-    /// Which voxels to set. solid: those whose centre is inside. conservative: all that touch the
+    /// Which voxels to set
+    ///
+    /// solid: those whose centre is inside. conservative: all that touch the
     /// surface. thin: a 6-separating surface. filled: solid and conservative together
     #[arg(long, default_value_t, ignore_case = true, value_parser = one_of(Mode::ALL, Mode::name))]
     mode: Mode,
@@ -302,76 +338,4 @@ pub struct BenchArgs {
     /// The folder for runs.csv and the plots
     #[arg(long, value_name = "DIR", default_value = "voxvk-bench")]
     pub out_dir: PathBuf,
-}
-
-impl VulkanArgs {
-    pub fn settings(&self) -> VulkanSettings {
-        VulkanSettings::default().force_staging(self.staging)
-    }
-}
-
-impl ViewArgs {
-    /// Whether an option is given that only a picture uses.
-    pub fn wants_picture(&self) -> bool {
-        self.size.is_some() || self.view.is_some() || self.cut.is_some()
-    }
-
-    pub fn view(&self) -> voxvk::Result<View> {
-        let mut view =
-            View::new().direction(self.view.unwrap_or_default()).up(self.up.unwrap_or(UpAxis::Y));
-        if let Some([width, height]) = self.size {
-            view = view.size(width, height);
-        }
-        if let Some((axis, share)) = self.cut {
-            view = view.cut(axis, share);
-        }
-        view.check().map(|()| view)
-    }
-}
-
-impl VoxelizeArgs {
-    pub fn field(&self) -> Option<Field> {
-        self.field.or(self.parts.then_some(Field::Label))
-    }
-
-    /// Whether the job measures distances only for `--smooth`.
-    pub fn implies_distances(&self) -> bool {
-        self.file.smooth
-            && self.field().is_none()
-            && (self.method.mode == Mode::Solid || self.offset > 0.0)
-    }
-
-    /// `outputs` are those of any one task.
-    pub fn options_for(&self, outputs: &[PathBuf]) -> voxvk::Result<Options> {
-        let is_level_set =
-            |path: &PathBuf| Format::from_path(path).is_ok_and(|it| it == Format::Vdb);
-        // No more distances are measured than the outputs take.
-        let implied = match self.field {
-            _ if self.implies_distances() => Some(CONTOURED_BAND),
-            Some(field) if field.is_distance() && outputs.iter().all(is_level_set) => {
-                Some(Format::VDB_BAND)
-            }
-            _ => None,
-        };
-        let options = self.options()?;
-        Ok(self.band.or(implied).into_iter().fold(options, Options::band))
-    }
-
-    fn options(&self) -> voxvk::Result<Options> {
-        let method = &self.method;
-        let mut options =
-            self.placement.options()?.mode(method.mode).fill(method.fill).variant(method.variant);
-        if let Some(field) = self.field().or(self.implies_distances().then_some(Field::Distance)) {
-            options = options.field(field);
-        }
-        options = self.hollow.into_iter().fold(options.offset(self.offset), Options::hollow);
-        if let Some(axis) = self.view.up {
-            options = options.up(axis);
-        }
-        if let Some(area) = method.cutoff {
-            options = options.cutoff(area);
-        }
-        let wants = |attribute| self.attributes.contains(&attribute);
-        Ok(options.colors(wants(Attribute::Color)).normals(wants(Attribute::Normal)))
-    }
 }
