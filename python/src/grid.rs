@@ -34,6 +34,11 @@ impl Grid {
         voxvk::Grid::from_steps(dims, origin, steps).map(Self).or_raise()
     }
 
+    #[staticmethod]
+    fn unplaced(dims: [u32; 3]) -> PyResult<Self> {
+        voxvk::Grid::unplaced(dims).map(Self).or_raise()
+    }
+
     #[getter]
     fn dims(&self) -> (u32, u32, u32) {
         self.0.dims().into()

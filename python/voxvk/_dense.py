@@ -40,6 +40,8 @@ def octree_of(
 
 
 def _grid(dims: tuple[int, ...], origin: Any, voxel_size: Any) -> _native.Grid:
+    if origin is None and voxel_size is None:
+        return _native.Grid.unplaced(list(dims))
     corner = np.zeros(3) if origin is None else numbers("origin", origin).astype(np.float64)
     if corner.shape != (3,) or not np.isfinite(corner).all():
         raise ValueError(f"origin must be three finite numbers, not {corner}")

@@ -64,9 +64,7 @@ impl Progress {
 
     /// For work that goes on beside so many more bytes.
     pub(crate) fn beside(&self, bytes: u64) -> Self {
-        let mut room = Room::clone(&self.room);
-        room.reserve(bytes);
-        self.within(room)
+        self.within(self.room.holding(bytes))
     }
 
     pub(crate) fn room(&self) -> &Room {

@@ -57,6 +57,13 @@ impl Room {
         self.reserved += bytes;
     }
 
+    /// With so many more bytes, which have been allocated by now.
+    pub fn holding(&self, bytes: u64) -> Self {
+        // What the machine has to spare, if it is asked only later, is then without them.
+        let resident = self.resident + if self.found.get().is_none() { bytes } else { 0 };
+        Self { resident, reserved: self.reserved + bytes, ..self.clone() }
+    }
+
     pub fn release(&mut self, bytes: u64) {
         self.reserved -= bytes;
     }

@@ -17,7 +17,7 @@ pub fn run(
     console: &mut Console,
 ) -> Result<(), Failure> {
     let combined = |console: &Console| {
-        let [first, second] = inputs::two_voxels([a, b], console)?;
+        let [first, second] = inputs::two_voxels([a, b], args.up, console)?;
         console.voxelizer(Device::Cpu).combine(how, &first, &second).map_err(|error| {
             Failure::in_file(a, format!("cannot combine with {}: {error}", b.display()))
         })

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use serde_json::json;
-use voxvk::Voxels;
+use voxvk::{UpAxis, Voxels};
 
 use super::args::PictureArgs;
 use super::console::{Console, Outcome, grouped};
@@ -25,18 +25,18 @@ pub fn run(
     }
     let studio = output.map(|output| Studio::new(&[a, b], output, picture, console)).transpose()?;
     check_outputs([a, b], [])?;
-    let compared = with_warnings(|| compare(a, b, studio, console));
+    let compared = with_warnings(|| compare([a, b], picture.view.up, studio, console));
     console.answer_for(a, compared);
     Ok(())
 }
 
 fn compare(
-    a: &Path,
-    b: &Path,
+    [a, b]: [&Path; 2],
+    up: Option<UpAxis>,
     studio: Option<Studio>,
     console: &Console,
 ) -> Result<Outcome, Failure> {
-    let [first, second] = inputs::two_voxels([a, b], console)?;
+    let [first, second] = inputs::two_voxels([a, b], up, console)?;
     let comparison = (first.compare(&second)).map_err(|error| {
         Failure::in_file(a, format!("cannot compare with {}: {error}", b.display()))
     })?;

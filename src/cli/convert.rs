@@ -20,7 +20,7 @@ pub fn run(
     args: &SaveArgs,
     console: &mut Console,
 ) -> Result<(), Failure> {
-    let read = |console: &Console| inputs::voxels(input, console);
+    let read = |console: &Console| inputs::voxels(input, args.up, console);
     save(&[input], read, outputs, args, console)
 }
 

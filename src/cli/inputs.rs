@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use voxvk::{Field, Format, LoadOptions, Mesh, Progress, ReadOptions, Voxels};
+use voxvk::{Field, Format, LoadOptions, Mesh, Progress, ReadOptions, UpAxis, Voxels};
 
 use super::args::{Attribute, VoxelizeArgs};
 use super::console::Console;
@@ -80,13 +80,11 @@ pub fn mesh_options(console: &Console) -> ReadOptions {
     ReadOptions::new().memory_limit(console.memory_limit).progress(console.progress.clone())
 }
 
-fn voxel_options(console: &Console, held_bytes: u64) -> LoadOptions {
-    let limit = console.memory_limit.map(|limit| limit.saturating_sub(held_bytes));
-    LoadOptions::new().memory_limit(limit).progress(console.progress.clone())
+fn voxel_options(console: &Console) -> LoadOptions {
+    LoadOptions::new().memory_limit(console.memory_limit).progress(console.progress.clone())
 }
 
-fn voxels_beside(path: &Path, held_bytes: u64, console: &Console) -> Result<Voxels, Failure> {
-    let options = &voxel_options(console, held_bytes);
+fn load(path: &Path, options: &LoadOptions) -> Result<Voxels, Failure> {
     let voxels = match is_standard(path) {
         true => Voxels::read_with(io::stdin(), options),
         false => Voxels::open_with(path, options),
@@ -94,20 +92,32 @@ fn voxels_beside(path: &Path, held_bytes: u64, console: &Console) -> Result<Voxe
     voxels.map_err(|error| Failure::about(path, error))
 }
 
-pub fn voxels(path: &Path, console: &Console) -> Result<Voxels, Failure> {
-    voxels_beside(path, 0, console)
+/// `up` is the axis that the user has named, which a .vox is then read with.
+pub fn voxels(path: &Path, up: Option<UpAxis>, console: &Console) -> Result<Voxels, Failure> {
+    load(path, &up.into_iter().fold(voxel_options(console), LoadOptions::up))
 }
 
-pub fn two_voxels([a, b]: [&Path; 2], console: &Console) -> Result<[Voxels; 2], Failure> {
-    let first = voxels(a, console)?;
-    let second = voxels_beside(b, first.memory_bytes(), console)?;
+/// An .npy is read last, and taken to hold the field of the other.
+pub fn two_voxels(
+    [a, b]: [&Path; 2],
+    up: Option<UpAxis>,
+    console: &Console,
+) -> Result<[Voxels; 2], Failure> {
+    let is_bare = |path| Format::from_path(path).is_ok_and(|format| format == Format::Npy);
+    if is_bare(a) && !is_bare(b) {
+        return two_voxels([b, a], up, console).map(|[second, first]| [first, second]);
+    }
+    let first = voxels(a, up, console)?;
+    let left = console.memory_limit.map(|limit| limit.saturating_sub(first.memory_bytes()));
+    let options = up.into_iter().fold(voxel_options(console).memory_limit(left), LoadOptions::up);
+    let second = load(b, &first.field().into_iter().fold(options, LoadOptions::npy_field))?;
     Ok([first, second])
 }
 
 /// By content, or by name where the start is damaged.
 pub fn mesh_or_voxels(path: &Path, console: &Console) -> voxvk::Result<Content> {
     let (mut start, for_mesh, for_voxels) =
-        (Vec::new(), &mesh_options(console), &voxel_options(console, 0));
+        (Vec::new(), &mesh_options(console), &voxel_options(console));
     // Either reader reports an unreadable file.
     let mut stream: Box<dyn Read> = match is_standard(path) {
         true => Box::new(io::stdin()),

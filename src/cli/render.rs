@@ -22,7 +22,7 @@ pub fn run(
     let output = output.map_or_else(|| default_output(input, "png"), Path::to_owned);
     let mut studio = Studio::new(&[input], &output, args, console)?;
     let rendered = with_warnings(|| {
-        let voxels = inputs::voxels(input, console)?;
+        let voxels = inputs::voxels(input, args.view.up, console)?;
         if voxels.count() == 0 {
             log::warn!("{}: no voxel is set, so the picture is blank", input.display());
         }

@@ -6,7 +6,7 @@ use super::{elements, read_error};
 use crate::base::error::{Error, Result};
 use crate::base::parallel::in_order;
 use crate::base::progress::Progress;
-use crate::fields::values::Element as Stored;
+use crate::fields::values::{Element as Stored, Field};
 use crate::grid::Grid;
 use crate::mesh::quote;
 use crate::octree::runs::{Piece, RUNS_BYTES, expand};
@@ -73,13 +73,22 @@ pub(super) fn write_header(descr: &str, shape: &[usize], writer: &mut dyn Write)
     )
 }
 
-/// Any integer but 0 is set. Floats other than 0 and 1 could be distances or probabilities.
-pub(super) fn read(reader: &mut dyn BufRead, progress: &Progress) -> Result<Voxels> {
+/// Any integer but 0 is set. Floats other than 0 and 1 could be distances or probabilities, so they
+/// need a `field` to be expected.
+pub(super) fn read(
+    reader: &mut dyn BufRead,
+    field: Option<Field>,
+    progress: &Progress,
+) -> Result<Voxels> {
     let header = Header::read(reader)?;
     let (number, mut has_labels) = (header.number()?, false);
     let mut intake = Intake::new(Grid::unplaced(header.dims()?)?, header.order(), progress);
+    let field = field.filter(|&field| (field == Field::Label) != (number.class == Class::Float));
     elements::each_run(reader, number.bytes, intake.left(), |element, count| {
         let value = number.value(element);
+        if field.is_some() {
+            return intake.push(value, count);
+        }
         if ![0.0, 1.0].contains(&value) {
             if number.class == Class::Float {
                 return Err(Error::input(
@@ -97,7 +106,8 @@ pub(super) fn read(reader: &mut dyn BufRead, progress: &Progress) -> Result<Voxe
         );
     }
     match reader.fill_buf().map_err(read_error)? {
-        [] => intake.finish(&DenseOptions::new()),
+        [] => intake
+            .finish_with_hints(field.into_iter().fold(DenseOptions::new(), DenseOptions::field)),
         _ => Err(Error::input("other data follows the array; the header or the file is damaged")),
     }
 }

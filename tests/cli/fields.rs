@@ -114,3 +114,15 @@ fn combine_takes_two_files_on_one_grid() {
     folder.refuse("combine union box.svo lid.svo -o d.svo", 1, "placed differently");
     folder.refuse("combine union box.svo grown.svo -o box.svo", 2, "overwrite");
 }
+
+#[test]
+fn a_field_is_compared_with_its_own_npy() {
+    let folder = Folder::new();
+    for field in ["fraction", "distance", "distance --band 2", "label"] {
+        folder.succeed(&format!("box.obj --grid 21 --pad 2 --field {field} -o a.svo -o a.npy"));
+        for pair in ["a.svo a.npy", "a.npy a.svo"] {
+            let json = folder.json(&format!("compare {pair}"));
+            assert!(json["jaccard_distance"] == 0.0 && json["common"] != 0, "{field}: {json}");
+        }
+    }
+}

@@ -22,6 +22,7 @@ use super::{binvox, elements, npy, read_error, svo};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::room::Room;
+use crate::fields::values::Field;
 use crate::mesh::UpAxis;
 use crate::voxels::Voxels;
 
@@ -33,6 +34,7 @@ const LEAST_MAPPED_BYTES: u64 = 16 << 20;
 #[must_use]
 pub struct LoadOptions {
     up: Option<UpAxis>,
+    npy_field: Option<Field>,
     memory_limit: Option<u64>,
     progress: Progress,
 }
@@ -47,6 +49,12 @@ impl LoadOptions {
     /// [wrote the file with](crate::SaveOptions::up), and y for those of other programs.
     pub fn up(self, up: UpAxis) -> Self {
         Self { up: Some(up), ..self }
+    }
+
+    /// What the numbers of an .npy are expected to mean, which that format cannot say. Without it, integers
+    /// give a mask, and floats other than 0 and 1 are refused.
+    pub fn npy_field(self, field: Field) -> Self {
+        Self { npy_field: Some(field), ..self }
     }
 
     /// The most memory, in bytes, that the voxels may take while they are read. With `None`, the default,
@@ -169,7 +177,7 @@ fn read_stream(
     let reader: &mut dyn BufRead = &mut BufReader::with_capacity(1 << 16, start.chain(source));
     match Kind::of(&start).filter(|&kind| kind != Kind::Gzip || may_be_gzipped) {
         Some(Kind::Svo) => svo::read(reader, None, progress),
-        Some(Kind::Npy) => npy::read(reader, progress),
+        Some(Kind::Npy) => npy::read(reader, options.npy_field, progress),
         Some(Kind::Binvox) => binvox::read(reader, progress),
         Some(Kind::Vox) => vox::read(reader, options.up, progress),
         Some(Kind::Nrrd) => nrrd::read(reader, progress),

@@ -267,11 +267,10 @@ impl Tree {
         outside: Option<u32>,
         progress: &Progress,
     ) -> Result<(Octree, Runs)> {
-        // A leaf's first value is mostly that of the leaf before, and starts no run.
-        let (leaves, runs) = (self.leaves.len(), self.values.len() - self.leaves.len());
-        let bytes = 8 * (leaves + self.nodes.len()) + 4 * runs + 24 * leaves.min(runs);
-        // The parts are vectors that double, and are then copied into one.
-        check_memory(3 * bytes as u64)?;
+        let held = size_of_val(&self.nodes[..])
+            + size_of_val(&self.leaves[..])
+            + size_of_val(&self.values[..]);
+        let progress = &progress.beside(held as u64);
         let (cell, side) = (self.root, root_side(self.dims));
         let root = Part { tree: self, convert, outside, cell, origin: [0; 3], side };
         grow(self.dims, root, ("building the octree", progress))

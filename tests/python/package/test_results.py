@@ -154,3 +154,7 @@ def test_the_memory_limit_holds_for_saving_and_loading(tmp_path, wedge):
     voxels.save(tmp_path / "a.svo")
     with pytest.raises(MemoryError, match="limit is 12 MiB"):
         load(tmp_path / "a.svo", memory_limit="12M")
+
+
+def test_an_array_without_a_placement_combines_with_any_grid_of_its_shape(voxels):
+    assert (voxels - Voxels.from_numpy(voxels.to_numpy())).count == 0
