@@ -119,11 +119,17 @@ fn build(
     reading: &Reading,
 ) -> Result<Mesh> {
     /// Fewer records than this are not worth another thread.
-    const MIN_TASK_RECORDS: usize = 4096;
+    const BLOCK_RECORDS: usize = 4096;
     section::check_limit(records.len() as u64 * 3, "vertices")?;
     reading.take(records.len() * size_of::<[[f64; 3]; 3]>())?;
-    let widen = |record| corners(record, &decode).map(|corner| corner.map(f64::from));
-    let facets: Vec<_> = records.par_iter().with_min_len(MIN_TASK_RECORDS).map(widen).collect();
+    let mut facets: Vec<[[f64; 3]; 3]> = crate::base::pages::zeroed(records.len());
+    let blocks = facets.par_chunks_mut(BLOCK_RECORDS).zip(records.par_chunks(BLOCK_RECORDS));
+    blocks.try_for_each(|(facets, records)| {
+        for (facet, record) in facets.iter_mut().zip(records) {
+            *facet = corners(record, &decode).map(|corner| corner.map(f64::from));
+        }
+        reading.proceed()
+    })?;
     let vertices = facets.into_flattened();
     let is_broken = |vertex: &[f64; 3]| !vertex.iter().all(|value| value.is_finite());
     let triangles = (0..records.len() as u32).map(|index| [0, 1, 2].map(|at| 3 * index + at));
