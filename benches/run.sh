@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 root=$PWD
 . scripts/packages.sh
 
-name=${1:?name a benchmark: peers, speed, scale, inside, fields, distance, batch, vulkan, surface_pipelines or scanline_error}
+name=${1:?name a benchmark: peers, speed, scale, limits, inside, fields, distance, batch, vulkan, surface_pipelines or scanline_error}
 shift
 need_vulkan
 # GNU time, OpenVDB, and what Open3D's wheel loads.
