@@ -48,6 +48,14 @@ impl Bar {
         self.hidden(|| ());
     }
 
+    /// For a process that is about to exit. It does not wait for a print that a full pipe holds up.
+    pub fn abandon(&self) {
+        if let Ok(mut state) = self.0.try_lock() {
+            state.work = None;
+            state.drawn.take().inspect(ProgressBar::finish_and_clear);
+        }
+    }
+
     /// Runs `print` with the bar off the screen.
     pub fn hidden<T>(&self, print: impl FnOnce() -> T) -> T {
         let mut state = self.state();

@@ -36,6 +36,7 @@ fn compare(
     studio: Option<Studio>,
     console: &Console,
 ) -> Result<Outcome, Failure> {
+    studio.iter().try_for_each(|studio| studio.output.check())?;
     let [first, second] = inputs::two_voxels([a, b], up, console)?;
     let comparison = (first.compare(&second)).map_err(|error| {
         Failure::in_file(a, format!("cannot compare with {}: {error}", b.display()))

@@ -36,7 +36,7 @@ impl Console {
             bar.begin(&progress);
         }
         let on_screen = bar.clone();
-        interrupt::handle(move || on_screen.end());
+        interrupt::handle(move || on_screen.abandon());
         Self { progress, memory_limit, bar, json, quiet, is_piping: false, exit_code: 0 }
     }
 

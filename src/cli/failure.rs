@@ -6,6 +6,7 @@ use voxvk::ErrorKind;
 
 use super::paths::is_standard;
 
+#[derive(Clone)]
 pub struct Failure {
     pub message: String,
     pub is_usage: bool,

@@ -16,23 +16,38 @@ pub fn handle_limits() -> Option<u16> {
 
 /// `tidy` runs just before a signal ends the process.
 pub fn handle(tidy: impl Fn() + Send + 'static) {
-    // Under nohup a hang-up is ignored, and must stay so; ctrlc then declines to take over.
-    let installed = ctrlc::try_set_handler(move || {
+    // nohup ignores a hang-up, and a script a Ctrl-C for its background jobs. That must stay so.
+    #[cfg(unix)]
+    let ignored = [libc::SIGHUP, libc::SIGINT, libc::SIGTERM].map(|signal| {
+        // SAFETY: the struct is plain numbers, and without a new action nothing changes.
+        let action = unsafe {
+            let mut action: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(signal, std::ptr::null(), &mut action);
+            action
+        };
+        (action.sa_sigaction == libc::SIG_IGN).then_some(signal)
+    });
+    let installed = ctrlc::set_handler(move || {
         NewFile::abandon_all();
         tidy();
         exit_now(EXIT_CODE);
     });
     installed.unwrap_or_else(|error| log::debug!("signals keep their handling: {error}"));
+    #[cfg(unix)]
+    for signal in ignored.into_iter().flatten() {
+        // SAFETY: ignoring a signal runs no code of ours.
+        unsafe { libc::signal(signal, libc::SIG_IGN) };
+    }
 }
 
 /// Without a driver's exit handlers, which would wait for its threads or pull memory from under them.
 fn exit_now(code: i32) -> ! {
-    #[cfg(target_os = "linux")]
+    #[cfg(unix)]
     // SAFETY: it may be called at any time.
     unsafe {
         libc::_exit(code)
     }
-    #[cfg(not(target_os = "linux"))]
+    #[cfg(not(unix))]
     std::process::exit(code)
 }
 

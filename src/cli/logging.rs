@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::io::Write;
+use std::path::Path;
 
 use log::{Level, LevelFilter, Log, Metadata, Record};
 use serde_json::Value;
@@ -11,6 +12,7 @@ use super::console::{Outcome, printable};
 
 thread_local! {
     static HEARD: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
+    static ABOUT: RefCell<String> = const { RefCell::new(String::new()) };
 }
 
 struct Logger(env_logger::Logger);
@@ -47,11 +49,20 @@ pub fn start(is_quiet: bool, verbosity: u8, bar: Bar) {
             Level::Warn => "warning".to_owned(),
             level => level.as_str().to_lowercase(),
         };
-        writeln!(out, "{label}: {}", printable(&record.args().to_string()))
+        let is_of_a_file =
+            ["voxvk::mesh", "voxvk::formats"].iter().any(|it| record.target().starts_with(it));
+        let about = if is_of_a_file { ABOUT.with_borrow(String::clone) } else { String::new() };
+        writeln!(out, "{label}: {}", printable(&format!("{about}{}", record.args())))
     });
     let logger = builder.build();
     log::set_max_level(logger.filter().max(LevelFilter::Warn));
     log::set_logger(Box::leak(Box::new(Logger(logger)))).expect("it is the first logger");
+}
+
+/// Has what this thread logs of reading and writing begin with an input's name.
+pub fn naming<T>(input: Option<&Path>, work: impl FnOnce() -> T) -> T {
+    let outer = ABOUT.replace(input.map_or(String::new(), |path| format!("{}: ", path.display())));
+    (work(), ABOUT.set(outer)).0
 }
 
 /// Also gives the warnings that this thread logs meanwhile.

@@ -99,7 +99,14 @@ pub fn refuse_mistyped(first: &Path) -> Result<(), Failure> {
         true => 0,
         false => strsim::damerau_levenshtein(&lower, name),
     };
-    let advice = match names.filter(|name| distance(name) <= name.len() / 3).min_by_key(distance) {
+    let meant = match lower.as_str() {
+        "show" | "view" | "draw" => Some("render"),
+        "cmp" | "diff" => Some("compare"),
+        "export" => Some("convert"),
+        "version" => Some("--version"),
+        _ => names.filter(|name| distance(name) <= name.len() / 3).min_by_key(distance),
+    };
+    let advice = match meant {
         Some("voxelize") => "voxelizing needs no command, as in `voxvk --grid 64 MESH`".to_owned(),
         Some(name) if name != word => format!("did you mean `voxvk {name}`?"),
         _ => return Ok(()),

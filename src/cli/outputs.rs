@@ -139,3 +139,15 @@ pub fn write(
         _ => Ok(()),
     })
 }
+
+/// It is made only once there is a result, so this tries the nearest folder that exists.
+pub fn check_out_dir(folder: &Path) -> Result<(), Failure> {
+    let nearest = folder.ancestors().find(|above| above.exists()).unwrap_or(Path::new("."));
+    NewFile::check(nearest.join(".voxvk-trial")).map_err(|error| {
+        let cause = match error.io_kind() {
+            Some(io::ErrorKind::NotFound) | None => "it takes no new file".to_owned(),
+            Some(kind) => kind.to_string(),
+        };
+        Failure::in_file(folder, format!("cannot write in {}: {cause}", nearest.display()))
+    })
+}

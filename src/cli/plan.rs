@@ -4,13 +4,15 @@ use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use voxvk::{Field, NewFile};
+use voxvk::Field;
 use walkdir::{DirEntry, WalkDir};
 
 use super::args::VoxelizeArgs;
 use super::failure::Failure;
 use super::outputs::Output;
-use super::paths::{check_outputs, default_output, is_standard, resolve, without_gz};
+use super::paths::{
+    check_folder_of, check_outputs, default_output, is_standard, resolve, without_gz,
+};
 
 /// In a folder, only names with one of these extensions, gzipped or not, are taken for meshes.
 const MESH_EXTENSIONS: [&str; 12] =
@@ -118,22 +120,10 @@ pub fn plan(args: &VoxelizeArgs, outputs: &[Output]) -> Result<Plan, Failure> {
     }
     let inputs = plan.tasks.iter().flat_map(Task::inputs).chain(args.placement.like.as_deref());
     check_outputs(inputs, written.iter().chain(&args.timings).map(PathBuf::as_path))?;
-    match (&args.out_dir, &plan.tasks[..]) {
-        (_, tasks) if tasks.iter().all(|task| task.exists) => {}
-        (Some(folder), _) => check_out_dir(folder)?,
-        (None, [task]) => task.outputs.iter().try_for_each(Output::check)?,
-        (None, _) => {}
+    if args.out_dir.is_none() {
+        written.iter().try_for_each(|path| check_folder_of(path))?;
     }
     Ok(plan)
-}
-
-/// It is made only once there is a result, so this tries the nearest folder that exists.
-fn check_out_dir(folder: &Path) -> Result<(), Failure> {
-    let nearest = folder.ancestors().find(|above| above.exists()).unwrap_or(Path::new("."));
-    NewFile::check(nearest.join(".voxvk-trial")).map_err(|error| {
-        let cause = error.io_kind().unwrap_or(std::io::ErrorKind::Other);
-        Failure::in_file(folder, format!("cannot write in {}: {cause}", nearest.display()))
-    })
 }
 
 /// A search finds the results of the run that is resumed too, where those are meshes.

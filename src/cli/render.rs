@@ -11,7 +11,7 @@ use super::failure::Failure;
 use super::inputs;
 use super::logging::with_warnings;
 use super::outputs::Output;
-use super::paths::{check_outputs, default_output, is_standard};
+use super::paths::{check_folder_of, check_outputs, default_output, is_standard};
 
 pub fn run(
     input: &Path,
@@ -22,6 +22,7 @@ pub fn run(
     let output = output.map_or_else(|| default_output(input, "png"), Path::to_owned);
     let mut studio = Studio::new(&[input], &output, args, console)?;
     let rendered = with_warnings(|| {
+        studio.output.check()?;
         let voxels = inputs::voxels(input, args.view.up, console)?;
         if voxels.count() == 0 {
             log::warn!("{}: no voxel is set, so the picture is blank", input.display());
@@ -40,7 +41,7 @@ pub fn run(
 pub struct Studio {
     voxelizer: Voxelizer,
     view: View,
-    output: Output,
+    pub output: Output,
 }
 
 impl Studio {
@@ -64,7 +65,7 @@ impl Studio {
         let view = up.into_iter().fold(args.view.view()?, View::up);
         check_outputs(inputs.iter().copied(), output.files().iter().map(PathBuf::as_path))?;
         console.make_way(std::slice::from_ref(&output))?;
-        output.check()?;
+        check_folder_of(path)?;
         Ok(Self { voxelizer: console.voxelizer(args.device.clone()), view, output })
     }
 

@@ -23,6 +23,8 @@ pub struct Runner<'a> {
     pub args: &'a VoxelizeArgs,
     pub options: Options,
     pub view: View,
+    /// Whether any `--out-dir` takes files.
+    pub out_dir: Result<(), Failure>,
     /// Of reading the options, which hold for every task.
     pub warnings: Vec<String>,
     /// For all work on a Vulkan device, which is thus opened once.
@@ -52,7 +54,7 @@ impl Runner<'_> {
     ) -> Result<Run<'a>, Failure> {
         let (start, Task { input, outputs, .. }) = (Instant::now(), task);
         let about_input = |error| Failure::about(input, error);
-        self.check(outputs, is_alone)?;
+        self.check(outputs)?;
         let meshes = inputs::meshes(task, self.args, memory_limit, &self.progress)?;
         let load = start.elapsed();
 
@@ -93,11 +95,11 @@ impl Runner<'_> {
         Ok(Run { task, triangles, voxels, report, warnings, load, write, total: start.elapsed() })
     }
 
-    /// In a batch the folder has been tried, so only an older file can be in the way.
-    fn check(&self, outputs: &[Output], is_alone: bool) -> Result<(), Failure> {
+    /// `--out-dir` has been tried, so there only an older file can be in the way.
+    fn check(&self, outputs: &[Output]) -> Result<(), Failure> {
+        self.out_dir.clone()?;
         let is_in_doubt = |output: &&Output| {
-            output.path.symlink_metadata().is_ok()
-                || (is_alone && output.path.parent().is_some_and(Path::is_dir))
+            self.args.out_dir.is_none() || output.path.symlink_metadata().is_ok()
         };
         outputs.iter().filter(is_in_doubt).try_for_each(Output::check)
     }

@@ -12,7 +12,8 @@ use serde_json::json;
 use super::args::VoxelizeArgs;
 use super::console::{Console, Outcome};
 use super::failure::Failure;
-use super::logging::listening;
+use super::logging::{listening, naming};
+use super::outputs::check_out_dir;
 use super::plan::{Task, plan};
 use super::run::Runner;
 use super::timings::TimingsFile;
@@ -38,6 +39,7 @@ pub fn run(args: &VoxelizeArgs, console: &mut Console) -> Result<(), Failure> {
         options,
         view,
         warnings,
+        out_dir: args.out_dir.as_deref().map_or(Ok(()), check_out_dir),
         voxelizer: Mutex::new(voxelizer),
         progress: console.progress.clone(),
     };
@@ -48,7 +50,8 @@ pub fn run(args: &VoxelizeArgs, console: &mut Console) -> Result<(), Failure> {
             let json = json!({ "input": task.input.to_string_lossy(), "outputs": outputs, "skipped": true });
             return Ok(Outcome { json, lines: vec![format!("{}: skipped", task.input.display())] });
         }
-        let run = runner.run(task, memory_limit, is_alone)?;
+        let about = is_batch.then_some(task.input.as_path());
+        let run = naming(about, || runner.run(task, memory_limit, is_alone))?;
         timings.iter().try_for_each(|timings| timings.append(&run))?;
         Ok(Outcome {
             json: run.json(),

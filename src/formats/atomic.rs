@@ -78,12 +78,10 @@ impl NewFile {
     /// # Errors
     /// As for [`create`](Self::create).
     pub fn check(path: impl AsRef<Path>) -> Result<()> {
-        let try_folder = |target: PathBuf, _| match tempfile::tempfile_in(folder_of(&target)) {
-            // tempfile would add the name that it has tried.
-            Err(cause) => Err(cause.kind().into()),
-            Ok(_) => Ok(()),
-        };
-        at_target(path.as_ref(), try_folder)
+        let nameless =
+            at_target(path.as_ref(), |target, _| tempfile::tempfile_in(folder_of(&target)));
+        // The real attempt has the last word, and the better one.
+        nameless.map(drop).or_else(|_| Self::create(path).map(drop))
     }
 
     /// Gives the file its name, in place of any older one.

@@ -136,9 +136,9 @@ impl Voxels {
         }
         let mut files: Vec<_> =
             format.files(path).iter().map(NewFile::create).collect::<Result<_>>()?;
-        options.up.filter(|_| format == Format::Svo).inspect(|up| up.note_on(files[0].file()));
         let writers = files.iter_mut().map(|file| file as &mut dyn Write).collect();
         self.write_streams(writers, format, options)?;
+        options.up.filter(|_| format == Format::Svo).inspect(|up| up.note_on(files[0].file()));
         Ok(files.into_iter().map(NewFile::close).collect())
     }
 

@@ -56,6 +56,10 @@ impl Format {
             self.check_size(&Amounts::new(&grid, options.field, voxels))?;
             self.check_faces(&grid, faces, false)
         };
+        // An offset, a hollow or a cut-out may leave any share of what the mesh suggests.
+        if options.offset != 0.0 || options.hollow.is_some() || options.cuts_out(mesh) {
+            return check(0, 0);
+        }
         // Each step takes longer, and most jobs pass the first.
         let by = |estimate: Estimate| check(estimate.voxels, estimate.faces);
         check(cells, cells / 8)

@@ -22,10 +22,12 @@ impl Estimate {
     /// What the result comes to at least, for all that can be told beforehand. Nothing less refuses a job.
     pub fn least(mesh: &Mesh, grid: &Grid, options: &Options) -> Self {
         let guess = Self::of(mesh, grid, options);
+        // A filled solid has at least the solid's voxels and surface.
+        let mode =
+            if options.voxel_mode() == Mode::Filled { Mode::Solid } else { options.voxel_mode() };
         let (voxels, words) =
-            trial::run(mesh, grid, options.voxel_mode()).map_or((0, 0), |trial| {
-                let (octree, scale) = trial;
-                let dimension = if options.voxel_mode().has_inside() { 3 } else { 2 };
+            trial::run(mesh, grid, mode, options.fill).map_or((0, 0), |(octree, scale)| {
+                let dimension = if mode == Mode::Solid { 3 } else { 2 };
                 (
                     octree.voxels() * scale.pow(dimension),
                     (octree.words().len() as u64 - 1) * scale * scale,

@@ -28,7 +28,7 @@ const MOST_DISTANCE: f64 = 1e11;
 
 impl Options {
     /// Whether the mesh's textures take voxels away.
-    pub(super) fn cuts_out(&self, mesh: &Mesh) -> bool {
+    pub(crate) fn cuts_out(&self, mesh: &Mesh) -> bool {
         self.colors && self.mode != Mode::Solid && !self.measures() && mesh.has_cutouts()
     }
 }

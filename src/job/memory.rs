@@ -21,6 +21,8 @@ pub(crate) const DRIVER_BYTES: u64 = 128 << 20;
 const IN_BOTH_BYTES: u64 = 48 << 20;
 /// The blocks on their way from one file to another.
 const SPILLING_BYTES: u64 = 24 << 20;
+/// For each word of the octree and voxel of the band. A curved surface takes five times as much.
+const BAND_BYTES_PER_WORD: f64 = 24.0;
 const TREE_ADVICE: &str = "a smaller grid, more memory, or an .svo without attributes as the only output, which goes through the disk";
 
 /// How much more memory this process may take, by what the machine has to spare and what its
@@ -147,15 +149,20 @@ impl Budget {
         }
         self.reserve(working);
         self.working = working - if on_vulkan { DRIVER_BYTES } else { 0 };
-        if options.field == Some(Field::Fraction)
-            && !self.fits(fraction::BYTES_PER_WORD * cells / 56)
-        {
-            // The job itself counts what it takes, so only an estimate far past the limit refuses it.
-            let bytes = |estimate: Estimate| fraction::BYTES_PER_WORD / 4 * estimate.words;
-            if !self.fits(bytes(Estimate::of(mesh, grid, options))) {
-                let least = bytes(Estimate::least(mesh, grid, options));
-                self.check("the fractions need at least", least)?;
+        // The job itself counts what a field takes, so only an estimate far past the limit refuses it.
+        let (claim, per_word) = match (options.field, options.band) {
+            (Some(Field::Fraction), _) => {
+                ("the fractions need at least", fraction::BYTES_PER_WORD / 4)
             }
+            (Some(_), Some(band)) if options.offset == 0.0 => {
+                ("the distances need at least", (BAND_BYTES_PER_WORD * band.min(3.0)) as u64)
+            }
+            _ => return Ok(trees),
+        };
+        if !self.fits(per_word * cells / 56)
+            && !self.fits(per_word * Estimate::of(mesh, grid, options).words)
+        {
+            self.check(claim, per_word * Estimate::least(mesh, grid, options).words)?;
         }
         Ok(trees)
     }

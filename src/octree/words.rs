@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use memmap2::Mmap;
 
-/// In this time a pass over a file gets through some tens of megabytes.
-const BETWEEN_RELEASES: Duration = Duration::from_millis(10);
+/// In this time a pass over a file gets through some megabytes.
+const BETWEEN_RELEASES: Duration = Duration::from_millis(2);
 
 #[derive(Clone)]
 pub(crate) enum Words {

@@ -80,6 +80,7 @@ fn a_mistyped_command_is_guessed() {
         ("conver a.svo b.npy", "did you mean `voxvk convert`"),
         ("comapre a.svo b.svo --no-such-option", "did you mean `voxvk compare`"),
         ("--json inof box.obj", "did you mean `voxvk info`"),
+        ("show a.svo", "did you mean `voxvk render`"),
         ("Devices", "did you mean `voxvk devices`"),
         ("voxelise box.obj", "needs no command"),
     ] {

@@ -61,6 +61,17 @@ fn an_output_that_cannot_be_written_is_refused_before_any_work() {
     ] {
         folder.refuse(arguments, 1, keyword);
     }
+    for arguments in [
+        "bad.obj",
+        "bad.obj --out-dir /proc/new",
+        "convert in.svo bad.svo",
+        "render in.svo -o a.png",
+    ] {
+        assert!(
+            folder.run(&format!("{arguments} --json")).stdout.contains(r#""error":"#),
+            "{arguments}"
+        );
+    }
     assert!(protected.iter().all(|name| folder.read(name) == b"older"));
 
     let ran = folder.run("bad.obj box.obj --grid 8");

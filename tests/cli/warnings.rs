@@ -36,6 +36,12 @@ fn with_materials(library: &str) -> Folder {
 fn each_file_of_a_batch_has_its_readers_warnings() {
     let folder = with_materials("map_Kd lost.png\n");
     expect(&folder, "a.obj --grid 8 --attributes color", &["lost.png"]);
+    let stderr = folder.run("box.obj a.obj --grid 8 --attributes color").stderr;
+    assert!(
+        stderr
+            .lines()
+            .any(|line| line.starts_with("warning: a.obj: ") && line.contains("lost.png"))
+    );
     let lines = folder.succeed("box.obj a.obj --grid 8 --attributes color --json");
     assert_eq!(Vec::from_iter(lines.lines().map(|line| line.contains("lost.png"))), [false, true]);
 }
@@ -86,6 +92,10 @@ fn a_model_stands_the_same_by_way_of_an_svo_or_asks_for_its_up_axis() {
             ["a.vox", "a.png"].map(|it| folder.read(it))
         );
     }
+    // The note stays with the file that is written over, but no longer counts.
+    folder.succeed("box.obj --grid 9");
+    fs::write(folder.path("b.svo"), folder.read("box.svo")).unwrap();
+    expect(&folder, "convert b.svo b.vox", &["add --up z"]);
     fs::write(folder.path("copy.svo"), folder.read("a.svo")).unwrap();
     expect(&folder, "convert copy.svo c.vox", &["add --up z"]);
     assert_ne!(folder.read("c.vox"), folder.read("a.vox"));

@@ -98,13 +98,15 @@ mod command {
 
     #[test]
     fn a_signal_while_writing_leaves_the_older_file() {
-        for signal in ["INT", "TERM", "KILL"] {
+        // A script's background jobs ignore Ctrl-C.
+        for (signal, ignored) in [("INT", "HUP"), ("TERM", "INT"), ("KILL", "HUP")] {
             let folder = Folder::new();
             std::fs::write(folder.path("big.nrrd"), "older").unwrap();
             // Whoever started the tests may have left these signals ignored.
             let mut command = Command::new("env");
             command.args([
                 "--default-signal",
+                &format!("--ignore-signal={ignored}"),
                 env!("CARGO_BIN_EXE_voxvk"),
                 "box.obj",
                 "--grid=4096",
@@ -116,13 +118,33 @@ mod command {
                 assert_eq!(child.try_wait().unwrap(), None);
                 std::thread::sleep(std::time::Duration::from_millis(5));
             }
-            let kill = format!("kill -{signal} {}", child.id());
+            let kill = format!("kill -{ignored} {0}; sleep 0.02; kill -{signal} {0}", child.id());
             assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
             let code = child.wait().unwrap().code();
             assert_eq!(folder.read("big.nrrd"), b"older");
             let expected = if signal == "KILL" { (None, 3) } else { (Some(130), 2) };
             assert_eq!((code, folder.names().len()), expected, "{signal}");
         }
+    }
+
+    #[test]
+    fn a_signal_ends_a_run_whose_output_nobody_reads() {
+        let folder = Folder::new();
+        let mut command = folder.command(&format!("info --json{}", " box.obj".repeat(2000)));
+        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+        let waits_in = || std::fs::read_to_string(format!("/proc/{}/syscall", child.id())).unwrap();
+        // The number of the call, and then the descriptor of stdout.
+        while waits_in().split(' ').nth(1) != Some("0x1") {
+            std::thread::sleep(std::time::Duration::from_millis(20));
+        }
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill {}", child.id())])
+                .status()
+                .unwrap()
+                .success()
+        );
+        assert_eq!(child.wait().unwrap().code(), Some(130));
     }
 
     #[test]

@@ -1,6 +1,8 @@
 //! The memory limit holds for all work, and a guess alone refuses none.
 
-use voxvk::{Combination, Device, Field, Fill, Format, Options, SaveOptions, View, Voxelizer};
+use voxvk::{
+    Combination, Device, Field, Fill, Format, Options, Progress, SaveOptions, View, Voxelizer,
+};
 
 use crate::support::rig::{bytes_of, on_cpu};
 use crate::support::shapes::{self, corners, mesh};
@@ -17,6 +19,28 @@ fn copies_of_a_part_refuse_no_job_that_one_would_pass() {
     for format in [Format::Vox, Format::Ply, Format::Octree, Format::Glb, Format::Obj] {
         assert!(format.check(&pile, &options).is_ok(), "{format}");
     }
+}
+
+#[test]
+fn a_thin_wall_is_not_taken_for_a_solid() {
+    let [outer, inner] = [0.0, 0.002].map(|inset| shapes::cuboid([inset; 3], [1.0 - inset; 3]));
+    let options = || Options::new().grid(1000);
+    assert!(Format::Vox.check(&mesh(&outer), &options()).is_err());
+    assert!(Format::Vox.check(&mesh(&outer), &options().hollow(0.002)).is_ok());
+    assert!(Format::Vox.check(&mesh(&outer), &options().offset(-0.4)).is_ok());
+    assert!(
+        Format::Vox.check(&mesh(&[outer, inner].concat()), &options().fill(Fill::Parity)).is_ok()
+    );
+}
+
+#[test]
+fn a_band_far_past_the_limit_is_refused_before_any_work() {
+    let (options, progress) =
+        (Options::new().grid(8192).field(Field::Distance).band(2.0), Progress::new());
+    let mut limited =
+        Voxelizer::new(Device::Cpu).memory_limit(Some(200 * MIB)).progress(progress.clone());
+    assert!(limited.voxelize(&shapes::torus(20, 9), &options).unwrap_err().is_out_of_memory());
+    assert_eq!(progress.task(), "");
 }
 
 #[test]

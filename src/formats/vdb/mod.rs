@@ -5,11 +5,12 @@ pub(super) mod level_set;
 mod values;
 
 use std::io::{self, Write};
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
+use flate2::Compression;
 use rayon::prelude::*;
 
-use self::values::{Packer, ones};
+use self::values::Packer;
 use crate::base::error::Result;
 use crate::base::parallel::in_order;
 use crate::base::progress::Progress;
@@ -35,7 +36,8 @@ pub(super) fn write(
     writer: &mut dyn Write,
 ) -> io::Result<()> {
     let ones = (0..=(LOWER_SIDE / BRICK_SIDE).pow(3)).map(|_| OnceLock::new()).collect();
-    let tree = Tree { octree: &voxels.octree, field: voxels.values.as_ref(), ones };
+    let packer = Mutex::new(Packer::new(Compression::default()));
+    let tree = Tree { octree: &voxels.octree, field: voxels.values.as_ref(), ones, packer };
     let [tiles, uppers] = tree.slots([0; 3], Grid::MAX_DIM, UPPER_SIDE);
     let mut root = numbers([1, 0f32.to_bits(), tiles.len() as u32, uppers.len() as u32]);
     for origin in tiles {
@@ -98,6 +100,8 @@ struct Tree<'a> {
     field: Option<&'a Values>,
     /// Without a field all values are 1, so their bytes depend only on their number.
     ones: Vec<OnceLock<Vec<u8>>>,
+    /// For those. With one for each, the small results would keep the heap between them from reuse.
+    packer: Mutex<Packer>,
 }
 
 /// The corners of a node's tiles and of its children, each sorted by x, then y, then z.
@@ -128,8 +132,9 @@ impl Tree<'_> {
             put_mask(&mask, &mut bytes);
         }
         match self.field {
-            Some(_) => Packer::new().put(tiles.iter().map(|&tile| self.value_at(tile)), &mut bytes),
-            None => bytes.extend(ones(tiles.len())),
+            Some(_) => Packer::new(Compression::fast())
+                .put(tiles.iter().map(|&tile| self.value_at(tile)), &mut bytes),
+            None => bytes.extend(self.ones(tiles.len())),
         }
         Upper { bytes, lowers }
     }
@@ -174,7 +179,7 @@ impl Tree<'_> {
     }
 
     fn encode(&self, lower: &Lower, part: Part, bytes: &mut Vec<u8>) {
-        let mut field = self.field.map(|field| (field, Packer::new()));
+        let mut field = self.field.map(|field| (field, Packer::new(Compression::fast())));
         let corner = |slot: u32| {
             let steps = [slot / 256, slot / 16 % 16, slot % 16];
             [0, 1, 2].map(|axis| lower.origin[axis] + steps[axis] * BRICK_SIDE)
@@ -218,7 +223,14 @@ impl Tree<'_> {
 
     fn ones_for(&self, mask: &[u64]) -> &[u8] {
         let count: usize = mask.iter().map(|word| word.count_ones() as usize).sum();
-        self.ones[count].get_or_init(|| ones(count))
+        self.ones[count].get_or_init(|| self.ones(count))
+    }
+
+    fn ones(&self, count: usize) -> Vec<u8> {
+        let (mut packer, mut bytes) =
+            (self.packer.lock().unwrap_or_else(PoisonError::into_inner), Vec::new());
+        packer.put(std::iter::repeat_n(1.0, count), &mut bytes);
+        bytes
     }
 
     /// Of a set voxel.

@@ -1,31 +1,18 @@
 //! The values of a node's active slots, as the file stores them.
 
-use std::io::Write;
-
-use flate2::write::ZlibEncoder;
 use flate2::{Compress, Compression, FlushCompress, Status};
-
-/// So many values of 1.
-pub(super) fn ones(count: usize) -> Vec<u8> {
-    let raw = 1f32.to_le_bytes().repeat(count);
-    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::default());
-    let packed = encoder.write_all(&raw).and_then(|()| encoder.finish()).ok();
-    let mut bytes = Vec::new();
-    put(&raw, packed.as_deref(), &mut bytes);
-    bytes
-}
 
 /// Packs the values of many nodes, since setting up a compressor takes longer than a leaf does.
 pub(super) struct Packer {
     compressor: Compress,
+    level: Compression,
     raw: Vec<u8>,
     packed: Vec<u8>,
 }
 
 impl Packer {
-    pub fn new() -> Self {
-        let compressor = Compress::new(Compression::fast(), true);
-        Self { compressor, raw: Vec::new(), packed: Vec::new() }
+    pub fn new(level: Compression) -> Self {
+        Self { compressor: Compress::new(level, true), level, raw: Vec::new(), packed: Vec::new() }
     }
 
     pub fn put(&mut self, values: impl Iterator<Item = f32>, bytes: &mut Vec<u8>) {
@@ -39,7 +26,7 @@ impl Packer {
             self.compressor.compress_vec(&self.raw, &mut self.packed, FlushCompress::Finish);
         if !matches!(status, Ok(Status::StreamEnd)) {
             // A compressor that was stopped halfway may not start afresh.
-            self.compressor = Self::new().compressor;
+            self.compressor = Compress::new(self.level, true);
             return put(&self.raw, None, bytes);
         }
         put(&self.raw, Some(&self.packed), bytes);
