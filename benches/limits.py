@@ -105,7 +105,7 @@ def main() -> None:
         "",
         "The least `--memory-limit` that a job accepts is found by bisection, to 6%. Peaks are of",
         "resident memory, and all figures in MiB. `big.svo` is the dragon at 4096, `normals.svo`",
-        "its surface at 1024, and `band.svo` and `mask.nii.gz` are at 512. The limit does not count",
+        "its surface at 1024, and `band.svo` and `mask.nii.gz` are at 512. The limit leaves out",
         "the pages of a mapped .svo, which the system may drop at any time, but the peak does.",
         "",
         *table(["job", "peak with no limit", "least limit", "peak under it", "share"], peaks),

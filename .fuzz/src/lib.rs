@@ -33,7 +33,7 @@ pub fn check_mesh(bytes: &[u8]) {
     // A limit that small files run into at any stage.
     let options =
         ReadOptions::new().colors(true).memory_limit(Some((crc32fast::hash(bytes) >> 16).into()));
-    match Mesh::read_from(bytes, &options) {
+    match Mesh::read_from_with(bytes, &options) {
         Ok(mesh) => assert!(colored.as_ref().is_ok_and(|own| own.triangles() == mesh.triangles())),
         Err(error) => assert!(colored.is_err() || error.is_out_of_memory()),
     }

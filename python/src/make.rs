@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use voxvk::{LoadOptions, NewFile, Progress, ReadOptions, Report, UpAxis};
 
 use crate::engine::Engine;
+use crate::error::OrRaise;
 use crate::mesh::{Mesh, Source};
 use crate::options::Options;
 use crate::voxels::Voxels;
@@ -23,7 +24,7 @@ pub fn voxelize<'py>(
 ) -> PyResult<(Voxels, Bound<'py, PyDict>)> {
     let (source, voxelizers, limit) =
         (mesh.take()?, engine.voxelizers.clone(), options.memory_limit);
-    let (done, load_time, up) = engine.run_owned(py, move |progress| {
+    let (done, load_time, up, has_unread_colors) = engine.run_owned(py, move |progress| {
         let start = Instant::now();
         let mesh = source.load(&reading(&options, progress).colors(options.colors))?;
         let load_time = start.elapsed();
@@ -31,9 +32,12 @@ pub fn voxelize<'py>(
             it.voxelize(&mesh, &options.options)
         })?;
         warn_of(&done.report);
-        Ok((done, load_time, options.up.unwrap_or(mesh.up_axis())))
+        let has_unread_colors = mesh.has_unread_colors() && done.voxels.field().is_none();
+        Ok((done, load_time, options.up.unwrap_or(mesh.up_axis()), has_unread_colors))
     })?;
-    Ok((Voxels(done.voxels), describe(py, &done.report, load_time, (up, limit))?))
+    let facts = describe(py, &done.report, load_time, (up, limit))?;
+    facts.set_item("has_unread_colors", has_unread_colors)?;
+    Ok((Voxels(done.voxels), facts))
 }
 
 #[pyfunction]
@@ -61,7 +65,7 @@ pub fn labels<'py>(
                 "there are {names} names for {labels} labels"
             )));
         }
-        meshes = meshes.into_iter().zip(names).map(|(mesh, name)| mesh.named(name)).collect();
+        meshes = meshes.into_iter().zip(names).map(|(mesh, name)| mesh.with_name(name)).collect();
     }
     let (voxelizers, limit) = (engine.voxelizers.clone(), options.memory_limit);
     let (done, up) = engine.run_owned(py, move |progress| {
@@ -95,21 +99,28 @@ pub fn voxelize_to_svo(
     })
 }
 
-/// Also gives the up axis, if the file notes one.
+/// Also gives the up axis, if that is named or the file notes one.
 #[pyfunction]
 pub fn load(
     py: Python,
     engine: &Engine,
     path: PathBuf,
     mmap: bool,
+    field: Option<&str>,
+    up: Option<&str>,
     memory_limit: Option<u64>,
 ) -> PyResult<(Voxels, Option<&'static str>)> {
-    let read = if mmap { voxvk::Voxels::open_with } else { voxvk::Voxels::load_with };
-    let up = UpAxis::of_file(&path).map(UpAxis::name);
-    let voxels = engine.run_owned(py, move |progress| {
-        read(path, &LoadOptions::new().memory_limit(memory_limit).progress(progress.clone()))
-    })?;
-    Ok((Voxels(voxels), up))
+    let (field, up) =
+        (field.map(str::parse).transpose().or_raise()?, up.map(str::parse).transpose().or_raise()?);
+    let options = field
+        .into_iter()
+        .fold(LoadOptions::new().memory_limit(memory_limit), LoadOptions::npy_field);
+    engine.run_owned(py, move |progress| {
+        let up = up.or_else(|| UpAxis::of_file(&path));
+        let options = up.into_iter().fold(options.progress(progress.clone()), LoadOptions::up);
+        let read = if mmap { voxvk::Voxels::open_with } else { voxvk::Voxels::load_with };
+        Ok((Voxels(read(path, &options)?), up.map(UpAxis::name)))
+    })
 }
 
 fn reading(options: &Options, progress: &Progress) -> ReadOptions {
@@ -138,5 +149,6 @@ fn describe<'py>(
     facts.set_item("device", report.device_name())?;
     facts.set_item("up", up.name())?;
     facts.set_item("memory_limit", memory_limit)?;
+    facts.set_item("has_unread_colors", false)?;
     Ok(facts)
 }

@@ -34,7 +34,7 @@ impl Source {
                     Ok([only]) => only,
                     Err(several) => voxvk::Mesh::join(&several)?,
                 };
-                Ok(mesh.named(name).with_up_axis(up))
+                Ok(mesh.with_name(name).with_up_axis(up))
             }
         }
     }

@@ -266,7 +266,7 @@ impl Voxels {
     fn to_svo<'py>(&self, py: Python<'py>, engine: &Engine) -> PyResult<Bound<'py, PyBytes>> {
         let mut bytes = Vec::new();
         engine.run(py, |progress| {
-            self.0.write_with(
+            self.0.write_to_with(
                 &mut bytes,
                 Format::Svo,
                 &SaveOptions::new().progress(progress.clone()),
@@ -278,7 +278,9 @@ impl Voxels {
     #[staticmethod]
     fn from_svo(py: Python, engine: &Engine, bytes: &[u8]) -> PyResult<Self> {
         let options = |progress: &Progress| LoadOptions::new().progress(progress.clone());
-        engine.run(py, |progress| voxvk::Voxels::read_with(bytes, &options(progress))).map(Self)
+        engine
+            .run(py, |progress| voxvk::Voxels::read_from_with(bytes, &options(progress)))
+            .map(Self)
     }
 }
 

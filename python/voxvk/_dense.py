@@ -13,6 +13,11 @@ from ._engine import borrow
 def octree_of(
     array: Any, origin: Any, voxel_size: Any, like: _native.Grid | None, field: Any, names: Any
 ) -> _native.Voxels:
+    if hasattr(array, "GetDirection") and hasattr(array, "GetPixelID"):
+        raise TypeError(
+            "an image of SimpleITK's gives its array as [z, y, x]; "
+            "pass GetArrayFromImage(image).T, and like=image"
+        )
     values = numbers("array", array, "biuf")
     if values.ndim != 3 or not all(1 <= side <= MAX_DIM for side in values.shape):
         raise ValueError(

@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import TypeAlias, TypedDict, final, type_check_only
+from typing import Literal, TypeAlias, TypedDict, final, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,7 @@ class Facts(TypedDict):
     device: str | None
     up: str | None
     memory_limit: int | None
+    has_unread_colors: bool
 
 def voxelize(engine: Engine, mesh: Mesh, options: Options) -> tuple[Voxels, Facts]: ...
 def voxelize_to_svo(engine: Engine, mesh: Mesh, options: Options, path: str) -> int: ...
@@ -43,7 +44,12 @@ def from_dense(
 def names_format(path: str) -> bool: ...
 def names_mesh(path: str) -> bool: ...
 def load(
-    engine: Engine, path: str, mmap: bool, memory_limit: int | None
+    engine: Engine,
+    path: str,
+    mmap: bool,
+    field: str | None,
+    up: str | None,
+    memory_limit: int | None,
 ) -> tuple[Voxels, str | None]: ...
 def files_of(path: str) -> list[Path]: ...
 
@@ -99,7 +105,7 @@ class Grid:
     @property
     def steps(self) -> list[list[float]]: ...
     @property
-    def space(self) -> str | None: ...
+    def space(self) -> Literal["lps", "ras"] | None: ...
 
 @final
 class View:
@@ -143,7 +149,7 @@ class Voxels:
     @property
     def grid(self) -> Grid: ...
     @property
-    def field(self) -> str | None: ...
+    def field(self) -> Literal["label", "fraction", "distance", "unsigned"] | None: ...
     @property
     def dtype(self) -> str: ...
     def labels(self) -> list[tuple[int, str, int, tuple[int, int, int]]]: ...

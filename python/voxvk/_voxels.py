@@ -25,9 +25,11 @@ from ._arguments import (
     word,
 )
 from ._arrays import Numbers, as_bytes, numbers
-from ._engine import borrow
+from ._engine import borrow, warn
 from ._like import GridLike, grid_of
 from ._pictures import is_picture
+
+FieldName = Literal["label", "fraction", "distance", "unsigned"]
 
 
 class Attributes(NamedTuple):
@@ -81,7 +83,7 @@ class Voxels:
         voxel_size: Real | Numbers | None = None,
         *,
         like: GridLike | None = None,
-        field: Literal["label", "fraction", "distance", "unsigned"] | None = None,
+        field: FieldName | None = None,
         names: Iterable[str] | None = None,
     ) -> Voxels:
         """The opposite of `to_numpy`.
@@ -92,13 +94,15 @@ class Voxels:
             origin: The minimum corner of voxel (0, 0, 0); by default (0, 0, 0).
             voxel_size: One length or three; by default 1.
             like: In place of those two, the grid of other `Voxels` or a scan, as for `voxelize`.
-            field: What the numbers mean. By default 0 and 1, or 0 and 255, are a mask, other whole
-                numbers labels, others from 0 to 1 fractions, and those of both signs distances.
+            field: What the numbers mean. By default 0 and one of 1, 255 and 65,535 are a mask,
+                other whole numbers from 0 up labels, others from 0 to 1 fractions, and gently
+                changing ones of both signs distances. 0 and any one other number are a mask too.
             names: Those of labels 1, 2, 3…
         """
         grid = None if like is None else grid_of(like)
         native = _dense.octree_of(array, origin, voxel_size, grid, field, names)
-        return Voxels._of(native, _facts(), 0)
+        up = like._facts["up"] if isinstance(like, Voxels) else None
+        return Voxels._of(native, _facts(up), 0)
 
     @property
     def count(self) -> int:
@@ -150,12 +154,12 @@ class Voxels:
         return affine
 
     @property
-    def mesh_space(self) -> str | None:
+    def mesh_space(self) -> Literal["lps", "ras"] | None:
         """`lps` or `ras`: how the coordinates are meant beside a scan, where that has been said."""
         return self._octree.grid.space
 
     @property
-    def field(self) -> str | None:
+    def field(self) -> FieldName | None:
         """`label`, `fraction`, `distance` or `unsigned`, if the voxels have values."""
         return self._octree.field
 
@@ -292,6 +296,9 @@ class Voxels:
             raise ValueError(f"{name}: smooth is for meshes; write .stl, .obj, .ply or .glb")
         if mark_free and not name.lower().endswith(".bt"):
             raise ValueError(f"{name}: mark_free is for OctoMaps, whose name ends in .bt")
+        shows_colors = name.lower().endswith((".vox", ".glb", ".obj", ".ply")) or is_picture(name)
+        if shows_colors and not smooth and self._facts["has_unread_colors"]:
+            warn('the mesh has colours; voxelize with attributes="color" to keep them', name)
         if is_picture(name):
             self.render(name, up=up)
             return
@@ -384,17 +391,35 @@ class Voxels:
 
 def _facts(up: str | None = None, memory_limit: int | None = None) -> _native.Facts:
     """Of voxels that no job has made."""
-    return {"timings": {}, "device": None, "up": up, "memory_limit": memory_limit}
+    return {
+        "timings": {},
+        "device": None,
+        "up": up,
+        "memory_limit": memory_limit,
+        "has_unread_colors": False,
+    }
 
 
 @known_keywords()
-def load(path: StrPath, *, mmap: Flag = False, memory_limit: Real | str | None = None) -> Voxels:
+def load(
+    path: StrPath,
+    *,
+    mmap: Flag = False,
+    field: FieldName | None = None,
+    up: Literal["y", "z"] | None = None,
+    memory_limit: Real | str | None = None,
+) -> Voxels:
     """Reads an .svo, .npy, .npz, .binvox, .vox, NRRD, NIfTI, .vti or TIFF file, by its content.
 
-    With `mmap`, a large .svo stays on the disk, and must not be changed while the result lives.
-    `memory_limit` is as for `voxelize`.
+    Args:
+        mmap: A large .svo stays on the disk, and must not be changed while the result lives.
+        field: What the numbers of an .npy mean. Without it, that must hold a mask.
+        up: The axis that is up. A .vox is turned to it; by default to the one it was saved with.
+        memory_limit: As for `voxelize`.
     """
     name, limit = path_name("path", path), byte_count(memory_limit)
+    meaning = None if field is None else word("field", field, "distance")
+    axis = None if up is None else word("up", up, "z")
     with borrow(0, about=name) as engine:
-        native, up = _native.load(engine, name, flag("mmap", mmap), limit)
-    return Voxels._of(native, _facts(up, limit), 0)
+        native, axis = _native.load(engine, name, flag("mmap", mmap), meaning, axis, limit)
+    return Voxels._of(native, _facts(axis, limit), 0)

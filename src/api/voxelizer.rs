@@ -117,7 +117,7 @@ impl Voxelizer {
     ///
     /// let tetrahedron = |name, size| {
     ///     let corners = vec![[0.0; 3], [size, 0.0, 0.0], [0.0, size, 0.0], [0.0, 0.0, size]];
-    ///     Mesh::new(corners, vec![[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]]).map(|it| it.named(name))
+    ///     Mesh::new(corners, vec![[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]]).map(|it| it.with_name(name))
     /// };
     /// let parts = [tetrahedron("whole", 1.0)?, tetrahedron("corner", 0.5)?];
     /// let voxels = Voxelizer::new(Device::Cpu).labels(&parts, &Options::new().grid(64))?.voxels;

@@ -40,9 +40,13 @@ pub fn save(
     files.iter().try_for_each(|path| check_folder_of(path))?;
     let saved = with_warnings(|| {
         outputs.iter().try_for_each(Output::check)?;
-        let (voxels, up) = (make(console)?, args.up.or_else(|| UpAxis::of_file(inputs[0])));
+        let (up, voxels) = (args.up.or_else(|| UpAxis::of_file(inputs[0])), make(console)?);
         if up.is_none() && outputs.iter().any(|output| output.format == Some(Format::Vox)) {
-            warn_of_up(inputs[0]);
+            log::warn!(
+                "{} states no up axis, so the .vox stands with y up; if it was made of an STL, 3MF or \
+                 other mesh with z up, add --up z",
+                inputs[0].display()
+            );
         }
         let render = || {
             let picture = console
@@ -63,15 +67,4 @@ pub fn save(
     });
     console.summarize(inputs[0], saved);
     Ok(())
-}
-
-/// A .vox is read with y up, and so comes out as it went in.
-fn warn_of_up(input: &Path) {
-    if Format::from_path(input).ok() != Some(Format::Vox) {
-        log::warn!(
-            "{} states no up axis, so the .vox stands with y up; if it was made of an STL, 3MF or other \
-             mesh with z up, add --up z",
-            input.display()
-        );
-    }
 }

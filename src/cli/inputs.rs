@@ -40,13 +40,14 @@ pub fn meshes(
     let read = |path: &Path, limit: Option<u64>| {
         let options = &options.clone().memory_limit(limit).progress(progress.clone());
         let meshes = match (args.parts, is_standard(path)) {
-            (true, true) => Mesh::read_parts_from(io::stdin(), options),
+            (true, true) => Mesh::read_parts_from_with(io::stdin(), options),
             (true, false) => Mesh::read_parts_with(path, options),
-            (false, true) => Mesh::read_from(io::stdin(), options).map(|mesh| vec![mesh]),
+            (false, true) => Mesh::read_from_with(io::stdin(), options).map(|mesh| vec![mesh]),
             (false, false) => Mesh::read_with(path, options).map(|mesh| vec![mesh]),
         };
-        let name =
-            |mesh: Mesh| if args.parts { mesh } else { mesh.named(stem(path).to_string_lossy()) };
+        let name = |mesh: Mesh| {
+            if args.parts { mesh } else { mesh.with_name(stem(path).to_string_lossy()) }
+        };
         meshes
             .map(|all| all.into_iter().map(name).collect())
             .map_err(|error| Failure::about(path, error))
@@ -86,7 +87,7 @@ fn voxel_options(console: &Console) -> LoadOptions {
 
 fn load(path: &Path, options: &LoadOptions) -> Result<Voxels, Failure> {
     let voxels = match is_standard(path) {
-        true => Voxels::read_with(io::stdin(), options),
+        true => Voxels::read_from_with(io::stdin(), options),
         false => Voxels::open_with(path, options),
     };
     voxels.map_err(|error| Failure::about(path, error))
@@ -128,9 +129,11 @@ pub fn mesh_or_voxels(path: &Path, console: &Console) -> voxvk::Result<Content> 
         Format::detect(&start).is_some() || Format::from_path(path).is_ok_and(Format::is_readable);
     // A pipe cannot be opened again.
     match (has_voxels, is_standard(path) || !(start.is_empty() || path.is_file())) {
-        (true, true) => Voxels::read_with(start.chain(stream), for_voxels).map(Content::Voxels),
+        (true, true) => {
+            Voxels::read_from_with(start.chain(stream), for_voxels).map(Content::Voxels)
+        }
         (true, false) => Voxels::open_with(path, for_voxels).map(Content::Voxels),
-        (false, true) => Mesh::read_from(start.chain(stream), for_mesh).map(Content::Mesh),
+        (false, true) => Mesh::read_from_with(start.chain(stream), for_mesh).map(Content::Mesh),
         (false, false) => Mesh::read_with(path, for_mesh).map(Content::Mesh),
     }
 }

@@ -134,7 +134,7 @@ pub fn write(
     outputs.iter().try_for_each(|output| match (output.format, &picture) {
         (None, Some(picture)) => output.write_picture(picture),
         (Some(format), _) if output.is_stdout() => {
-            to_stdout(|stdout| voxels.write_with(stdout, format, options))
+            to_stdout(|stdout| voxels.write_to_with(stdout, format, options))
         }
         _ => Ok(()),
     })

@@ -61,7 +61,9 @@ impl Runner<'_> {
         let triangles = meshes.iter().map(|mesh| mesh.triangles().len()).sum();
         let up = self.args.view.up.unwrap_or(meshes[0].up_axis());
         let mut warnings = self.warnings.clone();
-        warnings.extend(meshes.iter().flat_map(Mesh::warnings).map(str::to_owned));
+        // Each part has those of its whole file.
+        let files = meshes.chunk_by(|a, b| a.warnings().eq(b.warnings()));
+        warnings.extend(files.flat_map(|parts| parts[0].warnings()).map(str::to_owned));
         let hint = self.color_hint(&meshes, outputs);
         let (written, of_writing) =
             match (self.voxelize(&meshes, outputs, memory_limit, is_alone), &outputs[..]) {

@@ -7,6 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::base::parallel::in_order;
 use crate::base::progress::Progress;
 use crate::grid::{Grid, Known};
+use crate::mesh::quote;
 use crate::octree::runs::{Piece, RUNS_BYTES};
 use crate::voxels::Voxels;
 use crate::voxels::dense::{DenseOptions, Intake};
@@ -111,8 +112,8 @@ pub(super) fn read_header(reader: &mut dyn BufRead) -> Result<Grid> {
             ("scale", Ok(&[size])) => scale = Some(size),
             _ => {
                 return Err(Error::input(format!(
-                    "line {number}: {:.60?} is not a binvox header line",
-                    line.trim()
+                    "line {number}: {} is not a binvox header line",
+                    quote(line.trim().as_bytes())
                 )));
             }
         }

@@ -147,14 +147,14 @@ impl Voxels {
     /// # Errors
     /// If the format has several files, the file would be absurdly large, or writing fails.
     pub fn write_to(&self, writer: impl Write, format: Format) -> Result<()> {
-        self.write_with(writer, format, &SaveOptions::new())
+        self.write_to_with(writer, format, &SaveOptions::new())
     }
 
     /// Like [`write_to`](Self::write_to), with options.
     ///
     /// # Errors
     /// As for [`write_to`](Self::write_to).
-    pub fn write_with(
+    pub fn write_to_with(
         &self,
         mut writer: impl Write,
         format: Format,

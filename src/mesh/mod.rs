@@ -192,7 +192,7 @@ impl Mesh {
 
     /// Sets the [`name`](Self::name).
     #[must_use]
-    pub fn named(self, name: impl Into<String>) -> Self {
+    pub fn with_name(self, name: impl Into<String>) -> Self {
         Self { name: name.into(), ..self }
     }
 

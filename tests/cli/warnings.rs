@@ -86,6 +86,8 @@ fn a_model_stands_the_same_by_way_of_an_svo_or_asks_for_its_up_axis() {
         folder.succeed(&format!("{mesh} --grid 8 --size 40 -o a.svo -o a.vox -o a.png"));
         folder.succeed("combine union a.svo a.svo -o b.svo");
         expect(&folder, "convert b.svo b.vox", &[]);
+        expect(&folder, "convert a.vox c.vox", &[]);
+        assert_eq!(folder.read("c.vox"), folder.read("a.vox"));
         folder.succeed("render b.svo --size 40");
         assert_eq!(
             ["b.vox", "b.png"].map(|it| folder.read(it)),

@@ -97,8 +97,8 @@ fn a_real_gap_stays() {
 #[test]
 fn the_grid_covers_all_parts_and_lost_ones_are_named() {
     let parts = [
-        mesh(&cuboid([1.0; 3], [2.0; 3])).named("core"),
-        mesh(&cuboid([0.0; 3], [4.0; 3])).named("shell"),
+        mesh(&cuboid([1.0; 3], [2.0; 3])).with_name("core"),
+        mesh(&cuboid([0.0; 3], [4.0; 3])).with_name("shell"),
         mesh(&cuboid([7.9, 0.0, 0.0], [8.0, 0.1, 0.1])),
     ];
     let Voxelization { voxels, report, .. } = label(&parts, &Options::new().grid(8));

@@ -88,11 +88,11 @@ fn faces_that_are_not_kept_are_found_again() {
     let tight = SaveOptions::new().memory_limit(Some(voxels.memory_bytes() + (13 << 20)));
     for format in [Format::Glb, Format::Obj] {
         let mut bytes = Vec::new();
-        voxels.write_with(&mut bytes, format, &tight).unwrap();
+        voxels.write_to_with(&mut bytes, format, &tight).unwrap();
         assert!(
             bytes.len() > 72 * (1 << 20) / 14 && bytes == bytes_of(&voxels, format),
             "{format}"
         );
     }
-    assert!(voxels.write_with(Vec::new(), Format::Stl, &tight).unwrap_err().is_out_of_memory());
+    assert!(voxels.write_to_with(Vec::new(), Format::Stl, &tight).unwrap_err().is_out_of_memory());
 }

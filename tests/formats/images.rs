@@ -17,7 +17,7 @@ fn oblique() -> Grid {
 }
 
 fn labels(options: &Options, low: f64) -> Voxels {
-    let part = |n: f64| mesh(&cuboid([low + n; 3], [low + n + 5.0; 3])).named("a\n\0é\"");
+    let part = |n: f64| mesh(&cuboid([low + n; 3], [low + n + 5.0; 3])).with_name("a\n\0é\"");
     Voxelizer::new(Device::Cpu).labels(&[part(0.0), part(2.0)], options).unwrap().voxels
 }
 

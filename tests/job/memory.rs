@@ -52,7 +52,7 @@ fn a_tight_limit_changes_no_file() {
         use Format::{Binvox, Bt, NiiGz, Npy, Npz, Svo, Tif, Vdb, Vti};
         for format in [Binvox, Bt, NiiGz, Npy, Npz, Svo, Tif, Vdb, Vti] {
             let mut bytes = Vec::new();
-            voxels.write_with(&mut bytes, format, &tight).unwrap();
+            voxels.write_to_with(&mut bytes, format, &tight).unwrap();
             assert!(bytes == bytes_of(&voxels, format), "{format}");
         }
     }

@@ -14,7 +14,10 @@ use crate::mesh::samples::Model;
 use crate::mesh::scene_samples;
 
 fn limited(bytes: &[u8], limit_bytes: usize) -> voxvk::Result<Mesh> {
-    Mesh::read_from(bytes, &ReadOptions::new().colors(true).memory_limit(Some(limit_bytes as u64)))
+    Mesh::read_from_with(
+        bytes,
+        &ReadOptions::new().colors(true).memory_limit(Some(limit_bytes as u64)),
+    )
 }
 
 fn every_kind() -> Vec<(&'static str, Vec<u8>)> {
@@ -108,9 +111,13 @@ fn a_cancelled_reading_stops() {
     let progress = Progress::new();
     let options = ReadOptions::new().progress(progress.clone());
     let mut stream = Endless(progress.clone(), 0);
-    assert_eq!(Mesh::read_from(&mut stream, &options).unwrap_err().kind(), ErrorKind::Cancelled);
+    assert_eq!(
+        Mesh::read_from_with(&mut stream, &options).unwrap_err().kind(),
+        ErrorKind::Cancelled
+    );
     assert_eq!((stream.1, progress.task()), (100, "reading"));
-    let error = Mesh::read_from(io::repeat(b'\n'), &ReadOptions::new().memory_limit(Some(1 << 20)));
+    let error =
+        Mesh::read_from_with(io::repeat(b'\n'), &ReadOptions::new().memory_limit(Some(1 << 20)));
     assert!(error.unwrap_err().is_out_of_memory());
 
     let file = tempfile::NamedTempFile::new().unwrap();
@@ -124,7 +131,7 @@ fn a_mesh_and_its_parts_keep_the_warnings() {
     let ball = Model::octahedron();
     let objects = ball.object(r#"id="1""#) + &ball.object(r#"id="2" type="support""#);
     let file = package(model_part(&objects, r#"<item objectid="1"/><item objectid="2"/>"#), &[]);
-    let mut meshes = Mesh::read_parts_from(&file[..], &ReadOptions::new()).unwrap();
+    let mut meshes = Mesh::read_parts_from_with(&file[..], &ReadOptions::new()).unwrap();
     meshes.push(Mesh::from_bytes(&file).unwrap());
     for mesh in meshes {
         assert!(

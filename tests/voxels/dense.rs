@@ -59,7 +59,7 @@ fn a_results_array_makes_the_same_result() {
         let voxels = on_cpu(&ring, &options);
         let mut dense = DenseOptions::new();
         if let Some(band) = voxels.band() {
-            dense = dense.field(Field::Distance).band(band);
+            dense = dense.field(Field::Distance).band_distance(band);
         }
         let again = Voxels::from_dense(*voxels.grid(), &array_of(&voxels), &dense).unwrap();
         assert_eq!(again, voxels);
@@ -94,7 +94,7 @@ fn arrays_that_do_not_fit_are_refused() {
         (row(&[0.5], &any().field(Field::Label)), ErrorKind::Input, "whole numbers"),
         (row(&[2u8], &any().field(Field::Fraction)), ErrorKind::Input, "between 0 and 1"),
         (row(&[f32::NAN], &any().field(Field::Distance)), ErrorKind::Input, "NaN"),
-        (row(&[1u8], &any().band(1.0)), ErrorKind::Usage, "distances"),
+        (row(&[1u8], &any().band_distance(1.0)), ErrorKind::Usage, "distances"),
         (row(&[1u8], &any().progress(cancelled.clone())), ErrorKind::Cancelled, "cancelled"),
         (Voxels::from_dense(grid([2; 3]), &[true; 7], &any()), ErrorKind::Usage, "8 voxels"),
     ] {

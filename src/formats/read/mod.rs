@@ -6,7 +6,7 @@ mod npz;
 mod nrrd;
 mod segments;
 mod tiff;
-mod vox;
+pub(super) mod vox;
 mod vti;
 
 use std::fs::File;
@@ -78,7 +78,7 @@ impl Voxels {
     /// Reads an .svo, .npy, .npz, .binvox, .vox, NRRD, NIfTI, .vti or TIFF file. The content decides
     /// which; the name plays no part.
     ///
-    /// An .npy or .binvox file gives a mask. The numbers of other arrays mean what their header says,
+    /// A .binvox file gives a mask, as does an .npy [by default](LoadOptions::npy_field). The numbers of other arrays mean what their header says,
     /// or else what [`from_dense`](Self::from_dense) makes of them. NRRD and NIfTI files give a grid
     /// in LPS, as meshes are taken to be; [`Grid::in_space`](crate::Grid::in_space) has the other.
     ///
@@ -125,14 +125,14 @@ impl Voxels {
     /// # Errors
     /// As for [`load`](Self::load).
     pub fn read_from(reader: impl Read) -> Result<Self> {
-        Self::read_with(reader, &LoadOptions::new())
+        Self::read_from_with(reader, &LoadOptions::new())
     }
 
     /// Like [`read_from`](Self::read_from), with options.
     ///
     /// # Errors
     /// As for [`load_with`](Self::load_with).
-    pub fn read_with(mut reader: impl Read, options: &LoadOptions) -> Result<Self> {
+    pub fn read_from_with(mut reader: impl Read, options: &LoadOptions) -> Result<Self> {
         read_stream(&mut reader, true, &options.begun())
     }
 }
@@ -202,7 +202,7 @@ fn read_stream(
         }
         None => Err(Error::input(
             "this is not a voxvk .svo file, nor .npy, .npz, .binvox, .vox, NRRD, NIfTI, .vti or \
-             TIFF; a mesh is voxelized with `voxvk MESH -o OUT`",
+             TIFF; .vdb, .bt and .octree are only written, and a mesh is voxelized with `voxvk MESH -o OUT`",
         )),
     }
 }

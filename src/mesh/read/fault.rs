@@ -69,9 +69,12 @@ pub(crate) fn quote(word: &[u8]) -> String {
     quote_up_to(word, 40)
 }
 
-/// Like [`quote`], with room for a path or a URL.
+/// Like [`quote`], with room for a path or a URL, of which the end tells the most.
 pub(super) fn quote_name(name: &str) -> String {
-    quote_up_to(name.as_bytes(), 120)
+    match (name.len().saturating_sub(120)..).find(|&at| name.is_char_boundary(at)) {
+        Some(cut @ 1..) if !name.starts_with("data:") => format!("...{:?}", &name[cut..]),
+        _ => quote_up_to(name.as_bytes(), 120),
+    }
 }
 
 fn quote_up_to(word: &[u8], most_bytes: usize) -> String {

@@ -51,11 +51,12 @@ const VOXEL_FILES: &[Signature] = &[
     (0, b"MM\0+", "TIFF"),
 ];
 
-/// Those that are only written.
+/// Those that it does not read.
 const VOXEL_EXPORTS: &[Signature] = &[
     (0, b" BDV\0", "OpenVDB"),
     (0, b"# Octomap OcTree", "OctoMap"),
     (0, b"#octreeheader", ".octree"),
+    (0, b"ObjectType = Image", "MetaImage"),
 ];
 
 /// What comes after white space and comments.
@@ -85,13 +86,13 @@ pub(super) fn refuse_by_signature(bytes: &[u8]) -> Result<()> {
     if let Some(name) = find(bytes, VOXEL_FILES).or(unmarked) {
         return Err(Error::input(format!(
             "this is a voxel file ({name}), not a mesh; \
-             use `voxvk convert` to write it in another format"
+             use `voxvk convert` to write it in another format, or `load` in a program"
         )));
     }
     if let Some(name) = find(bytes, VOXEL_EXPORTS) {
         return Err(Error::input(format!(
             "this is a voxel file ({name}), not a mesh; \
-             for another format, use `voxvk convert` on an .svo of the same voxels"
+             for another format, use `voxvk convert` on an .svo or an NRRD of the same voxels"
         )));
     }
     let is_tar =

@@ -88,7 +88,7 @@ impl Mesh {
     ///
     /// # Errors
     /// As for [`read_with`](Self::read_with).
-    pub fn read_from(mut reader: impl Read, options: &ReadOptions) -> Result<Self> {
+    pub fn read_from_with(mut reader: impl Read, options: &ReadOptions) -> Result<Self> {
         read_whole(Source::Stream(&mut reader), options)
     }
 
@@ -149,7 +149,7 @@ impl Mesh {
     ///
     /// # Errors
     /// As for [`read_parts_with`](Self::read_parts_with).
-    pub fn read_parts_from(mut reader: impl Read, options: &ReadOptions) -> Result<Vec<Self>> {
+    pub fn read_parts_from_with(mut reader: impl Read, options: &ReadOptions) -> Result<Vec<Self>> {
         read_in_parts(Source::Stream(&mut reader), options)
     }
 

@@ -9,7 +9,7 @@ use crate::base::progress::Progress;
 /// # use voxvk::{Mesh, ReadOptions};
 /// let obj = b"v 0 0 0 1 0 0\nv 1 0 0 0 1 0\nv 0 1 0 0 0 1\nf 1 2 3\n";
 /// let options = ReadOptions::new().colors(true).memory_limit(Some(64 << 20));
-/// assert!(Mesh::read_from(&obj[..], &options)?.has_colors());
+/// assert!(Mesh::read_from_with(&obj[..], &options)?.has_colors());
 /// # Ok::<(), voxvk::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]

@@ -30,6 +30,7 @@ pub struct DenseOptions {
     pub(crate) field: Option<Field>,
     pub(crate) label_names: Vec<String>,
     pub(crate) band: Option<f32>,
+    memory_limit: Option<u64>,
     progress: Progress,
 }
 
@@ -56,8 +57,14 @@ impl DenseOptions {
     }
 
     /// Clamps distances to this, in the grid's units, as [`Voxels::band`] gives it.
-    pub fn band(self, band: f32) -> Self {
+    pub fn band_distance(self, band: f32) -> Self {
         Self { band: Some(band), ..self }
+    }
+
+    /// The most memory, in bytes, that the voxels may take while they are made; the array does not count.
+    /// With `None`, the default, that is what the machine can spare.
+    pub fn memory_limit(self, bytes: Option<u64>) -> Self {
+        Self { memory_limit: bytes, ..self }
     }
 
     /// A handle by which to watch or cancel the work.
@@ -72,7 +79,7 @@ impl Voxels {
     ///
     /// | numbers | become |
     /// |---|---|
-    /// | 0 and 1, or 0 and 255 | a mask, with no field |
+    /// | 0 and one of 1, 255, 65,535, or a number that fits no row below | a mask, with no field |
     /// | other whole ones from 0 to 65,535 | labels; with greater ones a mask, and a warning |
     /// | others from 0 to 1 | fractions |
     /// | of both signs, changing as slowly as distances do | distances, with a warning |
@@ -95,7 +102,7 @@ impl Voxels {
     /// field, if memory runs short, or if it is cancelled.
     pub fn from_dense<T: Number>(grid: Grid, array: &[T], options: &DenseOptions) -> Result<Self> {
         let order = if options.x_fastest { [2, 1, 0] } else { [0, 1, 2] };
-        let progress = &options.progress.within(Room::default());
+        let progress = &options.progress.within(Room::new(options.memory_limit, 0));
         let mut intake = Intake::new(grid, order, progress);
         if intake.left() != array.len() as u64 {
             return Err(Error::usage(format!(

@@ -131,7 +131,7 @@ impl Survey {
         }
         Err(Error::input(format!(
             "the values are {}, as in a scan, and no mask, labels, fractions or distances; \
-             save a comparison such as `image > 300`, or take just its grid with --like",
+             save a comparison such as `image > 300`, name the field of an array in memory, or take just its grid with --like",
             self.in_words()
         )))
     }

@@ -139,12 +139,25 @@ def test_saving_respects_links_and_protection_and_tells_what_it_drops(tmp_path, 
         voxels.save(tmp_path / "a.npy")
 
 
-def test_the_up_axis_outlasts_an_svo(tmp_path, wedge):
-    voxels = voxelize(wedge, grid=8, up="z")
+def test_the_up_axis_outlasts_files_and_arrays(tmp_path):
+    voxels = voxelize(WEDGE, grid=8, up="z")
     voxels.save(tmp_path / "a.vox")
     voxels.save(tmp_path / "a.svo")
     load(tmp_path / "a.svo").save(tmp_path / "b.vox")
-    assert (tmp_path / "a.vox").read_bytes() == (tmp_path / "b.vox").read_bytes()
+    load(tmp_path / "a.vox").save(tmp_path / "c.vox")
+    Voxels.from_numpy(voxels[:], like=voxels).save(tmp_path / "d.vox")
+    assert len({(tmp_path / f"{stem}.vox").read_bytes() for stem in "abcd"}) == 1
+
+
+def test_colours_that_a_file_could_show_get_a_hint(tmp_path, wedge):
+    with pytest.warns(VoxvkWarning, match='attributes="color"'):
+        voxelize(wedge, grid=8).save(tmp_path / "a.glb")
+
+
+def test_an_npy_is_loaded_as_the_field_that_is_named(tmp_path):
+    voxels = voxelize(WEDGE, grid=8, field="distance")
+    voxels.save(tmp_path / "a.npy")
+    assert np.array_equal(load(tmp_path / "a.npy", field="distance")[:], voxels[:])
 
 
 def test_the_memory_limit_holds_for_saving_and_loading(tmp_path, wedge):

@@ -30,19 +30,15 @@ pub(super) fn read(
     progress: &Progress,
 ) -> Result<Voxels> {
     let file = File::read(reader, progress)?;
-    let note = |key: &str| match file.nodes.get(&0) {
-        Some(Node::Transform { attributes, .. }) => attributes.get(key),
-        _ => None,
-    };
-    let world = match up.or_else(|| note(UP_KEY)?.parse().ok()) {
-        Some(UpAxis::Z) => Pose::NONE,
-        _ => Pose::Y_UP,
+    let world = match up.unwrap_or(up_of(&file)) {
+        UpAxis::Z => Pose::NONE,
+        UpAxis::Y => Pose::Y_UP,
     };
     if file.models.is_empty() {
         return Err(damaged("it has no model"));
     }
     let instances = scene::instances(&file, world)?;
-    let noted = note(GRID_KEY).and_then(|text| scene::numbers::<6>(text));
+    let noted = note(&file, GRID_KEY).and_then(|text| scene::numbers::<6>(text));
     let noted = noted.map(|it| world.corners([&it[..3], &it[3..]].map(I64Vec3::from_slice)));
     let boxes = instances.iter().map(|(model, pose)| pose.corners([I64Vec3::ZERO, model.size]));
     let around = boxes.chain(noted).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
@@ -66,6 +62,22 @@ pub(super) fn read(
         voxels.attributes = blank.map(|blank| Attributes { colors, ..blank });
     }
     Ok(voxels)
+}
+
+/// The axis that is up in the voxels, unless the caller of [`read`] names one.
+pub(crate) fn read_up(reader: &mut dyn Read) -> Result<UpAxis> {
+    File::read(reader, &Progress::new()).map(|file| up_of(&file))
+}
+
+fn up_of(file: &File) -> UpAxis {
+    note(file, UP_KEY).and_then(|text| text.parse().ok()).unwrap_or(UpAxis::Y)
+}
+
+fn note<'a>(file: &'a File, key: &str) -> Option<&'a String> {
+    match file.nodes.get(&0) {
+        Some(Node::Transform { attributes, .. }) => attributes.get(key),
+        _ => None,
+    }
 }
 
 /// A voxel's place in the octree's order, and its number in the palette.
