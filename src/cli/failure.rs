@@ -4,7 +4,7 @@ use std::path::Path;
 
 use voxvk::ErrorKind;
 
-use super::paths::is_standard;
+use super::names::is_standard;
 
 #[derive(Clone)]
 pub struct Failure {

@@ -10,7 +10,8 @@ use voxvk::{Field, Format, LoadOptions, Mesh, Progress, ReadOptions, UpAxis, Vox
 use super::args::{Attribute, VoxelizeArgs};
 use super::console::Console;
 use super::failure::Failure;
-use super::paths::{check_outputs, is_standard, stem};
+use super::names::{is_standard, stem};
+use super::paths::check_outputs;
 use super::plan::Task;
 
 /// Enough to tell any format.

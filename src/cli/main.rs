@@ -16,6 +16,7 @@ mod inputs;
 mod interrupt;
 mod logging;
 mod manual;
+mod names;
 mod outputs;
 mod paths;
 mod placement;

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use voxvk::{Field, Format, Mesh, NewFile, Options, Picture, SaveOptions, Voxels};
 
 use super::failure::Failure;
-use super::paths::{check_folder_of, is_standard};
+use super::names::is_standard;
+use super::paths::check_folder_of;
 
 #[derive(Clone)]
 pub struct Output {

@@ -1,35 +1,12 @@
-//! Naming outputs, and refusing before any work those that would fail or destroy something.
+//! Refusing, before any work, outputs that would fail or destroy something.
 
 use std::collections::HashMap;
-use std::ffi::OsString;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use super::failure::Failure;
-
-/// `-` is stdin or stdout.
-pub fn is_standard(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-pub fn without_gz(path: &Path) -> PathBuf {
-    let is_gzipped = path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz"));
-    if is_gzipped { path.with_extension("") } else { path.to_owned() }
-}
-
-/// That of `a.ply.gz` is `a`.
-pub fn stem(input: &Path) -> OsString {
-    let name = if is_standard(input) { "stdin".into() } else { without_gz(input) };
-    name.file_stem().unwrap_or("mesh".as_ref()).to_owned()
-}
-
-/// `<stem>.<extension>`.
-pub fn default_output(input: &Path, extension: &str) -> PathBuf {
-    let mut name = stem(input);
-    name.push(format!(".{extension}"));
-    name.into()
-}
+use super::names::is_standard;
 
 /// Refuses an output that is also an input or another output, and stdin named twice.
 pub fn check_outputs<'a>(

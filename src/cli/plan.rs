@@ -9,10 +9,9 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::args::VoxelizeArgs;
 use super::failure::Failure;
+use super::names::{default_output, is_standard, without_gz};
 use super::outputs::Output;
-use super::paths::{
-    check_folder_of, check_outputs, default_output, is_standard, resolve, without_gz,
-};
+use super::paths::{check_folder_of, check_outputs, resolve};
 
 /// In a folder, only names with one of these extensions, gzipped or not, are taken for meshes.
 const MESH_EXTENSIONS: [&str; 12] =

@@ -10,8 +10,9 @@ use super::console::{Console, Outcome};
 use super::failure::Failure;
 use super::inputs;
 use super::logging::with_warnings;
+use super::names::{default_output, is_standard};
 use super::outputs::Output;
-use super::paths::{check_folder_of, check_outputs, default_output, is_standard};
+use super::paths::{check_folder_of, check_outputs};
 
 pub fn run(
     input: &Path,

@@ -4,8 +4,8 @@ use voxvk::{Field, Format, Mode, Options, Progress, SaveOptions, UpAxis, View, V
 
 use super::{Attribute, FileArgs, ViewArgs, VoxelizeArgs, VulkanArgs};
 use crate::failure::Failure;
+use crate::names::default_output;
 use crate::outputs::Output;
-use crate::paths::default_output;
 
 /// In voxels. A contour needs the distances of two voxels on each side of it.
 const CONTOURED_BAND: f64 = 2.0;
