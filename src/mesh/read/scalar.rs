@@ -1,5 +1,7 @@
 //! The number types of PLY and VTK.
 
+use half::f16;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum ByteOrder {
     Little,
@@ -66,7 +68,7 @@ impl Scalar {
         match self {
             Self::F32 => f32::from_le_bytes(little(bytes, order)).into(),
             Self::F64 => f64::from_le_bytes(little(bytes, order)),
-            Self::F16 => half(u16::from_le_bytes(little(bytes, order))),
+            Self::F16 => f16::from_le_bytes(little(bytes, order)).into(),
             Self::U64 => u64::from_le_bytes(little(bytes, order)) as f64,
             _ => self.integer(bytes, order).unwrap_or_default() as f64,
         }
@@ -84,7 +86,7 @@ impl Scalar {
             Self::I32 => i32::from_le_bytes(little(bytes, order)).into(),
             Self::U32 => u32::from_le_bytes(little(bytes, order)).into(),
             Self::I64 | Self::U64 => i64::from_le_bytes(little(bytes, order)),
-            Self::F16 => whole(half(u16::from_le_bytes(little(bytes, order))))?,
+            Self::F16 => whole(f16::from_le_bytes(little(bytes, order)).into())?,
             Self::F32 => whole(f32::from_le_bytes(little(bytes, order)).into())?,
             Self::F64 => whole(f64::from_le_bytes(little(bytes, order)))?,
         })
@@ -100,17 +102,4 @@ fn little<const N: usize>(bytes: &[u8], order: ByteOrder) -> [u8; N] {
         value.reverse();
     }
     value
-}
-
-/// IEEE 754 binary16: a sign, 5 bits of exponent and 10 of fraction.
-fn half(bits: u16) -> f64 {
-    const SMALLEST: f64 = 1.0 / (1 << 24) as f64;
-    let fraction = u64::from(bits & 0x3ff);
-    let magnitude = match bits >> 10 & 0x1f {
-        0 => fraction as f64 * SMALLEST,
-        0x1f if fraction == 0 => f64::INFINITY,
-        0x1f => f64::NAN,
-        exponent => ((0x400 | fraction) << (exponent - 1)) as f64 * SMALLEST,
-    };
-    if bits >> 15 == 0 { magnitude } else { -magnitude }
 }
