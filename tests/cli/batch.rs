@@ -79,7 +79,7 @@ fn a_texture_is_an_input_too() {
         folder
             .run("m.obj --mode thin --attributes color -o m.nrrd")
             .stderr
-            .contains("no output keeps")
+            .contains("colours are dropped")
     );
     folder.succeed("convert m.nrrd m.vdb");
     folder.refuse("info m.vdb", 1, "does not read it");

@@ -195,7 +195,7 @@ fn a_band_is_the_dense_field_clamped_and_any_way_to_hold_it_is_equal() {
         assert_eq!(Voxels::read_from(&bytes_of(&banded, Format::Svo)[..]).unwrap(), banded);
     }
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    let mut cramped = Voxelizer::new(Device::Cpu).memory_limit(Some(24 << 20));
+    let mut cramped = Voxelizer::new(Device::Cpu).memory_limit(Some(18 << 20));
     let done =
         pool.install(|| cramped.voxelize(&ring, &options.clone().field(Field::Distance))).unwrap();
     assert!(

@@ -161,7 +161,7 @@ def test_an_npy_is_loaded_as_the_field_that_is_named(tmp_path):
 
 
 def test_the_memory_limit_holds_for_saving_and_loading(tmp_path, wedge):
-    voxels = voxelize(wedge, grid=700, memory_limit="40M", threads=1)
+    voxels = voxelize(wedge, grid=1400, memory_limit="40M", threads=1)
     with pytest.raises(MemoryError, match="limit is 40 MiB"):
         voxels.save(tmp_path / "a.stl", smooth=True)
     voxels.save(tmp_path / "a.svo")
@@ -169,5 +169,6 @@ def test_the_memory_limit_holds_for_saving_and_loading(tmp_path, wedge):
         load(tmp_path / "a.svo", memory_limit="12M")
 
 
+@pytest.mark.filterwarnings("ignore:combining keeps")
 def test_an_array_without_a_placement_combines_with_any_grid_of_its_shape(voxels):
     assert (voxels - Voxels.from_numpy(voxels.to_numpy())).count == 0
