@@ -116,10 +116,11 @@ pub fn load(
         .into_iter()
         .fold(LoadOptions::new().memory_limit(memory_limit), LoadOptions::npy_field);
     engine.run_owned(py, move |progress| {
-        let up = up.or_else(|| UpAxis::of_file(&path));
         let options = up.into_iter().fold(options.progress(progress.clone()), LoadOptions::up);
         let read = if mmap { voxvk::Voxels::open_with } else { voxvk::Voxels::load_with };
-        Ok((Voxels(read(path, &options)?), up.map(UpAxis::name)))
+        let voxels = read(path, &options)?;
+        let up = voxels.up_axis().map(UpAxis::name);
+        Ok((Voxels(voxels), up))
     })
 }
 

@@ -413,7 +413,8 @@ def load(
 
     Args:
         mmap: A large .svo stays on the disk, and must not be changed while the result lives.
-        field: What the numbers of an .npy mean. Without it, that must hold a mask.
+        field: What the numbers of an .npy mean. Without it, that must hold a mask. Its voxels
+            have size 1; `Voxels.from_numpy` takes another.
         up: The axis that is up. A .vox is turned to it; by default to the one it was saved with.
         memory_limit: As for `voxelize`.
     """

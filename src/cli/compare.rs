@@ -45,7 +45,8 @@ fn compare(
         log::warn!("this compares which voxels are set, and not their values");
     }
     if let Some(mut studio) = studio {
-        studio.shoot(|voxelizer, view| voxelizer.render_difference(&first, &second, view))?;
+        let up = first.up_axis().or(second.up_axis());
+        studio.shoot(up, |voxelizer, view| voxelizer.render_difference(&first, &second, view))?;
     }
     let (distance, error) = (comparison.jaccard_distance(), comparison.relative_count_error());
     let side = |path: &Path, voxels: &Voxels| {

@@ -40,7 +40,8 @@ pub fn save(
     files.iter().try_for_each(|path| check_folder_of(path))?;
     let saved = with_warnings(|| {
         outputs.iter().try_for_each(Output::check)?;
-        let (up, voxels) = (args.up.or_else(|| UpAxis::of_file(inputs[0])), make(console)?);
+        let voxels = make(console)?;
+        let up = voxels.up_axis();
         if up.is_none() && outputs.iter().any(|output| output.format == Some(Format::Vox)) {
             log::warn!(
                 "{} states no up axis, so the .vox stands with y up; if it was made of an STL, 3MF or \

@@ -10,7 +10,7 @@ use voxvk::{Field, Format, LoadOptions, Mesh, Progress, ReadOptions, UpAxis, Vox
 use super::args::{Attribute, VoxelizeArgs};
 use super::console::Console;
 use super::failure::Failure;
-use super::names::{is_standard, stem};
+use super::names::{is_standard, stem, without_gz};
 use super::paths::check_outputs;
 use super::plan::Task;
 
@@ -99,21 +99,31 @@ pub fn voxels(path: &Path, up: Option<UpAxis>, console: &Console) -> Result<Voxe
     load(path, &up.into_iter().fold(voxel_options(console), LoadOptions::up))
 }
 
-/// An .npy is read last, and taken to hold the field of the other.
+/// An .npy is read last, and taken to have the field and the grid of the other.
 pub fn two_voxels(
     [a, b]: [&Path; 2],
     up: Option<UpAxis>,
     console: &Console,
 ) -> Result<[Voxels; 2], Failure> {
-    let is_bare = |path| Format::from_path(path).is_ok_and(|format| format == Format::Npy);
-    if is_bare(a) && !is_bare(b) {
+    if turn_of(a) > turn_of(b) {
         return two_voxels([b, a], up, console).map(|[second, first]| [first, second]);
     }
     let first = voxels(a, up, console)?;
     let left = console.memory_limit.map(|limit| limit.saturating_sub(first.memory_bytes()));
     let options = up.into_iter().fold(voxel_options(console).memory_limit(left), LoadOptions::up);
-    let second = load(b, &first.field().into_iter().fold(options, LoadOptions::npy_field))?;
+    let second = load(b, &options.npy_like(&first))?;
     Ok([first, second])
+}
+
+/// An .npy comes after a pipe, which may hold one, and that after other files.
+fn turn_of(path: &Path) -> u8 {
+    if is_standard(path) || !path.is_file() {
+        return 1;
+    }
+    let mut start = Vec::new();
+    let _ = File::open(path).and_then(|file| file.take(START_BYTES).read_to_end(&mut start));
+    let format = Format::detect(&start).or_else(|| Format::from_path(without_gz(path)).ok());
+    if format == Some(Format::Npy) { 2 } else { 0 }
 }
 
 /// By content, or by name where the start is damaged.

@@ -14,8 +14,10 @@ use super::outputs::Output;
 use super::paths::{check_folder_of, check_outputs, resolve};
 
 /// In a folder, only names with one of these extensions, gzipped or not, are taken for meshes.
-const MESH_EXTENSIONS: [&str; 12] =
-    ["ply", "obj", "stl", "off", "gltf", "glb", "3mf", "dae", "fbx", "drc", "vtk", "vtp"];
+const MESH_EXTENSIONS: [&str; 15] = [
+    "ply", "obj", "stl", "off", "gltf", "glb", "3mf", "dae", "zae", "kmz", "fbx", "drc", "vtk",
+    "vtp", "vtu",
+];
 
 pub struct Task {
     pub input: PathBuf,

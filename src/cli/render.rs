@@ -28,7 +28,8 @@ pub fn run(
         if voxels.count() == 0 {
             log::warn!("{}: no voxel is set, so the picture is blank", input.display());
         }
-        let [width, height] = studio.shoot(|voxelizer, view| voxelizer.render(&voxels, view))?;
+        let [width, height] =
+            studio.shoot(voxels.up_axis(), |voxelizer, view| voxelizer.render(&voxels, view))?;
         Ok(Outcome {
             json: json!({ "input": input.to_string_lossy(), "outputs": [output.to_string_lossy()], "size": [width, height] }),
             lines: vec![format!("wrote {} ({width} × {height} pixels)", output.display())],
@@ -62,8 +63,7 @@ impl Studio {
                 )));
             }
         };
-        let up = args.view.up.or_else(|| UpAxis::of_file(inputs[0]));
-        let view = up.into_iter().fold(args.view.view()?, View::up);
+        let view = args.view.view()?;
         check_outputs(inputs.iter().copied(), output.files().iter().map(PathBuf::as_path))?;
         console.make_way(std::slice::from_ref(&output))?;
         check_folder_of(path)?;
@@ -73,9 +73,11 @@ impl Studio {
     /// Saves the picture, and returns its size.
     pub fn shoot(
         &mut self,
+        up: Option<UpAxis>,
         render: impl FnOnce(&mut Voxelizer, &View) -> voxvk::Result<Picture>,
     ) -> Result<[u32; 2], Failure> {
-        let picture = render(&mut self.voxelizer, &self.view)?;
+        let picture =
+            render(&mut self.voxelizer, &up.into_iter().fold(self.view.clone(), View::up))?;
         self.output.write_picture(&picture)?;
         Ok(picture.size())
     }

@@ -73,16 +73,27 @@ pub(super) fn write_header(descr: &str, shape: &[usize], writer: &mut dyn Write)
     )
 }
 
+/// What the format cannot say.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Meaning {
+    pub field: Option<Field>,
+    pub band: Option<f32>,
+    /// For an array of its dims.
+    pub grid: Option<Grid>,
+}
+
 /// Any integer but 0 is set. Floats other than 0 and 1 could be distances or probabilities, so they
 /// need a `field` to be expected.
 pub(super) fn read(
     reader: &mut dyn BufRead,
-    field: Option<Field>,
+    Meaning { field, band, grid }: Meaning,
     progress: &Progress,
 ) -> Result<Voxels> {
     let header = Header::read(reader)?;
     let (number, mut has_labels) = (header.number()?, false);
-    let mut intake = Intake::new(Grid::unplaced(header.dims()?)?, header.order(), progress);
+    let bare = Grid::unplaced(header.dims()?)?;
+    let grid = grid.filter(|grid| grid.dims() == bare.dims()).unwrap_or(bare);
+    let mut intake = Intake::new(grid, header.order(), progress);
     let field = field.filter(|&field| (field == Field::Label) != (number.class == Class::Float));
     elements::each_run(reader, number.bytes, intake.left(), |element, count| {
         let value = number.value(element);
@@ -92,7 +103,7 @@ pub(super) fn read(
         if ![0.0, 1.0].contains(&value) {
             if number.class == Class::Float {
                 return Err(Error::input(
-                    "the array has floats other than 0 and 1; save a comparison, such as `array > 0.5`, or for distances `array < 0`",
+                    "the array has floats other than 0 and 1; save a comparison, such as `array > 0.5`, or for distances `array < 0`; Python's `load` also takes a `field`",
                 ));
             }
             // A mask may also have 255, or all bits set.
@@ -105,9 +116,10 @@ pub(super) fn read(
             "the array has other numbers than 0 and 1, and is read as a mask of all that are not 0"
         );
     }
+    let mut hints = DenseOptions::new();
+    (hints.field, hints.band) = (field, band);
     match reader.fill_buf().map_err(read_error)? {
-        [] => intake
-            .finish_with_hints(field.into_iter().fold(DenseOptions::new(), DenseOptions::field)),
+        [] => intake.finish_with_hints(hints),
         _ => Err(Error::input("other data follows the array; the header or the file is damaged")),
     }
 }

@@ -35,8 +35,8 @@ impl SaveOptions {
         Self::default()
     }
 
-    /// The mesh's up axis, y by default. A .vox file is turned to have that on its own z, and an
-    /// .svo [notes it](UpAxis::of_file).
+    /// The mesh's up axis: by default [that of the file read](Voxels::up_axis), or else y. A .vox
+    /// file is turned to have it on its own z, and an .svo notes it.
     pub fn up(self, up: UpAxis) -> Self {
         Self { up: Some(up), ..self }
     }
@@ -138,7 +138,8 @@ impl Voxels {
             format.files(path).iter().map(NewFile::create).collect::<Result<_>>()?;
         let writers = files.iter_mut().map(|file| file as &mut dyn Write).collect();
         self.write_streams(writers, format, options)?;
-        options.up.filter(|_| format == Format::Svo).inspect(|up| up.note_on(files[0].file()));
+        let up = options.up.or(self.up).filter(|_| format == Format::Svo);
+        up.inspect(|up| up.note_on(files[0].file()));
         Ok(files.into_iter().map(NewFile::close).collect())
     }
 
@@ -210,7 +211,9 @@ impl Voxels {
             (Format::Npy, [file]) => npy::write(self, progress, file),
             (Format::Npz, [file]) => npz::write(self, progress, file),
             (Format::Binvox, [file]) => binvox::write(self, progress, file),
-            (Format::Vox, [file]) => vox::write(self, options.up.unwrap_or(UpAxis::Y), file),
+            (Format::Vox, [file]) => {
+                vox::write(self, options.up.or(self.up).unwrap_or(UpAxis::Y), file)
+            }
             (Format::Vdb, [file]) => vdb::write(self, progress, file),
             (Format::Nrrd, [file]) => nrrd::write(self, progress, file),
             (Format::Octree, [nodes, data, header]) => ooc::write(self, header, nodes, data),

@@ -4,31 +4,18 @@
 //! attribute of the file. It is only a default for turning a .vox or a picture, and may get lost.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader};
-use std::path::Path;
+use std::io;
 
-use super::Format;
-use super::read::vox;
 use crate::base::disk::read_at;
 use crate::mesh::UpAxis;
 
 impl UpAxis {
-    /// The axis that an .svo or a .vox was [saved with](crate::SaveOptions::up); y for another program's .vox.
-    ///
-    /// That of an .svo is not among the file's bytes but
-    /// in an extended attribute, which Windows, some file systems and most ways of copying do not keep.
-    pub fn of_file(path: impl AsRef<Path>) -> Option<Self> {
-        // Opening a pipe would wait for its writer.
-        let file = File::open(Some(path.as_ref()).filter(|path| path.is_file())?).ok()?;
-        let mut reader = BufReader::new(&file);
-        if Format::detect(reader.fill_buf().ok()?) == Some(Format::Vox) {
-            return vox::read_up(&mut reader).ok();
-        }
-        let found = attribute::get(&file).ok()??;
+    pub(super) fn noted_on(file: &File) -> Option<Self> {
+        let found = attribute::get(file).ok()??;
         Self::ALL
             .iter()
             .copied()
-            .find(|axis| axis.note_for(&file).is_ok_and(|note| note.as_bytes() == found))
+            .find(|axis| axis.note_for(file).is_ok_and(|note| note.as_bytes() == found))
     }
 
     /// The file must be whole.

@@ -115,7 +115,8 @@ impl Voxels {
                 "combining keeps which voxels are set, and drops their values and attributes"
             );
         }
-        Ok(Self::new(grid, how.of_octrees([&self.octree, &other.octree], grid.dims(), progress)?))
+        let octree = how.of_octrees([&self.octree, &other.octree], grid.dims(), progress)?;
+        Ok(Self { up: self.up.or(other.up), ..Self::new(grid, octree) })
     }
 
     /// The voxels that either has.

@@ -15,6 +15,7 @@ use crate::fields::Attributes;
 use crate::fields::distance::Gauge;
 use crate::fields::values::Values;
 use crate::grid::Grid;
+use crate::mesh::UpAxis;
 use crate::octree::Octree;
 use crate::octree::runs::{Piece, expand};
 use crate::octree::walk::voxels_of;
@@ -30,6 +31,7 @@ pub struct Voxels {
     pub(crate) values: Option<Values>,
     /// Measures the distances where the values hold none.
     pub(crate) gauge: Option<Arc<Gauge>>,
+    pub(crate) up: Option<UpAxis>,
 }
 
 impl PartialEq for Voxels {
@@ -54,12 +56,21 @@ pub struct Voxel {
 
 impl Voxels {
     pub(crate) fn new(grid: Grid, octree: Octree) -> Self {
-        Self { grid, octree, attributes: None, values: None, gauge: None }
+        Self { grid, octree, attributes: None, values: None, gauge: None, up: None }
     }
 
     /// Where the voxels lie.
     pub fn grid(&self) -> &Grid {
         &self.grid
+    }
+
+    /// Of voxels from a file, the up axis that [the reading named](crate::LoadOptions::up), or else that which
+    /// an .svo or a .vox was [saved with](crate::SaveOptions::up); y for another program's .vox.
+    ///
+    /// That of an .svo is not among the file's bytes but in an extended attribute, which Windows, some
+    /// file systems and most ways of copying do not keep.
+    pub fn up_axis(&self) -> Option<UpAxis> {
+        self.up
     }
 
     /// How many voxels are set.

@@ -86,6 +86,17 @@ fn a_texture_is_an_input_too() {
 }
 
 #[test]
+fn a_folder_is_searched_for_every_mesh_format() {
+    let folder = Folder::new();
+    fs::create_dir(folder.path("in")).unwrap();
+    let names = ["3mf", "dae", "drc", "fbx", "kmz", "vtk", "vtp", "vtu", "zae"]
+        .map(|it| format!("in/{it}.{it}"));
+    names.iter().for_each(|name| fs::write(folder.path(name), "").unwrap());
+    let stderr = folder.run("--out-dir out in").stderr;
+    assert!(names.iter().all(|name| stderr.contains(name)), "{stderr}");
+}
+
+#[test]
 fn clashes_are_refused_before_any_work() {
     let folder = dataset();
     fs::create_dir(folder.path("empty")).unwrap();

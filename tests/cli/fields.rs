@@ -1,5 +1,7 @@
 //! Grids and fields from the command line.
 
+use std::fs;
+
 use serde_json::json;
 
 use crate::support::folder::Folder;
@@ -124,5 +126,13 @@ fn a_field_is_compared_with_its_own_npy() {
             let json = folder.json(&format!("compare {pair}"));
             assert!(json["jaccard_distance"] == 0.0 && json["common"] != 0, "{field}: {json}");
         }
+    }
+    // Which of unsigned distances are set follows from the voxel size, as in a file that states it.
+    for band in ["", "--band 0.6"] {
+        let outputs = "-o a.svo -o a.npy -o a.nrrd";
+        folder.succeed(&format!("box.obj --grid 21 --pad 2 --field unsigned {band} {outputs}"));
+        fs::rename(folder.path("a.npy"), folder.path("array")).unwrap();
+        let count = |pair: &str| folder.json(&format!("compare {pair} a.svo"))["voxels_a"].clone();
+        assert_eq!(count("array"), count("a.nrrd"), "{band}");
     }
 }

@@ -42,6 +42,10 @@ fn a_dash_is_stdin_and_stdout() {
     assert!(text("info - --json", &voxels).contains(r#""voxels":1000"#));
     assert!(text("info - --json", &folder.read("a.nii.gz")).contains(r#""voxels":1000"#));
     assert!(text("compare a.svo - --json", &voxels).contains(r#""common":1000"#));
+    folder.succeed("box.obj --grid 20 --pad 2 --field distance --up z -o d.svo -o d.npy -o d.vox");
+    assert!(text("compare - d.svo --json", &folder.read("d.npy")).contains(r#""only_b":0"#));
+    let model = folder.read("d.vox");
+    assert!(piped(&folder, "convert - -o - --format vox", &model).stdout == model);
     text("- --grid 20", &mesh);
     assert_eq!(folder.read("stdin.svo"), voxels);
 }

@@ -85,6 +85,8 @@ def model_of(mesh: Any, with_colors: bool) -> Model:
             hint = "; voxvk.labels takes several meshes"
         elif len(mesh) == 2:
             return Model.of(Piece.of(*mesh))
+    elif hasattr(mesh, "GetNumberOfCells"):
+        hint = "; pass it through pyvista.wrap"
     elif any(hasattr(mesh, name) for name in ("vertices", "points", "point")):
         hint = ", which has no faces"
     raise TypeError(

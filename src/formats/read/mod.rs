@@ -6,7 +6,7 @@ mod npz;
 mod nrrd;
 mod segments;
 mod tiff;
-pub(super) mod vox;
+mod vox;
 mod vti;
 
 use std::fs::File;
@@ -34,7 +34,7 @@ const LEAST_MAPPED_BYTES: u64 = 16 << 20;
 #[must_use]
 pub struct LoadOptions {
     up: Option<UpAxis>,
-    npy_field: Option<Field>,
+    npy: npy::Meaning,
     memory_limit: Option<u64>,
     progress: Progress,
 }
@@ -45,8 +45,7 @@ impl LoadOptions {
         Self::default()
     }
 
-    /// The axis that is to point up, of voxels from a .vox file. By default it is the one that voxvk
-    /// [wrote the file with](crate::SaveOptions::up), and y for those of other programs.
+    /// The axis that is up, in place of [the file's](Voxels::up_axis). The voxels of a .vox are turned to it.
     pub fn up(self, up: UpAxis) -> Self {
         Self { up: Some(up), ..self }
     }
@@ -54,7 +53,13 @@ impl LoadOptions {
     /// What the numbers of an .npy are expected to mean, which that format cannot say. Without it, integers
     /// give a mask, and floats other than 0 and 1 are refused.
     pub fn npy_field(self, field: Field) -> Self {
-        Self { npy_field: Some(field), ..self }
+        Self { npy: npy::Meaning { field: Some(field), ..self.npy }, ..self }
+    }
+
+    /// Takes an .npy to have the field and the band of these voxels, and their grid if it has their dims.
+    pub fn npy_like(self, voxels: &Voxels) -> Self {
+        let (field, band, grid) = (voxels.field(), voxels.band(), Some(voxels.grid));
+        Self { npy: npy::Meaning { field, band, grid }, ..self }
     }
 
     /// The most memory, in bytes, that the voxels may take while they are read. With `None`, the default,
@@ -144,8 +149,10 @@ fn read_file(path: &Path, may_map: bool, options: &LoadOptions) -> Result<Voxels
         return read_stream(&mut file, true, options);
     };
     let start = elements::at_most(&mut file, START_BYTES, options.progress.room())?;
+    let kind = Kind::of(&start);
+    let up = options.up.or_else(|| (kind == Some(Kind::Svo)).then(|| UpAxis::noted_on(&file))?);
     file.rewind().map_err(read_error)?;
-    match Kind::of(&start) {
+    let voxels = match kind {
         Some(Kind::Svo)
             if may_map && facts.len() >= LEAST_MAPPED_BYTES && cfg!(target_endian = "little") =>
         {
@@ -164,7 +171,8 @@ fn read_file(path: &Path, may_map: bool, options: &LoadOptions) -> Result<Voxels
         Some(Kind::Zip) => npz::read(file, &options.progress),
         Some(Kind::Tiff) => tiff::read(BufReader::new(file), facts.len(), &options.progress),
         _ => read_stream(&mut file, true, options),
-    }
+    }?;
+    Ok(Voxels { up: up.or(voxels.up), ..voxels })
 }
 
 fn read_stream(
@@ -175,9 +183,9 @@ fn read_stream(
     let (progress, room) = (&options.progress, options.progress.room());
     let start = elements::at_most(source, START_BYTES, room)?;
     let reader: &mut dyn BufRead = &mut BufReader::with_capacity(1 << 16, start.chain(source));
-    match Kind::of(&start).filter(|&kind| kind != Kind::Gzip || may_be_gzipped) {
+    let voxels = match Kind::of(&start).filter(|&kind| kind != Kind::Gzip || may_be_gzipped) {
         Some(Kind::Svo) => svo::read(reader, None, progress),
-        Some(Kind::Npy) => npy::read(reader, options.npy_field, progress),
+        Some(Kind::Npy) => npy::read(reader, options.npy, progress),
         Some(Kind::Binvox) => binvox::read(reader, progress),
         Some(Kind::Vox) => vox::read(reader, options.up, progress),
         Some(Kind::Nrrd) => nrrd::read(reader, progress),
@@ -204,5 +212,6 @@ fn read_stream(
             "this is not a voxvk .svo file, nor .npy, .npz, .binvox, .vox, NRRD, NIfTI, .vti or \
              TIFF; .vdb, .bt and .octree are only written, and a mesh is voxelized with `voxvk MESH -o OUT`",
         )),
-    }
+    }?;
+    Ok(Voxels { up: options.up.or(voxels.up), ..voxels })
 }

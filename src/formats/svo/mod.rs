@@ -136,7 +136,7 @@ pub(super) fn read(
     progress.check()?;
     let attributes = attributes::read(&octree, colors, normals)?;
     let values = values.map(|content| values::read(&octree, grid.dims(), &content)).transpose()?;
-    Ok(Voxels { grid, octree, attributes, values, gauge: None })
+    Ok(Voxels { attributes, values, ..Voxels::new(grid, octree) })
 }
 
 /// Just the grid. The octree is skipped, and so is the checksum.

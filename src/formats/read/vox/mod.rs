@@ -30,7 +30,8 @@ pub(super) fn read(
     progress: &Progress,
 ) -> Result<Voxels> {
     let file = File::read(reader, progress)?;
-    let world = match up.unwrap_or(up_of(&file)) {
+    let up = up.or_else(|| note(&file, UP_KEY)?.parse().ok()).unwrap_or(UpAxis::Y);
+    let world = match up {
         UpAxis::Z => Pose::NONE,
         UpAxis::Y => Pose::Y_UP,
     };
@@ -51,7 +52,7 @@ pub(super) fn read(
     let labels = labels_in(&palette).filter(|&count| records.iter().all(|it| it.number() <= count));
     let root = Sorted { records: &records, has_labels: labels.is_some() };
     let (octree, runs) = grow(grid.dims(), root, ("building the octree", progress))?;
-    let mut voxels = Voxels::new(grid, octree);
+    let mut voxels = Voxels { up: Some(up), ..Voxels::new(grid, octree) };
     if let Some(count) = labels {
         let names = (1..=count).map(|label| label.to_string()).collect();
         voxels.values = Some(Values::new(Field::Label, names, runs));
@@ -62,15 +63,6 @@ pub(super) fn read(
         voxels.attributes = blank.map(|blank| Attributes { colors, ..blank });
     }
     Ok(voxels)
-}
-
-/// The axis that is up in the voxels, unless the caller of [`read`] names one.
-pub(crate) fn read_up(reader: &mut dyn Read) -> Result<UpAxis> {
-    File::read(reader, &Progress::new()).map(|file| up_of(&file))
-}
-
-fn up_of(file: &File) -> UpAxis {
-    note(file, UP_KEY).and_then(|text| text.parse().ok()).unwrap_or(UpAxis::Y)
 }
 
 fn note<'a>(file: &'a File, key: &str) -> Option<&'a String> {
