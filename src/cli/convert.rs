@@ -11,7 +11,7 @@ use super::failure::Failure;
 use super::inputs;
 use super::logging::with_warnings;
 use super::outputs::{self, Output};
-use super::paths::{check_folder_of, check_outputs};
+use super::paths::check_outputs;
 use super::summary::{Facts, extend};
 
 pub fn run(
@@ -37,7 +37,6 @@ pub fn save(
     check_outputs(inputs.iter().copied(), files.iter().map(PathBuf::as_path))?;
     args.file.check(outputs)?;
     console.make_way(outputs)?;
-    files.iter().try_for_each(|path| check_folder_of(path))?;
     let saved = with_warnings(|| {
         outputs.iter().try_for_each(Output::check)?;
         let voxels = make(console)?;

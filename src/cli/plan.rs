@@ -11,7 +11,7 @@ use super::args::VoxelizeArgs;
 use super::failure::Failure;
 use super::names::{default_output, is_standard, without_gz};
 use super::outputs::Output;
-use super::paths::{check_folder_of, check_outputs, resolve};
+use super::paths::{check_outputs, resolve};
 
 /// In a folder, only names with one of these extensions, gzipped or not, are taken for meshes.
 const MESH_EXTENSIONS: [&str; 15] = [
@@ -121,9 +121,6 @@ pub fn plan(args: &VoxelizeArgs, outputs: &[Output]) -> Result<Plan, Failure> {
     }
     let inputs = plan.tasks.iter().flat_map(Task::inputs).chain(args.placement.like.as_deref());
     check_outputs(inputs, written.iter().chain(&args.timings).map(PathBuf::as_path))?;
-    if args.out_dir.is_none() {
-        written.iter().try_for_each(|path| check_folder_of(path))?;
-    }
     Ok(plan)
 }
 

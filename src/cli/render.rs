@@ -12,7 +12,7 @@ use super::inputs;
 use super::logging::with_warnings;
 use super::names::{default_output, is_standard};
 use super::outputs::Output;
-use super::paths::{check_folder_of, check_outputs};
+use super::paths::check_outputs;
 
 pub fn run(
     input: &Path,
@@ -39,7 +39,7 @@ pub fn run(
     Ok(())
 }
 
-/// A picture whose options and path have been checked.
+/// A picture whose options and name have been checked.
 pub struct Studio {
     voxelizer: Voxelizer,
     view: View,
@@ -66,7 +66,6 @@ impl Studio {
         let view = args.view.view()?;
         check_outputs(inputs.iter().copied(), output.files().iter().map(PathBuf::as_path))?;
         console.make_way(std::slice::from_ref(&output))?;
-        check_folder_of(path)?;
         Ok(Self { voxelizer: console.voxelizer(args.device.clone()), view, output })
     }
 

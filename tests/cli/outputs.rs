@@ -57,6 +57,8 @@ fn an_output_that_cannot_be_written_is_refused_before_any_work() {
         ("bad.obj -o /proc/a.svo", "/proc/a.svo: cannot create"),
         ("bad.obj --out-dir /proc/new", "cannot write in /proc"),
         ("bad.obj --out-dir box.obj/new", "cannot write in box.obj"),
+        ("bad.obj -o nowhere/a.svo", "create it first"),
+        ("compare in.svo in.svo -o nowhere/a.png", "create it first"),
         (&long, "too long"),
     ] {
         folder.refuse(arguments, 1, keyword);
@@ -66,6 +68,11 @@ fn an_output_that_cannot_be_written_is_refused_before_any_work() {
         "bad.obj --out-dir /proc/new",
         "convert in.svo bad.svo",
         "render in.svo -o a.png",
+        "bad.obj -o nowhere/a.svo",
+        "convert in.svo nowhere/a.npy",
+        "combine union in.svo in.svo -o nowhere/a.svo",
+        "render in.svo -o nowhere/a.png",
+        "compare in.svo in.svo -o nowhere/a.png",
     ] {
         assert!(
             folder.run(&format!("{arguments} --json")).stdout.contains(r#""error":"#),
