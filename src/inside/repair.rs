@@ -9,7 +9,8 @@ use std::fmt;
 pub struct Repair {
     /// Faces dropped because another has the same corners.
     pub dropped_faces: usize,
-    /// Faces turned over to agree with their neighbours, or because their part was inside out.
+    /// Faces turned over to agree with their neighbours, because their part was inside out, or to fill
+    /// a cavity.
     pub flipped_faces: usize,
     /// Open vertices joined to one nearby.
     pub joined_vertices: usize,
