@@ -26,6 +26,13 @@ pub(crate) enum Rule {
     Nonzero,
 }
 
+impl Rule {
+    #[inline]
+    pub fn is_inside(self, winding: i64) -> bool {
+        if self == Self::Parity { winding % 2 != 0 } else { winding != 0 }
+    }
+}
+
 /// The last step of every solid variant: sweeps crossings into trees, adding the far triangles.
 pub(crate) struct Filler {
     rule: Rule,

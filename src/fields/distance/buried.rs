@@ -240,9 +240,7 @@ impl Burial<'_> {
                 touching += u32::from(distance.abs() < TOUCHING);
             }
         });
-        let is_inside =
-            |winding: i64| if self.rule == Rule::Parity { winding % 2 != 0 } else { winding != 0 };
-        match [1, 2, 3, 4, 5].map(|count| is_inside(sums[..count].iter().sum())) {
+        match [1, 2, 3, 4, 5].map(|count| self.rule.is_inside(sums[..count].iter().sum())) {
             [.., true] => Kind::Surface,
             [true, _, _, true, _] if touching > 1 => Kind::Seam,
             [_, before, behind, ..] if before != behind => Kind::Surface,

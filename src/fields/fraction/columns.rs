@@ -110,10 +110,8 @@ impl Lines {
                 let (floor, mut top) = (f64::from(*z), f64::from(*z + 1));
                 let mut reach = |height: f64, winding: i32| {
                     let length = (top - height).max(0.0) / LINES as f64;
-                    let is_inside =
-                        if rule == Rule::Parity { winding % 2 != 0 } else { winding != 0 };
                     means.winding += length * f64::from(winding);
-                    means.inside += if is_inside { length } else { 0.0 };
+                    means.inside += if rule.is_inside(winding.into()) { length } else { 0.0 };
                     top = top.min(height);
                 };
                 while let Some((height, sign)) = rest.next_if(|crossing| crossing.0 > floor) {

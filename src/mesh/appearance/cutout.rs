@@ -29,6 +29,18 @@ pub enum Cutout {
     },
 }
 
+impl Cutout {
+    /// Of a triangle that shows from opacity `least` on; `None` if all of it does. `masked` is the index
+    /// of its mask, that mask's opacity and the triangle's place on it. Without one it is opaque.
+    pub fn of(least: u16, masked: Option<(u32, &Opacity, [[f32; 2]; 3])>) -> Option<Self> {
+        if least > masked.map_or(u8::MAX, |(_, opacity, _)| opacity.most()).into() {
+            return Some(Self::Nothing);
+        }
+        let (mask, opacity, uvs) = masked?;
+        (least > opacity.least.into()).then_some(Self::Texels { mask, least, uvs })
+    }
+}
+
 /// An image's opacity, as a material lays it out.
 #[derive(Debug, PartialEq)]
 pub struct Mask {

@@ -47,13 +47,7 @@ impl Texture {
     }
 
     fn cutout(&self, uvs: [[f32; 2]; 3]) -> Option<Cutout> {
-        let range = self.image.alpha.as_ref().map(|alpha| [alpha.least, alpha.most()]);
-        let [clearest, most_opaque] = range.unwrap_or([u8::MAX; 2]).map(u16::from);
-        match self.least_alpha {
-            least if least > most_opaque => Some(Cutout::Nothing),
-            least if least > clearest => Some(Cutout::Texels { mask: 0, least, uvs }),
-            _ => None,
-        }
+        Cutout::of(self.least_alpha, self.image.alpha.as_deref().map(|alpha| (0, alpha, uvs)))
     }
 }
 

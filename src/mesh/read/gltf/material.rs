@@ -100,21 +100,18 @@ impl Materials {
 
     /// For a triangle whose texture's alpha is multiplied by `factor`.
     fn cutout(&self, mode: AlphaMode, factor: f64, mapping: Option<Mapping>) -> Option<Cutout> {
-        let masked =
-            mapping.and_then(|own| Some((self.mask_indices[own.texture as usize]?, own.uvs)));
-        let opacity = masked.map(|(mask, _)| &self.masks[mask as usize].opacity);
+        let masked = mapping.and_then(|own| {
+            let mask = self.mask_indices[own.texture as usize]?;
+            Some((mask, &*self.masks[mask as usize].opacity, own.uvs))
+        });
         let least = match mode {
             AlphaMode::Opaque => return None,
             AlphaMode::Mask { cutoff } if cutoff <= 0.0 => return None,
             _ if factor <= 0.0 => return Some(Cutout::Nothing),
             AlphaMode::Mask { cutoff } => (cutoff / factor * 255.0).ceil() as u16,
-            AlphaMode::Blend => opacity?.faintest_shown(),
+            AlphaMode::Blend => masked?.1.faintest_shown(),
         };
-        if least > opacity.map_or(u8::MAX, |opacity| opacity.most()).into() {
-            return Some(Cutout::Nothing);
-        }
-        let (mask, uvs) = masked?;
-        (least > opacity?.least.into()).then_some(Cutout::Texels { mask, least, uvs })
+        Cutout::of(least, masked)
     }
 
     /// A texture or image that fails gives its error once, and `None` from then on.
